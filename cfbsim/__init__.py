@@ -7,33 +7,33 @@ line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from cfbsim.errors import CfbsimError, InputError, NoSolutionError
-from cfbsim.version import __version__
+from cfbsim.base.errors import CfbsimError, InputError, NoSolutionError
+from cfbsim.base.version import __version__
 
 if TYPE_CHECKING:
-    from cfbsim.examples import init
-    from cfbsim.inputs.case import Case, load_case
-    from cfbsim.inputs.field_test import FieldTest, load_test
-    from cfbsim.inputs.writing import show
+    from cfbsim.case.case import Case, load_case
+    from cfbsim.case.examples import init
+    from cfbsim.case.writing import show
     from cfbsim.reports.saving import save
     from cfbsim.results.result import Result, solve
-    from cfbsim.studies.calibrating import Calibration, calibrate
-    from cfbsim.studies.field_efficiency import Evaluation, efficiency
+    from cfbsim.studies.calibration.calibration import Calibration, calibrate
+    from cfbsim.studies.field_test.evaluation import Evaluation, efficiency
+    from cfbsim.studies.field_test.schema import FieldTest, load_test
     from cfbsim.studies.monitoring.monitor import Monitoring, monitor
-    from cfbsim.studies.sizing import Sizing, size
-    from cfbsim.studies.sweeping import Sweep, sweep
+    from cfbsim.studies.sizing.sizing import Sizing, size
+    from cfbsim.studies.sweep.sweep import Sweep, sweep
 
 _HOMES = {
-    "inputs.case": ("Case", "load_case"),
-    "inputs.field_test": ("FieldTest", "load_test"),
-    "studies.field_efficiency": ("Evaluation", "efficiency"),
-    "studies.calibrating": ("Calibration", "calibrate"),
-    "studies.sweeping": ("Sweep", "sweep"),
-    "examples": ("init",),
+    "case.case": ("Case", "load_case"),
+    "studies.field_test.schema": ("FieldTest", "load_test"),
+    "studies.field_test.evaluation": ("Evaluation", "efficiency"),
+    "studies.calibration.calibration": ("Calibration", "calibrate"),
+    "studies.sweep.sweep": ("Sweep", "sweep"),
+    "case.examples": ("init",),
     "studies.monitoring.monitor": ("Monitoring", "monitor"),
-    "inputs.writing": ("show",),
+    "case.writing": ("show",),
     "results.result": ("Result", "solve"),
-    "studies.sizing": ("Sizing", "size"),
+    "studies.sizing.sizing": ("Sizing", "size"),
     "reports.saving": ("save",),
 }
 

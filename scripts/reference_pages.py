@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
-from cfbsim import units
+from cfbsim.base import units
+from cfbsim.base.schema import Table
+from cfbsim.case.case import TABLES
+from cfbsim.case.controls import Control
 from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.components.base import Surface
 from cfbsim.components.registry import BY_TYPE
-from cfbsim.inputs import field_test
-from cfbsim.inputs.case import TABLES
-from cfbsim.inputs.controls import Control
-from cfbsim.inputs.tags import Screening, Tag, Time
-from cfbsim.schema import Table
+from cfbsim.studies.field_test import field_test
+from cfbsim.studies.history.tags import Screening, Tag, Time
 
 DOCS = Path(__file__).parents[1] / "docs"
 MARK = "<!-- Below this line, `make docs` writes the page from the schema. -->"

@@ -10,9 +10,9 @@ import numpy as np
 import polars as pl
 
 import cfbsim
-from cfbsim.inputs.tags import read_tags
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
+from cfbsim.studies.history.tags import read_tags
 
 CASES = Path(__file__).parents[1] / "cases"
 CASE, TAGS = CASES / "zhundong_100.toml", CASES / "zhundong_tags.toml"

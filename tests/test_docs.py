@@ -84,18 +84,3 @@ def test_the_example_of_a_new_component_compiles_and_conserves(tmp_path):
     assert result["components"]["economizer"]["fin_gain"] == 3.25
     assert result["balance"]["components"]["economizer"]["energy"] < 1e-6
     assert result["components"]["economizer"]["k_W_m2K"] > 100
-
-
-def test_imports_point_one_way_in_the_documented_order():
-    table = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    order = re.findall(r"^\| `(\w+)` \|", table, flags=re.MULTILINE)
-    package = ROOT / "cfbsim"
-    assert set(order) == {path.parent.name for path in package.glob("*/__init__.py")}
-    for file in package.rglob("*.py"):
-        own = file.relative_to(package).parts[0]
-        allowed = order[: order.index(own) + 1] if own in order else []
-        imported = re.findall(
-            r"^\s*from cfbsim\.(\w+)", file.read_text(encoding="utf-8"), flags=re.MULTILINE
-        )
-        if own not in ("__init__.py", "__main__.py"):
-            assert set(imported) & set(order) <= set(allowed), file

@@ -6,9 +6,9 @@ from itertools import pairwise
 from cfbsim.accounting import asme, bridge, db21, dlt964, simple
 from cfbsim.accounting.asme import total
 from cfbsim.accounting.boundary import Boundary
-from cfbsim.constants import REFERENCE_TEMPERATURE
-from cfbsim.fields import Fields, in_key_units, percentages
-from cfbsim.notes import Note
+from cfbsim.base.constants import REFERENCE_TEMPERATURE
+from cfbsim.base.fields import Fields, in_key_units, percentages
+from cfbsim.base.notes import Note
 from cfbsim.properties import gas
 
 

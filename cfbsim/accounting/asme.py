@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from cfbsim import constants as c
 from cfbsim.accounting.boundary import Boundary, mean_carbon
+from cfbsim.base import constants as c
+from cfbsim.base.compiled import kernel
 from cfbsim.combustion import stoichiometry
-from cfbsim.compiled import kernel
 from cfbsim.properties import gas, grid, solids
 
 _H2_HEAT, _CH4_HEAT = 142_120e3 * 2 * c.M_H, 890.6e6  # higher heating values, J/kmol

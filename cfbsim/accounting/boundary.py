@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from cfbsim.base.compiled import kernel
 from cfbsim.combustion.stoichiometry import Analysis, Dosing
-from cfbsim.compiled import kernel
 from cfbsim.properties import water
 
 State = tuple[float, float]  # pressure and enthalpy

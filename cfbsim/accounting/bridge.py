@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from cfbsim.accounting import asme, dlt964
 from cfbsim.accounting.asme import fuel_efficiency, gross_efficiency, total
 from cfbsim.accounting.boundary import Boundary
-from cfbsim.constants import REFERENCE_TEMPERATURE
+from cfbsim.base.constants import REFERENCE_TEMPERATURE
 from cfbsim.properties import gas
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from cfbsim.accounting import simple
 from cfbsim.accounting.asme import total
 from cfbsim.accounting.boundary import Boundary
+from cfbsim.base.compiled import kernel
 from cfbsim.combustion.stoichiometry import GAS, OIL, Analysis
-from cfbsim.compiled import kernel
 from cfbsim.heat_transfer.exchanger import log_mean
 
 CASING_TEMPERATURE = 320.0  # the standard's default

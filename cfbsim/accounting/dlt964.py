@@ -5,9 +5,9 @@ Heats are J and volumes are normal m³, per kg of fuel. The reference is the air
 
 from typing import NamedTuple
 
-from cfbsim import constants as c
 from cfbsim.accounting.boundary import Boundary, carbon_per_ash
-from cfbsim.compiled import kernel
+from cfbsim.base import constants as c
+from cfbsim.base.compiled import kernel
 from cfbsim.properties import gas, grid, solids
 
 _AIR_DENSITY, _VAPOUR_VOLUME = 1.293, 1.24

@@ -2,9 +2,9 @@
 
 import math
 
-from cfbsim import constants as c
+from cfbsim.base import constants as c
+from cfbsim.base.compiled import kernel
 from cfbsim.combustion.stoichiometry import Analysis, Dosing
-from cfbsim.compiled import kernel
 from cfbsim.properties import gas, grid
 
 # J/kmol, in the order of grid.SPECIES.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from cfbsim.accounting.boundary import Boundary, carbon_per_ash
 from cfbsim.accounting.dlt964 import excess_air
+from cfbsim.base.compiled import clip, kernel
+from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.combustion.stoichiometry import OIL
-from cfbsim.compiled import clip, kernel
-from cfbsim.constants import ZERO_CELSIUS
 
 # By rank. Only bituminous coal's pair is confirmed by a published example.
 _M = (0.4, 0.6, 0.3, 0.5, 0.5)

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from cfbsim.base.errors import InputError, NoSolutionError
+from cfbsim.base.version import __version__
 from cfbsim.cli import calibrate, efficiency, init, monitor, run, show, size, sweep
-from cfbsim.errors import InputError, NoSolutionError
-from cfbsim.version import __version__
 
 BAD_INPUT, NO_SOLUTION = 2, 3
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from cfbsim.errors import InputError
+from cfbsim.base.errors import InputError
 from cfbsim.reports.files import SUFFIXES
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file (TOML).")]
@@ -45,6 +45,6 @@ def assignments(texts: list[str] | None, option: str) -> dict[str, str]:
 
 
 def settings(texts: list[str] | None) -> dict[str, object]:
-    from cfbsim.inputs.document import parse_value
+    from cfbsim.files.document import parse_value
 
     return {key: parse_value(value) for key, value in assignments(texts, "--set").items()}

@@ -25,7 +25,7 @@ def check_outputs(
 def deliver(
     outcome: Any, paths: Iterable[Path] | None, lang: str, units: str, as_json: bool = False
 ) -> None:
-    from cfbsim.notes import Note
+    from cfbsim.base.notes import Note
     from cfbsim.reports import saving
     from cfbsim.reports.style import Style
     from cfbsim.reports.terminal import print_report, printable

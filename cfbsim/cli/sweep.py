@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 import cfbsim
+from cfbsim.base.errors import InputError
 from cfbsim.cli.options import (
     CaseFile,
     Language,
@@ -15,7 +16,6 @@ from cfbsim.cli.options import (
     settings,
 )
 from cfbsim.cli.output import check_outputs, deliver, progress_bar
-from cfbsim.errors import InputError
 
 
 def sweep(

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cfbsim.base.constants import LATENT_HEAT
 from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.stoichiometry import Analysis
-from cfbsim.constants import LATENT_HEAT
 
 _LEAST_INERTS = 0.2  # of a fuel's own; some ash must stay to circulate
 

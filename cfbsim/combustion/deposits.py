@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from cfbsim.compiled import kernel
-from cfbsim.errors import KeyProblem
-from cfbsim.schema import Table, quantity
-from cfbsim.units import PERCENT
+from cfbsim.base.compiled import kernel
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.schema import Table, quantity
+from cfbsim.base.units import PERCENT
 
 _MM_HG = 133.322
 _LEAST_SO3 = 1e-8  # by volume; the correlation has no meaning below this

@@ -3,13 +3,13 @@
 from functools import cached_property
 from typing import Any, Literal
 
-from cfbsim import constants as c
+from cfbsim.base import constants as c
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.notes import Amount, Note
+from cfbsim.base.schema import Table, option, quantity
+from cfbsim.base.units import BTU, KCAL, PERCENT, POUND, SPECIFIC_ENERGY
 from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.stoichiometry import RANKS, Analysis, vaporization_heat
-from cfbsim.errors import KeyProblem
-from cfbsim.notes import Amount, Note
-from cfbsim.schema import Table, option, quantity
-from cfbsim.units import BTU, KCAL, PERCENT, POUND, SPECIFIC_ENERGY
 
 _ELEMENTS = ("C", "H", "O", "N", "S")
 _ITEMS_IN_SUM = {

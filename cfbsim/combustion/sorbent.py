@@ -2,12 +2,12 @@
 
 import math
 
+from cfbsim.base.compiled import kernel
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.notes import Amount, Note
+from cfbsim.base.schema import Table, quantity
+from cfbsim.base.units import NUMBER, PERCENT
 from cfbsim.combustion.stoichiometry import Dosing, sorbent_per_calcium_ratio, sulfur_capture
-from cfbsim.compiled import kernel
-from cfbsim.errors import KeyProblem
-from cfbsim.notes import Amount, Note
-from cfbsim.schema import Table, quantity
-from cfbsim.units import NUMBER, PERCENT
 
 _NOTABLE_MGCO3 = 0.1
 

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from cfbsim import constants as c
-from cfbsim.compiled import kernel
+from cfbsim.base import constants as c
+from cfbsim.base.compiled import kernel
 from cfbsim.properties import gas, grid
 
 RANKS = ("bituminous", "lignite", "anthracite", "oil", "gas")

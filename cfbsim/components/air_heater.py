@@ -2,14 +2,14 @@
 
 from typing import Literal
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
+from cfbsim.base.schema import option, quantity
+from cfbsim.base.units import MASS_FLOW, NUMBER, PERCENT
 from cfbsim.components import gas_zone
 from cfbsim.components.base import bore_area, has_datasheet, inside_resistance, leakage
 from cfbsim.components.plant import MOIST_AIR, PATHS, Plant, Unit
 from cfbsim.components.tube_bank import TubeBank, cross_flow_coefficient, find_coefficient
 from cfbsim.properties import gas, grid
-from cfbsim.schema import option, quantity
-from cfbsim.units import MASS_FLOW, NUMBER, PERCENT
 
 AIR_IN_TUBES, GAS_IN_TUBES = range(2)
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from cfbsim.compiled import clip, kernel
+from cfbsim.base.compiled import clip, kernel
+from cfbsim.base.schema import quantity
+from cfbsim.base.units import TEMPERATURE
 from cfbsim.components.base import Component, Unknown
 from cfbsim.components.plant import NONE, Plant, Unit
 from cfbsim.components.streams import OUTSIDE, Stream, bottom_ash_stream
 from cfbsim.properties import gas, grid
 from cfbsim.properties.tables import SPECIES
-from cfbsim.schema import quantity
-from cfbsim.units import TEMPERATURE
 
 _APPROACH = 10.0  # K; the least difference between ash and fluid, at either end
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
+from cfbsim.base.notes import Amount, Note
+from cfbsim.base.schema import quantity
+from cfbsim.base.units import MASS_FLOW, TEMPERATURE_DIFFERENCE
 from cfbsim.components.base import Handle, Target
 from cfbsim.components.plant import Plant, Unit
 from cfbsim.components.streams import OUTSIDE, Stream, water_stream
-from cfbsim.notes import Amount, Note
 from cfbsim.properties import water
-from cfbsim.schema import quantity
-from cfbsim.units import MASS_FLOW, TEMPERATURE_DIFFERENCE
 
 SPRAY_COOLING = 900.0  # K per unit of spray over steam flow: latent and sensible heat over c_p
 _SAFE_SUPERHEAT = 5.0

@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar, Literal, NamedTuple
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.notes import Note
+from cfbsim.base.schema import Table, count, quantity
+from cfbsim.base.units import AREA, COEFFICIENT, LENGTH, MASS_FLOW, NUMBER
 from cfbsim.components.plant import NONE, PATHS, Plant, Unit
 from cfbsim.components.streams import Stream
-from cfbsim.errors import KeyProblem
 from cfbsim.heat_transfer.convection import duct_coefficient
-from cfbsim.notes import Note
-from cfbsim.schema import Table, count, quantity
-from cfbsim.units import AREA, COEFFICIENT, LENGTH, MASS_FLOW, NUMBER
 
 Step = Callable[[Plant, Unit], None]
 

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
+from cfbsim.base.schema import quantity
+from cfbsim.base.units import AREA, NUMBER, PERCENT
 from cfbsim.components import gas_zone
 from cfbsim.components.base import (
     Surface,
@@ -18,8 +20,6 @@ from cfbsim.components.streams import Stream, solids_stream
 from cfbsim.heat_transfer.exchanger import single_stream
 from cfbsim.heat_transfer.radiation import black_coefficient
 from cfbsim.properties import gas, grid
-from cfbsim.schema import quantity
-from cfbsim.units import AREA, NUMBER, PERCENT
 
 
 @kernel

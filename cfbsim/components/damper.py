@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.schema import option, quantity
+from cfbsim.base.units import PERCENT
 from cfbsim.components import gas_zone
 from cfbsim.components.base import Handle, Target
 from cfbsim.components.plant import Plant, Unit
 from cfbsim.components.streams import Stream, flue_gas_stream
-from cfbsim.errors import KeyProblem
 from cfbsim.properties import gas, grid
-from cfbsim.schema import option, quantity
-from cfbsim.units import PERCENT
 
 _REACH = 200.0  # K from all the gas in one lane to all in the other
 

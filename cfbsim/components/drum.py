@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from cfbsim.compiled import clip, kernel
+from cfbsim.base.compiled import clip, kernel
+from cfbsim.base.schema import quantity
+from cfbsim.base.units import PERCENT
 from cfbsim.components.base import Component, Unknown
 from cfbsim.components.plant import EVAPORATOR, WATER, Plant, Unit
 from cfbsim.components.streams import OUTSIDE, Stream, water_stream
-from cfbsim.schema import quantity
-from cfbsim.units import PERCENT
 
 FUEL_RANGE = (0.2, 4.0)  # times the first estimate
 

@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.schema import quantity
+from cfbsim.base.units import NUMBER, PERCENT
 from cfbsim.components import gas_zone
 from cfbsim.components.base import (
     Handle,
@@ -16,13 +19,11 @@ from cfbsim.components.base import (
 )
 from cfbsim.components.plant import MOIST_AIR, Plant, Unit
 from cfbsim.components.streams import Stream, solids_stream
-from cfbsim.errors import KeyProblem
-from cfbsim.heat_transfer import fluidization
+from cfbsim.heat_transfer import suspension
 from cfbsim.heat_transfer.exchanger import single_stream
 from cfbsim.properties import gas, grid
 from cfbsim.properties.tables import SPECIES
-from cfbsim.schema import quantity
-from cfbsim.units import NUMBER, PERCENT
+from cfbsim.solids import particles
 
 _BED_REACH, _STEAM_REACH = -300.0, 500.0  # K for all of the solids
 
@@ -34,11 +35,11 @@ def _find_coefficient(plant: Plant, exchanger: Unit) -> None:
         return
     furnace, air, bed = plant.units[0], plant.gases[MOIST_AIR], exchanger.solids_out
     air_density = 1 / gas.volume(air, bed, plant.point.operating.site_pressure)
-    length = fluidization.archimedes_length(
+    length = particles.archimedes_length(
         furnace.particle_density, air_density, gas.viscosity(air, bed)
     )
     tube = (exchanger.fluid_in + exchanger.fluid_out) / 2
-    film = fluidization.immersed_tube_coefficient(
+    film = suspension.immersed_tube_coefficient(
         furnace.particle_size, length, gas.conductivity(air, bed), bed, tube
     )
     inside = inside_resistance(exchanger, exchanger.fluid_flow, exchanger.film_group)

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
+from cfbsim.base.notes import Note
+from cfbsim.base.schema import quantity
+from cfbsim.base.units import AREA, LENGTH, NUMBER
 from cfbsim.components import gas_zone
 from cfbsim.components.base import Surface, has_datasheet, inside_resistance, leakage, out_of_range
 from cfbsim.components.plant import Plant, Unit
 from cfbsim.heat_transfer import convection, radiation
-from cfbsim.notes import Note
 from cfbsim.properties import gas
-from cfbsim.schema import quantity
-from cfbsim.units import AREA, LENGTH, NUMBER
 
 
 @kernel

@@ -7,7 +7,11 @@ import math
 from collections.abc import Iterator
 from typing import ClassVar
 
-from cfbsim.compiled import clip, kernel
+from cfbsim.base.compiled import clip, kernel, lesser
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.notes import Note
+from cfbsim.base.schema import count, quantity
+from cfbsim.base.units import AREA, COEFFICIENT, DENSITY, LENGTH, NUMBER
 from cfbsim.components.base import (
     Surface,
     Unknown,
@@ -22,13 +26,10 @@ from cfbsim.components.base import (
 from cfbsim.components.gas_zone import cyclone_of, fill_flue_gas
 from cfbsim.components.plant import MOIST_AIR, PRODUCTS, SCRATCH, Plant, Unit, Zone
 from cfbsim.components.streams import Stream, bottom_ash_stream, feed_streams, solids_stream
-from cfbsim.errors import KeyProblem
-from cfbsim.heat_transfer import fluidization
+from cfbsim.heat_transfer import suspension
 from cfbsim.heat_transfer.exchanger import single_stream
-from cfbsim.notes import Note
 from cfbsim.properties import gas, grid
-from cfbsim.schema import count, quantity
-from cfbsim.units import AREA, COEFFICIENT, DENSITY, LENGTH, NUMBER
+from cfbsim.solids import particles
 
 TEMPERATURE_RANGE = (300.0, 2300.0)
 _BURNOUT = 3.0  # e-foldings of the heat release between the bed and the roof
@@ -65,7 +66,7 @@ def _circulate(plant: Plant, furnace: Unit, temperature: float) -> None:
     point, flow = plant.point, plant.gases[furnace.index]
     volume = gas.volume(flow, temperature, point.operating.site_pressure)
     furnace.gas_velocity = volume / furnace.cross_section
-    lifted = furnace.cross_section * fluidization.carry_over(
+    lifted = furnace.cross_section * particles.carry_over(
         furnace.particle_size,
         furnace.size_spread,
         furnace.particle_density,
@@ -74,15 +75,15 @@ def _circulate(plant: Plant, furnace: Unit, temperature: float) -> None:
         gas.viscosity(flow, temperature),
     )
     residue = max(point.fuel_flow * (point.fly_ash + point.bottom_ash), _LEAST_CIRCULATION)
-    sustained = residue * fluidization.circulation_ratio(
+    sustained = residue * particles.circulation_ratio(
         point.combustion.fly_ash_share, cyclone_of(plant).efficiency
     )
-    point.circulation = fluidization.lesser(max(lifted, _LEAST_CIRCULATION), sustained)
+    point.circulation = lesser(max(lifted, _LEAST_CIRCULATION), sustained)
     furnace.circulation_ratio = point.circulation / residue
     furnace.exit_density = point.circulation / volume
     for zone in plant.zones:
         zone.density = furnace.exit_density * zone.enrichment
-        zone.to_wall, zone.to_panel = fluidization.wall_coefficients(
+        zone.to_wall, zone.to_panel = suspension.wall_coefficients(
             zone.density, zone.temperature, point.saturation_temperature
         )
 
@@ -268,4 +269,4 @@ class Furnace(Surface):
             upper = plant.zones[1:] or plant.zones
             mean = sum(zone.density for zone in upper) / len(upper)
             what = Note("the suspension density in kg/m³")
-            yield from out_of_range(name, what, mean, fluidization.SUSPENSION_DENSITY_RANGE)
+            yield from out_of_range(name, what, mean, suspension.SUSPENSION_DENSITY_RANGE)

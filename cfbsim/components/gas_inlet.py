@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
+from cfbsim.base.constants import SLAG_TEMPERATURE
 from cfbsim.components.base import Component, leakage
 from cfbsim.components.gas_zone import fill_flue_gas
 from cfbsim.components.plant import Plant, Unit
 from cfbsim.components.streams import OUTSIDE, Stream, flue_gas_stream
-from cfbsim.constants import SLAG_TEMPERATURE
 from cfbsim.properties import grid
 
 

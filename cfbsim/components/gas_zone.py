@@ -1,6 +1,6 @@
 """What all zones of the back pass share: gas comes in, cools on the surfaces, and takes in air."""
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
 from cfbsim.components.base import (
     correction,
     datasheet_coefficient,

@@ -1,8 +1,8 @@
 """Surfaces that hang in the furnace. The furnace computes them with its own walls."""
 
+from cfbsim.base.schema import option, quantity
+from cfbsim.base.units import LENGTH
 from cfbsim.components.base import Surface
-from cfbsim.schema import option, quantity
-from cfbsim.units import LENGTH
 
 
 class Panel(Surface):

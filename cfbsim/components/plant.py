@@ -6,8 +6,8 @@ The classes here name the fields. `solver.layout` turns them into numpy record t
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from cfbsim.base.compiled import Vector
 from cfbsim.combustion.stoichiometry import Analysis
-from cfbsim.compiled import Vector
 
 # The paths of the fluids that take up heat.
 PATHS = ("water", "evaporator", "steam", "reheat", "air", "primary_air", "secondary_air")

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
+from cfbsim.base.schema import quantity
+from cfbsim.base.units import PERCENT
 from cfbsim.components import gas_zone
 from cfbsim.components.base import Handle, Target, Unknown
 from cfbsim.components.plant import Plant, Unit
 from cfbsim.components.streams import Stream, flue_gas_stream
 from cfbsim.properties import gas
-from cfbsim.schema import quantity
-from cfbsim.units import PERCENT
 
 _BED_REACH, _STEAM_REACH = -400.0, 150.0  # K for all of the gas
 

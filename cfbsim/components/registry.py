@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
 from cfbsim.components import (
     air_heater,
     ash_cooler,

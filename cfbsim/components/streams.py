@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from cfbsim import constants
+from cfbsim.base import constants
 from cfbsim.combustion.sorbent import dose
 from cfbsim.combustion.stoichiometry import react, sorbent_heat
 from cfbsim.components.plant import MOIST_AIR, NONE, Plant

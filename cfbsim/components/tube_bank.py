@@ -4,7 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import ClassVar, Literal
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.notes import Note
+from cfbsim.base.schema import count, option, quantity
+from cfbsim.base.units import AREA, LENGTH, NUMBER
 from cfbsim.components import gas_zone
 from cfbsim.components.base import (
     Step,
@@ -15,12 +19,8 @@ from cfbsim.components.base import (
     out_of_range,
 )
 from cfbsim.components.plant import Plant, Unit
-from cfbsim.errors import KeyProblem
 from cfbsim.heat_transfer import convection, radiation
-from cfbsim.notes import Note
 from cfbsim.properties import gas, grid
-from cfbsim.schema import count, option, quantity
-from cfbsim.units import AREA, LENGTH, NUMBER
 
 INLINE, STAGGERED = range(2)
 

@@ -1,7 +1,7 @@
 """Walls that share a zone of the back pass."""
 
+from cfbsim.base.schema import option
 from cfbsim.components.base import Surface
-from cfbsim.schema import option
 
 
 class Wall(Surface):

@@ -2,7 +2,7 @@
 
 import math
 
-from cfbsim.compiled import clip, kernel
+from cfbsim.base.compiled import clip, kernel
 
 BANK_REYNOLDS_RANGE = (1.5e3, 1e5)
 DUCT_REYNOLDS_RANGE = (4e3, math.inf)

@@ -6,7 +6,7 @@ result is ε C_min: the duty per kelvin between the two inlets.
 
 import math
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
 
 COUNTER, PARALLEL, CROSS = range(3)
 

@@ -2,8 +2,8 @@
 
 import math
 
-from cfbsim.compiled import kernel
-from cfbsim.constants import STEFAN_BOLTZMANN
+from cfbsim.base.compiled import kernel
+from cfbsim.base.constants import STEFAN_BOLTZMANN
 
 WALL_EMISSIVITY = 0.8
 DEPOSIT_RISE = 60.0  # K from the fluid to the face of the ash deposit

@@ -5,8 +5,8 @@ from CoolProp import CoolProp
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
-from cfbsim import constants
-from cfbsim.compiled import Vector
+from cfbsim.base import constants
+from cfbsim.base.compiled import Vector
 from cfbsim.properties import grid
 from cfbsim.properties.solids import ash_enthalpy
 

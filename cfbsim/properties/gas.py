@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from cfbsim import constants
-from cfbsim.compiled import Vector, clip, kernel
-from cfbsim.constants import GAS_CONSTANT, REFERENCE_TEMPERATURE
+from cfbsim.base import constants
+from cfbsim.base.compiled import Vector, clip, kernel
+from cfbsim.base.constants import GAS_CONSTANT, REFERENCE_TEMPERATURE
 from cfbsim.properties import grid
 from cfbsim.properties.tables import SPECIES
 

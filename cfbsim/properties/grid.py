@@ -2,7 +2,7 @@
 
 import math
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
 
 # Water: one table per phase and property, over pressure rows and columns that start at
 # saturation. No cell straddles the phase boundary, so the tables are smooth right up to it.

@@ -1,7 +1,7 @@
 """Sensible heat of ash, limestone and fuel above 25 °C, J/kg, by the fits of ASME PTC 4."""
 
-from cfbsim.compiled import kernel
-from cfbsim.constants import REFERENCE_TEMPERATURE
+from cfbsim.base.compiled import kernel
+from cfbsim.base.constants import REFERENCE_TEMPERATURE
 
 _BTU_PER_POUND = 2326.0
 WATER_HEAT_CAPACITY = 4186.8

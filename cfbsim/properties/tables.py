@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from cfbsim import cache, constants
-from cfbsim.compiled import Vector
+from cfbsim.base import cache, constants
+from cfbsim.base.compiled import Vector
 
 
 def _build() -> tuple[Vector, Vector]:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from cfbsim.compiled import clip, kernel
+from cfbsim.base.compiled import clip, kernel
 from cfbsim.properties import grid
 from cfbsim.properties.grid import LIQUID, VAPOUR
 from cfbsim.properties.tables import WATER

@@ -5,11 +5,11 @@ from itertools import zip_longest
 from typing import Protocol
 
 from cfbsim.accounting.accounts import headline
-from cfbsim.fields import Fields
-from cfbsim.notes import Amount, Name, Note
+from cfbsim.base.fields import Fields
+from cfbsim.base.notes import Amount, Name, Note
+from cfbsim.base.units import PERCENT, TEMPERATURE_DIFFERENCE
 from cfbsim.reports import labels
 from cfbsim.reports.content import Cell, Column, Table
-from cfbsim.units import PERCENT, TEMPERATURE_DIFFERENCE
 
 
 class Accounted(Protocol):

@@ -1,11 +1,11 @@
 """The customary sheets of a thermal calculation: the summary, the fuel and the gas enthalpies."""
 
-from cfbsim import units
+from cfbsim.base import units
+from cfbsim.base.constants import ZERO_CELSIUS
+from cfbsim.base.fields import unit_of
+from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.components.plant import MOIST_AIR, PRODUCTS
-from cfbsim.constants import ZERO_CELSIUS
-from cfbsim.fields import unit_of
-from cfbsim.notes import Amount, Name, Note
 from cfbsim.properties import gas, grid
 from cfbsim.reports.content import Cell, Column, Table
 from cfbsim.results.result import Result

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from cfbsim.notes import Amount, Name, Note
+from cfbsim.base.notes import Amount, Name, Note
+from cfbsim.base.version import __version__
 from cfbsim.reports.content import Cell, Column, Report, Table, sensor_rows
 from cfbsim.reports.figures.calibration import charts
 from cfbsim.reports.provenance import case_inputs
-from cfbsim.studies.calibrating import Calibration
-from cfbsim.version import __version__
+from cfbsim.studies.calibration.calibration import Calibration
 
 _MOST_POINTS_LISTED = 12
 

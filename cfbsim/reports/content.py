@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from cfbsim.fields import Fields
-from cfbsim.notes import Amount, Name
-from cfbsim.units import Kind
+from cfbsim.base.fields import Fields
+from cfbsim.base.notes import Amount, Name
+from cfbsim.base.units import Kind
 
 # A Note is translated and a plain string is not. An Amount shows its number and a Kind its unit.
 Cell = str | Amount | Kind | None

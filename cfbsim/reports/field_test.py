@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from cfbsim.fields import Fields
-from cfbsim.notes import Note
+from cfbsim.base.fields import Fields
+from cfbsim.base.notes import Note
+from cfbsim.base.units import PERCENT
+from cfbsim.base.version import __version__
 from cfbsim.reports import accounts, labels
 from cfbsim.reports.accounts import percent
 from cfbsim.reports.calculation import fuel_table
 from cfbsim.reports.content import Cell, Column, Report, Table
 from cfbsim.reports.figures.accounts import charts
 from cfbsim.reports.provenance import inputs_table
-from cfbsim.studies.field_efficiency import Evaluation
-from cfbsim.units import PERCENT
-from cfbsim.version import __version__
+from cfbsim.studies.field_test.evaluation import Evaluation
 
 _CONTRIBUTORS_SHOWN = 3
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from cfbsim.errors import InputError
+from cfbsim.base.errors import InputError
 
 _EXCEL_ROWS = 1_048_575
 

@@ -1,6 +1,6 @@
 """What reports call the result keys."""
 
-from cfbsim.notes import Note
+from cfbsim.base.notes import Note
 
 EFFICIENCIES = {
     "asme_ptc4.hhv.fuel": Note("ASME PTC 4 fuel, HHV"),

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from cfbsim.notes import Amount, Name, Note
+from cfbsim.base.notes import Amount, Name, Note
+from cfbsim.base.units import NUMBER, PERCENT, TEMPERATURE_DIFFERENCE
+from cfbsim.base.version import __version__
 from cfbsim.reports.content import Cell, Column, Report, Table, sensor_rows
 from cfbsim.reports.figures.monitoring import charts
 from cfbsim.reports.provenance import case_inputs
 from cfbsim.reports.sweep import status_table
 from cfbsim.studies.monitoring.monitor import Monitoring
-from cfbsim.units import NUMBER, PERCENT, TEMPERATURE_DIFFERENCE
-from cfbsim.version import __version__
 
 _MOST_STEPS = 15
 

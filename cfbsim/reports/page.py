@@ -5,7 +5,7 @@ from pathlib import Path
 
 import jinja2
 
-from cfbsim.notes import Note
+from cfbsim.base.notes import Note
 from cfbsim.reports.content import Report
 from cfbsim.reports.figures.plot import FONT
 from cfbsim.reports.style import Style

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from cfbsim.inputs.case import Case
-from cfbsim.inputs.document import Document, Key
-from cfbsim.inputs.writing import defaults_of
-from cfbsim.notes import Note
+from cfbsim.base.notes import Note
+from cfbsim.base.schema import Table as Schema
+from cfbsim.base.version import __version__
+from cfbsim.case.case import Case
+from cfbsim.case.writing import defaults_of
+from cfbsim.files.document import Document, Key
 from cfbsim.reports.content import Cell, Column, Table
-from cfbsim.schema import Table as Schema
-from cfbsim.version import __version__
 
 
 def case_inputs(case: Case, files: Iterable[Path]) -> Table:

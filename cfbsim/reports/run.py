@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from cfbsim import units
-from cfbsim.fields import Fields, unit_of
-from cfbsim.notes import Amount, Name, Note
+from cfbsim.base import units
+from cfbsim.base.fields import Fields, unit_of
+from cfbsim.base.notes import Amount, Name, Note
+from cfbsim.base.version import __version__
 from cfbsim.reports import accounts, calculation
 from cfbsim.reports.content import Cell, Column, Report, Table, sensor_rows
 from cfbsim.reports.figures import accounts as account_figures
 from cfbsim.reports.figures import schematic, thermal
 from cfbsim.reports.provenance import case_inputs
 from cfbsim.results.result import Result
-from cfbsim.version import __version__
 
 if TYPE_CHECKING:
-    from cfbsim.studies.sizing import Sizing
+    from cfbsim.studies.sizing.sizing import Sizing
 
 _SURFACE_COLUMNS = {
     "gas_in_C": Note("Gas in"),

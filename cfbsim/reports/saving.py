@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from cfbsim.inputs.document import FilePath
+from cfbsim.files.document import FilePath
 from cfbsim.reports.content import Report
 from cfbsim.reports.files import SUFFIXES, check_output, check_rows, replacing
 from cfbsim.reports.style import Style

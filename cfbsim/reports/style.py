@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from cfbsim.errors import InputError
-from cfbsim.notes import Amount, Name, Note
+from cfbsim.base.errors import InputError
+from cfbsim.base.notes import Amount, Name, Note
+from cfbsim.base.units import Kind
 from cfbsim.reports.content import Cell
-from cfbsim.units import Kind
 
 LANGUAGES, UNIT_SYSTEMS = ("en", "zh"), ("metric", "us")
 

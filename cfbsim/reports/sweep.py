@@ -2,16 +2,16 @@
 
 import polars as pl
 
-from cfbsim.fields import unit_of
-from cfbsim.notes import Amount, Name, Note
+from cfbsim.base.fields import unit_of
+from cfbsim.base.notes import Amount, Name, Note
+from cfbsim.base.units import NUMBER
+from cfbsim.base.version import __version__
 from cfbsim.reports import labels
 from cfbsim.reports.content import Cell, Column, Report, Table
 from cfbsim.reports.figures.sweep import charts
 from cfbsim.reports.provenance import case_inputs
 from cfbsim.studies.rows import Tabulated
-from cfbsim.studies.sweeping import Sweep
-from cfbsim.units import NUMBER
-from cfbsim.version import __version__
+from cfbsim.studies.sweep.sweep import Sweep
 
 _MOST_STATUSES = 12
 

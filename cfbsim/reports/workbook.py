@@ -7,7 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
-from cfbsim.notes import Amount, Note
+from cfbsim.base.notes import Amount, Note
 from cfbsim.reports.content import Cell, Column, Report, Table
 from cfbsim.reports.style import Style
 

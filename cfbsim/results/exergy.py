@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from cfbsim.accounting import exergy
 from cfbsim.accounting.boundary import Boundary, gain
+from cfbsim.base.fields import Fields, in_key_units
 from cfbsim.components.plant import Plant
 from cfbsim.components.streams import OUTSIDE, Stream
-from cfbsim.fields import Fields, in_key_units
 from cfbsim.properties import gas, grid
 
 _NOISE = 1e-7  # of the fuel's exergy: what the water tables' interpolation can leave

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cfbsim.compiled import Vector
-from cfbsim.inputs.case import Case
+from cfbsim.base.compiled import Vector
+from cfbsim.case.case import Case
 from cfbsim.solver.batch import Chunk, Solved
 from cfbsim.solver.layout import layout_of
 

@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from cfbsim.compiled import Vector
+from cfbsim.base.compiled import Vector
+from cfbsim.base.fields import Fields, unit_of
 from cfbsim.components.base import Component
-from cfbsim.fields import Fields, unit_of
 from cfbsim.solver.layout import Layout
 
 _POINT_KEYS = {

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cfbsim.base.notes import Amount, Note
+from cfbsim.base.units import NUMBER, PERCENT, SPECIFIC_ENERGY, TEMPERATURE, VELOCITY
+from cfbsim.case.case import Case
+from cfbsim.case.controls import OUTLETS, Regulator, only_sprays
 from cfbsim.components.air_heater import AirHeater
-from cfbsim.inputs.case import Case
-from cfbsim.inputs.controls import OUTLETS, Regulator, only_sprays
-from cfbsim.notes import Amount, Note
 from cfbsim.solver.layout import layout_of
-from cfbsim.units import NUMBER, PERCENT, SPECIFIC_ENERGY, TEMPERATURE, VELOCITY
 
 FLAGS = (
     "bed_temperature",

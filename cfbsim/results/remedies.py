@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from cfbsim.compiled import Vector
-from cfbsim.fields import Fields, in_key_units
-from cfbsim.inputs.case import Case
+from cfbsim.base.compiled import Vector
+from cfbsim.base.fields import Fields, in_key_units
+from cfbsim.case.case import Case
 from cfbsim.solver import diagnosis
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.single import solve_packed

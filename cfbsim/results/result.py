@@ -8,13 +8,14 @@ from typing import Any
 
 from cfbsim.accounting import accounts
 from cfbsim.accounting.boundary import Boundary
-from cfbsim.compiled import Vector
+from cfbsim.base.compiled import Vector
+from cfbsim.base.errors import NoSolutionError
+from cfbsim.base.fields import Fields, in_key_units, suffix_of
+from cfbsim.base.version import __version__
+from cfbsim.case.case import Case
+from cfbsim.case.sensors import Reading
 from cfbsim.components.plant import Plant
 from cfbsim.components.streams import Stream
-from cfbsim.errors import NoSolutionError
-from cfbsim.fields import Fields, in_key_units, suffix_of
-from cfbsim.inputs.case import Case
-from cfbsim.inputs.sensors import Reading
 from cfbsim.results import streams
 from cfbsim.results.exergy import exergy_balance
 from cfbsim.results.intervals import Intervals
@@ -27,7 +28,6 @@ from cfbsim.solver.layout import layout_of
 from cfbsim.solver.points import ONE_EMPTY_ROW
 from cfbsim.solver.single import TOLERANCE, Method, solve_packed
 from cfbsim.solver.summary import boundary_of
-from cfbsim.version import __version__
 
 
 def solve(case: Case, *, method: Method = "auto") -> "Result":

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 
+from cfbsim.base.constants import ZERO_CELSIUS
+from cfbsim.base.notes import Amount, Note
+from cfbsim.base.schema import Table
+from cfbsim.base.units import POWER, TEMPERATURE
+from cfbsim.case.case import Case
+from cfbsim.case.operating import Operating
 from cfbsim.components.air_heater import AirHeater
 from cfbsim.components.plant import Plant
-from cfbsim.constants import ZERO_CELSIUS
-from cfbsim.inputs.case import Case
-from cfbsim.inputs.operating import Operating
-from cfbsim.notes import Amount, Note
 from cfbsim.results.limits import checks
-from cfbsim.schema import Table
 from cfbsim.solver.layout import layout_of
-from cfbsim.units import POWER, TEMPERATURE
 
 _KELVIN_SLIP = 70.0
 _NOTABLE_DUTY = 1e-4  # of the boiler's

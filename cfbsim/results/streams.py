@@ -2,12 +2,12 @@
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 
+from cfbsim.base.fields import Fields, in_key_units
+from cfbsim.case.graph import Graph
 from cfbsim.components import plant as paths
 from cfbsim.components.plant import NONE, Plant, Unit
 from cfbsim.components.streams import OUTSIDE, Stream, air_stream, flue_gas_stream, water_stream
-from cfbsim.fields import Fields, in_key_units
 from cfbsim.heat_transfer.exchanger import log_mean
-from cfbsim.inputs.graph import Graph
 from cfbsim.properties import gas, grid
 
 

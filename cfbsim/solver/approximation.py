@@ -2,7 +2,7 @@
 
 import math
 
-from cfbsim.compiled import clip, kernel
+from cfbsim.base.compiled import clip, kernel
 from cfbsim.components.plant import NONE, Plant
 from cfbsim.components.registry import advance_unit, begin_unit
 from cfbsim.solver import fluids

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from cfbsim.compiled import Indices, Vector
-from cfbsim.errors import InputError
+from cfbsim.base.compiled import Indices, Vector
+from cfbsim.base.errors import InputError
 from cfbsim.solver import diagnosis
 from cfbsim.solver.layout import Layout
 from cfbsim.solver.points import MOST_PASSES, new_work, solve_points

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
+from cfbsim.base.notes import Note
 from cfbsim.components.drum import FUEL_RANGE
 from cfbsim.components.plant import NONE, REHEAT, STEAM, WATER, Plant
-from cfbsim.notes import Note
 from cfbsim.properties import grid, water
 
 _LEAST_BED_TEMPERATURE, _MOST_BED_TEMPERATURE = 723.15, 1673.15

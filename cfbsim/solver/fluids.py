@@ -1,6 +1,6 @@
 """Marches water, steam and air along their paths, with the duties of the last pass."""
 
-from cfbsim.compiled import kernel
+from cfbsim.base.compiled import kernel
 from cfbsim.components import plant as paths
 from cfbsim.components.plant import MOIST_AIR, NONE, Plant, Unit
 from cfbsim.properties import gas, water

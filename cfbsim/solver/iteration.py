@@ -7,7 +7,7 @@ approximation. Each pass then improves the estimate, and a batch carries it from
 import math
 from collections.abc import Sequence
 
-from cfbsim.compiled import Vector, clip, kernel
+from cfbsim.base.compiled import Vector, clip, kernel
 from cfbsim.components.plant import Plant
 from cfbsim.solver.approximation import one_pass
 from cfbsim.solver.layout import Unknown

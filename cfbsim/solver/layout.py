@@ -9,21 +9,21 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 import numpy as np
 from numpy.typing import NDArray
 
+from cfbsim.base.compiled import Indices, Vector
+from cfbsim.base.schema import Table, or_nan
+from cfbsim.case.case import POINT_TABLES, TABLES, Case
+from cfbsim.case.controls import Regulator
+from cfbsim.case.graph import Graph
+from cfbsim.case.sensors import Sensor
 from cfbsim.combustion.stoichiometry import Analysis
-from cfbsim.compiled import Indices, Vector
 from cfbsim.components.base import Component, Surface
 from cfbsim.components.drum import FUEL_RANGE, Drum
 from cfbsim.components.furnace import TEMPERATURE_RANGE
 from cfbsim.components.plant import NONE, PATHS, Loop, Plant, Point, Unit, Zone
 from cfbsim.components.registry import KINDS
-from cfbsim.inputs.case import POINT_TABLES, TABLES, Case
-from cfbsim.inputs.controls import Regulator
-from cfbsim.inputs.document import Key
-from cfbsim.inputs.graph import Graph
-from cfbsim.inputs.sensors import Sensor
-from cfbsim.inputs.validation import nested_schema
+from cfbsim.files.document import Key
+from cfbsim.files.validation import nested_schema
 from cfbsim.properties import grid
-from cfbsim.schema import Table, or_nan
 
 Records = NDArray[Any]
 _WORD = 8  # every field is a float64 or an int64, so a place in the buffer is one index

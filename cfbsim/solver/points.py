@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cfbsim.compiled import Indices, Vector, entry
+from cfbsim.base.compiled import Indices, Vector, entry
 from cfbsim.components.plant import Plant
 from cfbsim.solver import diagnosis
 from cfbsim.solver.iteration import WORK_ROWS, converge

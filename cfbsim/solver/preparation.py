@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from cfbsim import constants
+from cfbsim.base import constants
+from cfbsim.base.compiled import clip, kernel
 from cfbsim.combustion import stoichiometry
 from cfbsim.combustion.sorbent import dose
-from cfbsim.compiled import clip, kernel
 from cfbsim.components.plant import MOIST_AIR, NONE, PRODUCTS, REHEAT, STEAM, WATER, Plant, Point
 from cfbsim.components.registry import prepare_unit
 from cfbsim.heat_transfer.radiation import casing_loss

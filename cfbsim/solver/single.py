@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from cfbsim.compiled import Vector
+from cfbsim.base.compiled import Vector
 from cfbsim.solver import diagnosis
 from cfbsim.solver.iteration import RESIDUAL, STATE
 from cfbsim.solver.layout import Layout

@@ -4,12 +4,12 @@ import math
 
 from cfbsim.accounting import asme, db21, dlt964, exergy, simple
 from cfbsim.accounting.boundary import Ash, Boundary, Output, carbon_free_share, water_output
+from cfbsim.base.compiled import kernel
+from cfbsim.base.constants import REFERENCE_TEMPERATURE
 from cfbsim.combustion.deposits import acid_dew_point
 from cfbsim.combustion.sorbent import dose
 from cfbsim.combustion.stoichiometry import Analysis, vaporization_heat
-from cfbsim.compiled import kernel
 from cfbsim.components.plant import AIR, NONE, SCRATCH, Plant, Point
-from cfbsim.constants import REFERENCE_TEMPERATURE
 from cfbsim.properties import grid, water
 
 

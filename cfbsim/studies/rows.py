@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from cfbsim.compiled import Vector
-from cfbsim.fields import unit_of
-from cfbsim.inputs.case import Case
+from cfbsim.base.compiled import Vector
+from cfbsim.base.fields import unit_of
+from cfbsim.case.case import Case
 from cfbsim.results import limits
 from cfbsim.results.keys import EFFICIENCY_KEYS, columns_of
 from cfbsim.solver import diagnosis

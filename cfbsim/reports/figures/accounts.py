@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from cfbsim.fields import Fields
-from cfbsim.notes import Note
+from cfbsim.base.fields import Fields
+from cfbsim.base.notes import Note
+from cfbsim.base.units import PERCENT
 from cfbsim.reports import labels
 from cfbsim.reports.accounts import Accounted
 from cfbsim.reports.figures import plot
 from cfbsim.reports.figures.plot import Chart, axis, text
 from cfbsim.reports.style import Style
-from cfbsim.units import PERCENT
 
 Share = tuple[str, float]
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from cfbsim.notes import Name, Note
+from cfbsim.base.notes import Name, Note
+from cfbsim.base.units import TEMPERATURE_DIFFERENCE
 from cfbsim.reports.figures import plot
 from cfbsim.reports.figures.plot import Chart, axis, shown, text
 from cfbsim.reports.style import Style
-from cfbsim.studies.calibrating import Calibration
-from cfbsim.units import TEMPERATURE_DIFFERENCE
+from cfbsim.studies.calibration.calibration import Calibration
 
 _STAGES = {
     "before_K": (Note("Before"), plot.GREY, "x-thin-open"),

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from cfbsim.notes import Name, Note
+from cfbsim.base.notes import Name, Note
+from cfbsim.base.units import PERCENT, TEMPERATURE
 from cfbsim.reports.figures import plot
 from cfbsim.reports.figures.plot import Chart, Spec, axis, shown, text
 from cfbsim.reports.style import Style
 from cfbsim.studies.monitoring.monitor import Monitoring
-from cfbsim.units import PERCENT, TEMPERATURE
 
 _MOST_BINS, _LEAST_ROWS_IN_BIN = 700, 6
 _MOST_STEPS_MARKED = 200

@@ -4,10 +4,10 @@ import html
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from cfbsim.fields import unit_of
+from cfbsim.base.fields import unit_of
+from cfbsim.base.units import Kind
 from cfbsim.reports.content import Cell
 from cfbsim.reports.style import Style
-from cfbsim.units import Kind
 
 Spec = dict[str, Any]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from cfbsim.notes import Name, Note
+from cfbsim.base.notes import Name, Note
 from cfbsim.reports import labels
 from cfbsim.reports.figures import plot
 from cfbsim.reports.style import Style

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from cfbsim.fields import unit_of
-from cfbsim.notes import Note
+from cfbsim.base.fields import unit_of
+from cfbsim.base.notes import Note
 from cfbsim.reports.figures import plot
 from cfbsim.reports.figures.plot import Chart, Spec, axis, shown, text
 from cfbsim.reports.style import Style
-from cfbsim.studies.sweeping import Sweep
+from cfbsim.studies.sweep.sweep import Sweep
 
 _MOST_CURVES, _MOST_POINTS = 10, 200
 _AXIS_TITLES = {

@@ -1,13 +1,13 @@
 """The gas profile and the Q-T diagram of a solved boiler."""
 
-from cfbsim.fields import Fields
-from cfbsim.notes import Name, Note
+from cfbsim.base.fields import Fields
+from cfbsim.base.notes import Name, Note
+from cfbsim.base.units import POWER, TEMPERATURE
 from cfbsim.reports import labels
 from cfbsim.reports.figures import plot
 from cfbsim.reports.figures.plot import Chart, Spec, axis, shown, text
 from cfbsim.reports.style import Style
 from cfbsim.results.result import Result
-from cfbsim.units import POWER, TEMPERATURE
 
 
 def gas_profile(result: Result, style: Style) -> Chart:

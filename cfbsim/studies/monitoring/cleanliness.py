@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cfbsim.compiled import Indices, Mask, Vector
+from cfbsim.base.compiled import Indices, Mask, Vector
+from cfbsim.case.sensors import Sensor, usual_uncertainty
 from cfbsim.components.panel import Panel
 from cfbsim.components.wall import Wall
-from cfbsim.inputs.sensors import Sensor, usual_uncertainty
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.single import TOLERANCE
-from cfbsim.studies.monitoring.history import History
+from cfbsim.studies.history.history import History
 
 _LOAD_STEP = 0.03
 _SMALL, _LARGE = 1e-4, -0.5  # steps in the logarithm, for the slope and for the curvature

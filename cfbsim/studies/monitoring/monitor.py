@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from cfbsim.compiled import Indices, Vector
-from cfbsim.fields import Fields, in_key_units, suffix_of
-from cfbsim.inputs.case import Case
-from cfbsim.inputs.document import FilePath
-from cfbsim.notes import Amount, Note
+from cfbsim.base.compiled import Indices, Vector
+from cfbsim.base.fields import Fields, in_key_units, suffix_of
+from cfbsim.base.notes import Amount, Note
+from cfbsim.base.units import PERCENT
+from cfbsim.base.version import __version__
+from cfbsim.case.case import Case
+from cfbsim.files.document import FilePath
 from cfbsim.solver import diagnosis
 from cfbsim.solver.batch import CHUNK_POINTS, Chunk, Solved, solve_chunks
 from cfbsim.solver.layout import layout_of
+from cfbsim.studies.history.history import IMPLAUSIBLE, OK, History, read_history
+from cfbsim.studies.history.plausibility import is_wild
 from cfbsim.studies.monitoring import trends
 from cfbsim.studies.monitoring.cleanliness import Estimator
-from cfbsim.studies.monitoring.history import IMPLAUSIBLE, OK, History, read_history
-from cfbsim.studies.monitoring.plausibility import is_wild
 from cfbsim.studies.rows import Progress, ResultColumns, Tabulated, number_column
-from cfbsim.units import PERCENT
-from cfbsim.version import __version__
 
 _TOLERANCE = 3e-6  # under 0.01 K, far below what any historian resolves
 _ALARM_SIGMAS = 3.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cfbsim.compiled import Vector
+from cfbsim.base.compiled import Vector
 
 _WINDOW_HOURS, _LEAST_WINDOW_ROWS = 6, 24
 _STEP_SIGMAS, _LEAST_STEP = 5.5, 0.04  # a year of rows gives thousands of chances of a false step

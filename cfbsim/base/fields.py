@@ -1,0 +1,65 @@
+"""Results as users get them: nested dictionaries whose keys end in their units."""
+
+from functools import cache
+from typing import Any
+
+from cfbsim.base import units
+from cfbsim.base.notes import Amount
+
+_SUFFIXES = {
+    "_C": (units.TEMPERATURE, "degC"),
+    "_K": (units.TEMPERATURE_DIFFERENCE, "K"),
+    "_kg_s": (units.MASS_FLOW, "kg/s"),
+    "_kW": (units.POWER, "kW"),
+    "_MPa": (units.PRESSURE, "MPa(a)"),
+    "_kPa": (units.BAROMETRIC, "kPa"),
+    "_bar": (units.PRESSURE_DIFFERENCE, "bar"),
+    "_pct": (units.PERCENT, "%"),
+    "_W_m2K": (units.COEFFICIENT, "W/(m2 K)"),
+    "_m2": (units.AREA, "m2"),
+    "_m_s": (units.VELOCITY, "m/s"),
+    "_kg_m3": (units.DENSITY, "kg/m3"),
+    "_kJ_kg": (units.SPECIFIC_ENERGY, "kJ/kg"),
+    "_ppm": (units.PPM, "ppm"),
+    "_m": (units.LENGTH, "m"),
+}
+
+
+class Fields(dict[str, Any]):
+    """A dictionary whose keys can also be read as attributes."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(f"no result named {name!r}; there are {', '.join(self)}") from None
+
+    def amount(self, key: str, decimals: int | None = None) -> Amount | None:
+        """The value in SI with its kind, for a report."""
+        kind, unit = unit_of(key)
+        return None if self.get(key) is None else Amount(unit.to_si(self[key]), kind, decimals)
+
+
+@cache
+def unit_of(key: str) -> tuple[units.Kind, units.Unit]:
+    for suffix, (kind, spelling) in _SUFFIXES.items():
+        if key.endswith(suffix):
+            return kind, kind.unit(spelling)
+    return units.NUMBER, units.Unit(1.0)
+
+
+def suffix_of(kind: units.Kind) -> str:
+    return next((suffix for suffix, (other, _) in _SUFFIXES.items() if other is kind), "")
+
+
+def in_key_units(**values: float | None) -> Fields:
+    """SI values, each converted to the unit that its key ends in."""
+    return Fields(
+        (key, None if value is None else float(unit_of(key)[1].from_si(value)))
+        for key, value in values.items()
+    )
+
+
+def percentages(heats: Any, whole: float) -> Fields:
+    """The fields of a named tuple, each in percent of `whole`."""
+    return Fields((name, float(100 * heat / whole)) for name, heat in heats._asdict().items())

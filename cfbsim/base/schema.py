@@ -1,0 +1,144 @@
+"""How a table of a TOML file is declared. One line per key drives its checks, units and docs."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validator
+
+from cfbsim.base import units
+from cfbsim.base.constants import ZERO_CELSIUS
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.notes import Note
+from cfbsim.base.units import Gauge, Kind
+
+Written = str | float  # a value as a file holds it
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """The kind and the allowed range of a number."""
+
+    kind: Kind
+    low: Written
+    high: Written
+    default: Written | None = None
+    small_percent: bool = False  # whether a bare 0.4 is commonplace, as for sulfur
+
+    @cached_property
+    def bounds(self) -> tuple[float, float]:
+        return self._readings(self.low)[0], self._readings(self.high)[0]
+
+    def read(self, written: object) -> float:
+        """The SI value. A ValueError completes a sentence that starts with the key and value."""
+        readings = self._readings(written)
+        low, high = self.bounds
+        slack = 1e-12 * max(abs(low), abs(high))
+        allowed = [value for value in readings if low - slack <= value <= high + slack]
+        if len(allowed) > 1:
+            raise ValueError("has a comma that could be a decimal point. Write it without one.")
+        if not allowed:
+            hint = self._hint(str(written), readings[0])
+            raise ValueError(f"is out of range. {hint}Give a value from {self.low} to {self.high}.")
+        return allowed[0]
+
+    def _readings(self, written: object) -> list[float]:
+        if isinstance(written, bool) or not isinstance(written, str | int | float):
+            raise ValueError(f"is not a {self.kind.name}. Write it like {self.high!r}.")
+        numbers, spelling = units.split(str(written))
+        unit = self.kind.unit(spelling)
+        is_bare_percent = self.kind is units.PERCENT and not spelling
+        if is_bare_percent and 0 < numbers[0] < 1 and not self.small_percent:
+            raise ValueError(
+                "looks like a fraction, but is read as percent. "
+                f'Write "{numbers[0] * 100:g} %", or "{numbers[0]:g} %" if you mean that.'
+            )
+        return [Gauge(unit.to_si(n)) if unit.gauge else unit.to_si(n) for n in numbers]
+
+    def _hint(self, written: str, value: float) -> str:
+        """Name the classic slip that would explain a value out of range."""
+        low, high = self.bounds
+        if self.kind is units.TEMPERATURE:
+            (number, *_), spelling = units.split(written)
+            if spelling.lower() == "k" and low <= value + ZERO_CELSIUS <= high:
+                return f'Is it °C typed as K? Then write "{number:g} degC". '
+            if low <= number <= high:
+                return f'Is it in kelvin? Then write "{number:g} K". '
+        if self.kind is units.NUMBER and low <= value / 100 <= high and value > high:
+            return "It is a ratio, not a percentage. "
+        if self.kind is units.SPECIFIC_ENERGY:
+            return "Is the unit right (MJ/kg, kJ/kg, kcal/kg, Btu/lb)? "
+        return ""
+
+
+def quantity(
+    kind: Kind,
+    low: Written,
+    high: Written,
+    description: str,
+    default: Written | None = None,
+    *,
+    required: bool = False,
+    small_percent: bool = False,
+) -> Any:
+    """Declare a number. Without a default it is None where a file leaves it out."""
+    declared = Quantity(kind, low, high, default, small_percent)
+    value = ... if required else None if default is None else declared.read(default)
+    field: Any = Field(value, description=description)
+    field.metadata += [declared, PlainValidator(declared.read)]
+    return field
+
+
+def count(low: int, high: int, description: str, default: int | None = None) -> Any:
+    """Declare a whole number."""
+    return Field(default, ge=low, le=high, strict=True, description=description)
+
+
+def option(description: str, default: object = ...) -> Any:
+    """Declare a key that is no number."""
+    return Field(default, description=description)
+
+
+class Table(BaseModel):
+    """An immutable, validated TOML table in SI."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    # Keys that say the same thing in two ways. A later file's key displaces the other.
+    alternatives: ClassVar[tuple[tuple[str, str], ...]] = ()
+
+    @model_validator(mode="after")
+    def _validate(self) -> Any:
+        for first, second in self.alternatives:
+            if {first, second} <= self.model_fields_set:
+                raise KeyProblem(second, f"cannot be given together with {first}. Keep one.")
+        self.check()
+        return self
+
+    def check(self) -> None:
+        """Raise KeyProblem where keys contradict each other."""
+
+    def notes(self) -> list[Note]:
+        """What the engineer should know about values that were accepted."""
+        return []
+
+    def require(self, purpose: str, *keys: str) -> None:
+        for key in keys:
+            if getattr(self, key) is None:
+                raise KeyProblem(key, f"is missing. Add it: it is needed {purpose}.")
+
+    @classmethod
+    @cache
+    def quantities(cls) -> dict[str, Quantity]:
+        return {
+            name: declared
+            for name, field in cls.model_fields.items()
+            for declared in field.metadata
+            if isinstance(declared, Quantity)
+        }
+
+
+def or_nan(value: float | None) -> float:
+    """Kernels know a value that was not given as NaN."""
+    return math.nan if value is None else float(value)

@@ -1,0 +1,215 @@
+"""Units as engineers write them, to and from SI.
+
+Each kind of quantity lists its own spellings. That makes letter case harmless, lets an error
+offer the right choices, and keeps a unit registry off the start-up path. The tests check every
+factor against pint.
+"""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cfbsim.base.constants import ATMOSPHERE, GRAVITY, ZERO_CELSIUS
+from cfbsim.base.errors import suggest
+
+Values = TypeVar("Values", float, NDArray[np.float64])
+
+POUND, FOOT, INCH, HOUR = 0.45359237, 0.3048, 0.0254, 3600.0
+KCAL, BTU = 4186.8, 1055.05585262  # both of the International Steam Tables
+RANKINE = 5 / 9
+
+
+class Gauge(float):
+    """A pressure in Pa above the atmosphere's."""
+
+
+class Unit(NamedTuple):
+    factor: float
+    offset: float = 0.0
+    gauge: bool = False
+
+    def to_si(self, value: Values) -> Values:
+        return value * self.factor + self.offset
+
+    def from_si(self, value: Values) -> Values:
+        return (value - self.offset) / self.factor
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A kind of quantity, with the units in which reports show it."""
+
+    name: str
+    metric: str
+    us: str
+    decimals: int
+    spellings: Mapping[str, float | Unit] = field(repr=False)  # synonyms are joined by "|"
+
+    def unit(self, spelling: str) -> Unit:
+        """The unit that `spelling` names. A ValueError completes a sentence about the value."""
+        return _find_unit(self, spelling)
+
+    def symbol(self, us_units: bool = False) -> str:
+        spelling = self.us if us_units else self.metric
+        return spelling.replace("deg", "°").replace("2", "²").replace("3", "³")
+
+    def write(self, value: float, digits: int = 6) -> float | str:
+        """An SI value as a case file holds it."""
+        spelling = "MPa(g)" if isinstance(value, Gauge) else self.metric
+        number = f"{self.unit(spelling).from_si(value):.{digits}g}"
+        return f"{number} {spelling}" if spelling else float(number)
+
+
+_PASCALS = {
+    "MPa|兆帕": 1e6,
+    "kPa|千帕": 1e3,
+    "Pa": 1.0,
+    "bar": 1e5,
+    "mbar|hPa": 100.0,
+    "psi": POUND * GRAVITY / INCH**2,
+    "kg/cm2|kgf/cm2": GRAVITY * 1e4,
+    "atm": ATMOSPHERE,
+    "mmHg": 133.322387415,
+    "inHg": 133.322387415 * 25.4,
+    "mmH2O|mmWC": GRAVITY,
+    "inH2O|inWC": GRAVITY * 25.4,
+}
+
+
+def _marked(*marks: str, gauge: bool = False) -> dict[str, Unit]:
+    return {
+        "|".join(name + mark for name in names.split("|") for mark in marks): Unit(size, 0, gauge)
+        for names, size in _PASCALS.items()
+    }
+
+
+_ABSOLUTE = _marked("(a)", "a", " abs", " absolute", " 绝压", " 绝对")
+_CELSIUS, _FAHRENHEIT = "degC|°C|C|celsius|摄氏度", "degF|°F|F|fahrenheit"
+
+NUMBER = Kind("number", "", "", 3, {"|-|kg/kg": 1.0})
+PERCENT = Kind("percentage", "%", "%", 2, {"%|percent|pct|wt%|vol%|": 0.01, "fraction": 1.0})
+PPM = Kind("concentration", "ppm", "ppm", 0, {"ppm|ppmv|uL/L|μL/L": 1e-6, "%": 0.01})
+HUMIDITY = Kind("humidity", "kg/kg", "lb/lb", 4, {"kg/kg|lb/lb|": 1.0, "g/kg": 1e-3})
+TEMPERATURE = Kind("temperature", "degC", "degF", 1, {
+    _CELSIUS: Unit(1.0, ZERO_CELSIUS),
+    _FAHRENHEIT: Unit(RANKINE, ZERO_CELSIUS - 32 * RANKINE),
+    "K|kelvin": 1.0,
+})  # fmt: skip
+TEMPERATURE_DIFFERENCE = Kind("temperature difference", "K", "degF", 1, {
+    f"K|{_CELSIUS}": 1.0, _FAHRENHEIT: RANKINE,
+})  # fmt: skip
+PRESSURE = Kind("pressure", "MPa(a)", "psia", 2, {
+    **_ABSOLUTE, **_marked("(g)", "g", " gauge", " 表压", " 表", gauge=True),
+})  # fmt: skip
+BAROMETRIC = Kind("barometric pressure", "kPa", "inHg", 2, {**_PASCALS, **_ABSOLUTE})
+PRESSURE_DIFFERENCE = Kind("pressure difference", "MPa", "psi", 2, _PASCALS)
+MASS_FLOW = Kind("mass flow", "t/h", "klb/hr", 2, {
+    "t/h|t/hr|tonne/h|tonnes/h|metric ton/h|吨/时|吨/小时": 1000 / HOUR,
+    "t/d|t/day": 1000 / HOUR / 24,
+    "kg/s": 1.0,
+    "kg/h|kg/hr": 1 / HOUR,
+    "klb/hr|klb/h|kpph": 1000 * POUND / HOUR,
+    "lb/hr|lb/h|lbm/hr|lbs/hr|pph": POUND / HOUR,
+    "lb/s": POUND,
+    "short ton/h|short ton/hr|short tons/h|ston/h|stph": 2000 * POUND / HOUR,
+})  # fmt: skip
+SPECIFIC_ENERGY = Kind("energy per mass", "kJ/kg", "Btu/lb", 0, {
+    "kJ/kg|J/g": 1e3,
+    "MJ/kg|GJ/t": 1e6,
+    "J/kg": 1.0,
+    "kcal/kg|cal/g|大卡/千克|大卡/公斤|千卡/千克|大卡": KCAL,
+    "Btu/lb|Btu/lbm": BTU / POUND,
+})  # fmt: skip
+ENERGY_PER_VOLUME = Kind("energy per normal volume", "MJ/m3", "Btu/ft3", 2, {
+    "MJ/m3|MJ/Nm3": 1e6, "kJ/m3|kJ/Nm3": 1e3, "kcal/m3|kcal/Nm3": KCAL, "Btu/ft3": BTU / FOOT**3,
+})  # fmt: skip
+POWER = Kind("power", "MW", "MBtu/hr", 2, {
+    "MW": 1e6, "kW": 1e3, "W": 1.0, "GJ/h": 1e9 / HOUR,
+    "MBtu/hr|MMBtu/hr|MMBtu/h": 1e6 * BTU / HOUR,
+})  # fmt: skip
+LENGTH = Kind("length", "m", "ft", 3, {
+    "m": 1.0, "cm": 0.01, "mm": 1e-3, "um|μm|micron": 1e-6, "ft": FOOT, "in|inch": INCH,
+})  # fmt: skip
+AREA = Kind("area", "m2", "ft2", 0, {"m2|平方米": 1.0, "ft2|sq ft": FOOT**2})
+VELOCITY = Kind("velocity", "m/s", "ft/s", 1, {"m/s": 1.0, "ft/s": FOOT})
+DENSITY = Kind("density", "kg/m3", "lb/ft3", 2, {"kg/m3": 1.0, "lb/ft3": POUND / FOOT**3})
+COEFFICIENT = Kind("heat-transfer coefficient", "W/(m2 K)", "Btu/(hr ft2 degF)", 1, {
+    "W/(m2 K)|W/m2/K|W/(m2 degC)|W/(m2 °C)": 1.0,
+    "kW/(m2 K)": 1e3,
+    "kcal/(m2 h degC)|kcal/(m2 h °C)|kcal/(m2 h K)": KCAL / HOUR,
+    "Btu/(hr ft2 degF)|Btu/(hr ft2 °F)|Btu/(h ft2 F)|Btu/(hr ft2 F)":
+        BTU / HOUR / FOOT**2 / RANKINE,
+})  # fmt: skip
+
+_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d[\d.,_' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)(.*)", re.ASCII)
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_SPACED_THOUSANDS = re.compile(r"(?<=\d)[_' ](?=\d{3}(?!\d))")
+
+
+def plain(text: str) -> str:
+    """`text` with full-width characters, superscripts and odd spaces made ordinary."""
+    text = text.replace("º", "°").replace("˚", "°").replace("−", "-")
+    return unicodedata.normalize("NFKC", text).strip()
+
+
+def split(text: str) -> tuple[list[float], str]:
+    """The possible readings of the number in `text`, and the unit after it.
+
+    There are two readings only where a comma could be either separator, as in "18,690".
+    """
+    if found := _NUMBER_AND_UNIT.fullmatch(plain(text)):
+        digits = _SPACED_THOUSANDS.sub("", found[1].strip())
+        readings = [digits.replace(",", "")] if _THOUSANDS.fullmatch(digits) else []
+        if digits.count(",") <= 1 and not ("," in digits and "." in digits):
+            readings.append(digits.replace(",", "."))
+        try:
+            if readings:
+                return [float(reading) for reading in readings], found[2].strip()
+        except ValueError:
+            pass
+    raise ValueError("does not start with a number that can be read.")
+
+
+def _simplified(spelling: str) -> str:
+    return re.sub(r"[\s()\[\]^*·⋅._]", "", plain(spelling).lower())
+
+
+@lru_cache(maxsize=1024)
+def _find_unit(kind: Kind, spelling: str) -> Unit:
+    wanted = _simplified(spelling)
+    if found := _units(kind).get(wanted):
+        return found
+    if not wanted:
+        raise ValueError(f'has no unit. Write it in quotes with one, such as "{kind.metric}".')
+    if kind is PRESSURE and wanted in _units(PRESSURE_DIFFERENCE):
+        raise ValueError(
+            f'does not say gauge or absolute. Write "{spelling}(g)" or "{spelling}(a)".'
+        )
+    if kind is MASS_FLOW and wanted in ("tph", "ton/h", "ton/hr", "tons/h", "tons/hr"):
+        raise ValueError('could be metric or short tons. Write "t/h" or "short ton/h".')
+    if kind is PPM and wanted.startswith("mg/"):
+        raise ValueError(
+            "is by mass, and often corrected to another O2. Write ppm as measured: "
+            "1 ppm is 1.25 mg/Nm3 of CO, 2.86 of SO2 and 2.05 of NOx."
+        )
+    if kind is NUMBER and wanted == "%":
+        raise ValueError("is a ratio. Write 0.05 for 5 %, and 1.2 for an excess air of 20 %.")
+    if kind is NUMBER:
+        raise ValueError("is a plain number. Leave out the unit.")
+    choices = [names.split("|")[0] for names in kind.spellings]
+    raise ValueError(f'has "{spelling}", no unit of {kind.name}. {suggest(spelling, choices)}')
+
+
+@lru_cache
+def _units(kind: Kind) -> dict[str, Unit]:
+    return {
+        _simplified(name): unit if isinstance(unit, Unit) else Unit(unit)
+        for names, unit in kind.spellings.items()
+        for name in names.split("|")
+    }

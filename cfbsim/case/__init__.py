@@ -1,0 +1,1 @@
+"""What a boiler is: its schema, its graph, and the checks on both."""

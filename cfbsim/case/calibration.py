@@ -1,0 +1,45 @@
+"""The tables that steer a calibration, and the one that records its outcome."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.schema import Table, option
+
+Finite = Annotated[float, Field(allow_inf_nan=False)]
+
+
+class Prior(Table):
+    """What is known of a parameter beforehand. Its value in the case is the prior's centre."""
+
+    uncertainty: Any = option('One σ, in the key\'s unit or of its value: "20 %"', None)
+    low: Any = option("Lower bound", None)
+    high: Any = option("Upper bound", None)
+
+
+class CalibrationSettings(Table):
+    """What `cfbsim calibrate` fits. By default: the factor of each surface but the walls."""
+
+    free: tuple[str, ...] = option('More keys to fit, such as "furnace.solids_mixing"', ())
+    fixed: tuple[str, ...] = option('Factors to leave alone, such as "platen.factor"', ())
+    priors: dict[str, Prior] = option("By key: `{ uncertainty = ..., low = ..., high = ... }`", {})
+
+
+class Calibrated(Table):
+    """Written by `cfbsim calibrate`, in SI: what prediction intervals and a later fit need."""
+
+    parameters: tuple[str, ...] = option("The keys that were fitted", ())
+    priors: tuple[Finite, ...] = option("Their values before any fit", ())
+    logarithmic: tuple[bool, ...] = option("Whether each was fitted as its logarithm", ())
+    spread: tuple[tuple[Finite, ...], ...] = option("Cholesky factor of their covariance", ())
+    scatter: dict[str, Finite] = option("Residual σ by sensor", {})
+    other_temperatures: Finite = option("The σ taken for temperatures that had no sensor", 0.0)
+    coverage_factor: Finite = option("Student's t for 95 %", 2.0)
+    ranges: dict[str, tuple[Finite, Finite]] = option("Of the inputs over the fitted points", {})
+
+    def check(self) -> None:
+        size = len(self.parameters)
+        is_triangle = [len(row) for row in self.spread] == list(range(1, size + 1))
+        if not is_triangle or not len(self.priors) == len(self.logarithmic) == size:
+            raise KeyProblem("parameters", "does not match the other lists. Calibrate again.")

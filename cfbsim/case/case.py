@@ -1,0 +1,266 @@
+"""A case: one boiler at one operating point."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+from cfbsim.base.errors import KeyProblem, suggest
+from cfbsim.base.schema import Quantity, Table
+from cfbsim.base.units import Gauge
+from cfbsim.case.calibration import Calibrated, CalibrationSettings
+from cfbsim.case.controls import OUTLETS, Control, Regulator, resolve_controls
+from cfbsim.case.graph import Graph, Paths, connect
+from cfbsim.case.operating import Boiler, Combustion, Limits, LoadCurves, Operating, require_input
+from cfbsim.case.sensors import Reading, find_sensor, read_reading
+from cfbsim.case.steam import check_outlet
+from cfbsim.combustion.fuel import Fuel
+from cfbsim.combustion.sorbent import Sorbent
+from cfbsim.components.base import Component, Handle
+from cfbsim.components.registry import BY_TYPE
+from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
+from cfbsim.files.validation import as_table, check_keys, nested_schema, validate
+
+MOST_COMPONENTS = 100
+LOAD_RANGE = (0.05, 1.5)
+
+TABLES: dict[str, type[Table]] = {
+    "boiler": Boiler,
+    "operating": Operating,
+    "load_curves": LoadCurves,
+    "fuel": Fuel,
+    "sorbent": Sorbent,
+    "combustion": Combustion,
+    "limits": Limits,
+    "paths": Paths,
+    "calibration": CalibrationSettings,
+    "calibrated": Calibrated,
+}
+POINT_TABLES = ("boiler", "operating", "load_curves", "combustion", "sorbent")
+TOP_KEYS = ("name", *TABLES, "components", "controls", "measured", "targets")
+RULES = Rules(
+    replaced_whole=("fuel", "calibrated"),
+    dotted=(("measured",), ("targets",), ("calibration", "priors")),
+    alternatives={name: schema.alternatives for name, schema in TABLES.items()},
+)
+_RESERVED_NAMES = {*TOP_KEYS, "steam", "reheat", "efficiency", "exergy", "outside"}
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A validated, immutable case in SI. Get one from `load_case`."""
+
+    name: str
+    boiler: Boiler
+    operating: Operating
+    load_curves: LoadCurves
+    fuel: Fuel
+    sorbent: Sorbent
+    combustion: Combustion
+    limits: Limits
+    paths: Paths
+    calibration: CalibrationSettings
+    calibrated: Calibrated
+    graph: Graph = field(repr=False)
+    controls: Mapping[str, Regulator]
+    measured: Mapping[str, Reading]
+    targets: Mapping[str, Reading]
+    document: Document = field(repr=False)
+
+    @property
+    def components(self) -> Mapping[str, Component]:
+        return MappingProxyType(self.graph.components)
+
+    def with_values(self, values: Mapping[str, object]) -> "Case":
+        """A copy with dotted keys set to values as a file would hold them. None removes a key."""
+        changes = {self.full_key(key): value for key, value in values.items()}
+        return _build(self.document.with_values(changes), self)
+
+    def full_key(self, dotted: str) -> Key:
+        """Split a key, in which a component's name may stand without `components.`."""
+        key = self.document.split(dotted)
+        return ("components", *key) if key[0] in self.graph.components else key
+
+    def short_key(self, dotted: str) -> str:
+        return ".".join(self.full_key(dotted)).removeprefix("components.")
+
+    def is_direct(self, dotted: str) -> bool:
+        """Whether kernels read the key's number as it is, so a batch can change it by point."""
+        key = self.full_key(dotted)
+        table, name = key[0], key[-1]
+        rebuilds = name in ("site_pressure", "rated_steam_flow", "minimum", "maximum")
+        return (
+            table in (*POINT_TABLES, "components") and not rebuilds and bool(self.quantity(dotted))
+        )
+
+    def quantity(self, dotted: str) -> Quantity | None:
+        """How the number at a key is declared; None if the key holds no quantity."""
+        *tables, name = self.full_key(dotted)
+        schema: type[Table] | None = None
+        if len(tables) == 2 and tables[0] == "components" and tables[1] in self.components:
+            schema = type(self.components[tables[1]])
+        elif tables:
+            schema = TABLES.get(tables[0])
+            for inner in tables[1:]:
+                schema = schema and nested_schema(schema, inner)
+        return schema.quantities().get(name) if schema else None
+
+    def numeric_keys(self) -> Iterator[str]:
+        """The dotted key of every quantity that this case could hold."""
+
+        def within(prefix: str, schema: type[Table]) -> Iterator[str]:
+            yield from (f"{prefix}.{name}" for name in schema.quantities())
+            for name in schema.model_fields:
+                if inner := nested_schema(schema, name):
+                    yield from within(f"{prefix}.{name}", inner)
+
+        for key, table in self.tables():
+            yield from within(key[-1], type(table))
+
+    def absolute(self, pressure: float) -> float:
+        return pressure + self.operating.site_pressure * isinstance(pressure, Gauge)
+
+    def tables(self) -> Iterator[tuple[Key, Table]]:
+        for name in TABLES:
+            yield (name,), getattr(self, name)
+        for name, component in self.graph.components.items():
+            yield ("components", name), component
+
+
+def load_case(path: FilePath, values: Mapping[str, object] | None = None) -> Case:
+    """Read a case file, with `values` set as in `Case.with_values`. Raises InputError."""
+    document = read_document(path, RULES)
+    if values:
+        components = document.data.get("components")
+        names = components if isinstance(components, dict) else ()
+        keys = {document.split(key): value for key, value in values.items()}
+        document = document.with_values(
+            {("components", *key) if key[0] in names else key: v for key, v in keys.items()}
+        )
+    return _build(document, None)
+
+
+def _build(document: Document, before: Case | None) -> Case:
+    """Validate `document`, reusing what it shares with the case that it was made from."""
+    data = document.data
+
+    def kept(*names: str) -> Case | None:
+        same = before and all(data.get(name) is before.document.data.get(name) for name in names)
+        return before if same else None
+
+    with document.blaming():
+        if "test" in data:
+            raise KeyProblem("test", "makes this a field test. Use it with cfbsim efficiency.")
+        # A changed key may start with a component's name, so those are among the suggestions.
+        check_keys(
+            data, TOP_KEYS, also=document.get(("components",)) if document.overridden else ()
+        )
+        tables: dict[str, Any] = {
+            name: getattr(before, name)
+            if kept(name)
+            else validate(kind, data.get(name, {}), (name,))
+            for name, kind in TABLES.items()
+        }
+        if old := kept("components", "paths", "controls", "boiler"):
+            graph, controls = old.graph, old.controls
+        else:
+            graph = connect(_read_components(document, before), tables["paths"])
+            written = as_table(data.get("controls", {}), ("controls",))
+            given = {name: validate(Control, written[name], ("controls", name)) for name in written}
+            controls = resolve_controls(graph, given, tables["boiler"].rated_steam_flow)
+        if old := kept("components", "paths", "measured", "targets"):
+            measured, targets = old.measured, old.targets
+        else:
+            measured = _read_readings(document, graph, "measured", "uncertainty")
+            targets = _read_readings(document, graph, "targets", "size")
+        case = Case(
+            name=str(data.get("name") or document.path.stem),
+            graph=graph,
+            controls=controls,
+            measured=measured,
+            targets=targets,
+            document=document,
+            **tables,
+        )
+        _check_operating_point(case)
+        for key in () if kept("components", "calibrated") else case.calibrated.parameters:
+            if not case.is_direct(key):
+                message = f'names "{key}", which this boiler does not have. Calibrate it again.'
+                raise KeyProblem("calibrated.parameters", message)
+    return case
+
+
+def _read_components(document: Document, before: Case | None) -> dict[str, Component]:
+    written = as_table(document.data.get("components", {}), ("components",))
+    if len(written) > MOST_COMPONENTS:
+        raise KeyProblem("components", f"has more than the limit of {MOST_COMPONENTS} entries.")
+    components = {}
+    for name, table in written.items():
+        key = ("components", name)
+        if before and table is before.document.get(key):
+            components[name] = before.graph.components[name]
+            continue
+        if not re.fullmatch(r"[^\W\d][\w-]{0,39}", name) or name in _RESERVED_NAMES:
+            raise KeyProblem(key, "needs another name: a word of up to 40 letters, digits and _.")
+        kind = as_table(table, key).get("type")
+        if kind is None:
+            others = [other for other in written if other != name]
+            message = f"has no type. Add one, or correct the name. {suggest(name, others)}"
+            raise KeyProblem(key, message)
+        if not isinstance(kind, str) or kind not in BY_TYPE:
+            raise KeyProblem(
+                (*key, "type"), f"is no kind of component. {suggest(str(kind), BY_TYPE)}"
+            )
+        components[name] = validate(BY_TYPE[kind], table, key)
+    return components
+
+
+def _read_readings(document: Document, graph: Graph, table: str, extra: str) -> dict[str, Reading]:
+    readings = {}
+    for name, written in as_table(document.data.get(table, {}), (table,)).items():
+        sensor = find_sensor(graph.sensors, name, (table, name))
+        readings[sensor.name] = read_reading(sensor, written, (table, name), extra)
+    return readings
+
+
+def _check_operating_point(case: Case) -> None:
+    operating, curves = case.operating, case.load_curves
+    require_input(operating, curves, "excess_air", "o2")
+    require_input(operating, curves, "feedwater_temperature")
+    for key in ("fuel_flow", "gas_temperature"):
+        if case.graph.is_section:
+            require_input(operating, curves, key)
+        elif getattr(operating, key) or getattr(curves, key):
+            table = "operating" if getattr(operating, key) else "load_curves"
+            raise KeyProblem((table, key), "is only for a gas_inlet: a furnace solves for it.")
+    if case.graph.routes["reheat"]:
+        require_input(operating, curves, "reheat_pressure")
+        require_input(operating, curves, "reheat_inlet_temperature")
+    _check_outlet_targets(case)
+    load = operating.steam_flow / case.boiler.rated_steam_flow
+    if not LOAD_RANGE[0] <= load <= LOAD_RANGE[1]:
+        message = (
+            f"is {load:.0%} of boiler.rated_steam_flow. Check its unit: 5 to 150 % is allowed."
+        )
+        raise KeyProblem("operating.steam_flow", message)
+    if case.graph.routes["steam"] and operating.steam_temperature:
+        pressure = case.absolute(operating.steam_pressure)
+        check_outlet("operating.steam_temperature", operating.steam_temperature, pressure)
+
+
+def _check_outlet_targets(case: Case) -> None:
+    for target, path in OUTLETS.items():
+        key, route = f"{path}_temperature", case.graph.routes[path]
+        controls = [control for control in case.controls.values() if control.sensor.name == target]
+        if any(control.value is None for control in controls):
+            require_input(case.operating, case.load_curves, key)
+        elif route and getattr(case.operating, key) and not controls:
+            # A spray that is set by hand is a handle, and leaves a warning if it misses.
+            if any(isinstance(case.components[name], Handle) for name in route):
+                continue
+            raise KeyProblem(
+                ("operating", key),
+                f"is a target with no handle: nothing holds the outlet of {route[-1]}. Add an "
+                f"attemperator to paths.{path} or a control, or remove this key to let it float.",
+            )

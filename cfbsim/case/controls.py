@@ -1,0 +1,145 @@
+"""Controls: each has a target, the handles that it moves, and their limits."""
+
+from collections.abc import Iterable, Mapping
+from itertools import permutations
+from typing import NamedTuple
+
+from cfbsim.base.errors import KeyProblem, suggest
+from cfbsim.base.schema import Table, option, quantity
+from cfbsim.base.units import TEMPERATURE, TEMPERATURE_DIFFERENCE
+from cfbsim.case.graph import Graph
+from cfbsim.case.sensors import Sensor, find_sensor
+from cfbsim.components.attemperator import Attemperator
+from cfbsim.components.base import Handle, Target
+
+# Targets whose set point is a key of [operating], with the path that ends in them.
+OUTLETS = {"steam.temperature": "steam", "reheat.temperature": "reheat"}
+
+
+class Control(Table):
+    """Holds a temperature. Its handles move together, each from its minimum to its maximum.
+
+    Without one for `steam.temperature` or `reheat.temperature`, the free sprays hold it.
+    """
+
+    target: str = option('A temperature sensor, such as "mid_superheater.fluid_out"')
+    value: float | None = quantity(
+        TEMPERATURE, "50 degC", "1100 degC", "The set point; an outlet's is in [operating]"
+    )
+    offset: float = quantity(
+        TEMPERATURE_DIFFERENCE, "-100 K", "100 K", "Added to an outlet's set point", "0 K"
+    )
+    handles: tuple[str, ...] = option("The components that it moves", ())
+
+    def check(self) -> None:
+        if self.value and self.offset:
+            raise KeyProblem("offset", "cannot be given together with value. Keep one.")
+
+
+class Regulator(NamedTuple):
+    """A control that is known to work on this graph."""
+
+    sensor: Sensor
+    value: float | None  # None where [operating] has it
+    offset: float
+    handles: tuple[str, ...]
+    authority: float  # K from all handles at their minimum to all at their maximum
+
+
+def resolve_controls(
+    graph: Graph, controls: Mapping[str, Control], rated_flow: float
+) -> dict[str, Regulator]:
+    handles = {name: part for name, part in graph.components.items() if isinstance(part, Handle)}
+    controls = _with_implied(graph, controls, handles)
+    resolved: dict[str, Regulator] = {}
+    moved_by: dict[str, str] = {}
+    for name in sorted(controls):
+        control, key = controls[name], ("controls", name)
+        sensor = find_sensor(graph.sensors, control.target, (*key, "target"))
+        if sensor.kind is not TEMPERATURE:
+            raise KeyProblem((*key, "target"), "is no temperature. Controls hold temperatures.")
+        if control.value is None and sensor.name not in OUTLETS:
+            raise KeyProblem((*key, "value"), "is missing. Add the set point.")
+        if not control.handles:
+            message = f"is empty, so nothing holds {control.target}. {suggest('', handles)}"
+            raise KeyProblem((*key, "handles"), message)
+        effects = []
+        for handle in control.handles:
+            if handle not in handles:
+                message = f'names "{handle}", which is no handle. {suggest(handle, handles)}'
+                raise KeyProblem((*key, "handles"), message)
+            if handle in moved_by:
+                message = f'names "{handle}", which "{moved_by[handle]}" moves too. Keep one.'
+                raise KeyProblem((*key, "handles"), message)
+            moved_by[handle] = name
+            effects.append(handles[handle].authority(handle, _target(graph, sensor, rated_flow)))
+            if not effects[-1]:
+                message = f'names "{handle}", which cannot move {control.target}. Choose another.'
+                raise KeyProblem((*key, "handles"), message)
+        if min(effects) < 0 < max(effects):
+            message = f"pull {control.target} in opposite ways. Give each its own control."
+            raise KeyProblem((*key, "handles"), message)
+        resolved[name] = Regulator(
+            sensor, control.value, control.offset, control.handles, sum(effects)
+        )
+    for name, other in permutations(reversed(resolved), 2):
+        if resolved[name].sensor == resolved[other].sensor:
+            _check_turns(graph, name, resolved[name], other, resolved[other])
+    return resolved
+
+
+def only_sprays(graph: Graph, handles: Iterable[str]) -> bool:
+    return all(isinstance(graph.components[handle], Attemperator) for handle in handles)
+
+
+def _check_turns(
+    graph: Graph, name: str, own: Regulator, other_name: str, other: Regulator
+) -> None:
+    """Two controls on one target must take turns, wherever [operating] puts its set point."""
+    key = "controls", name
+    if own.value and not other.value:
+        raise KeyProblem(
+            (*key, "value"),
+            f'is fixed while "{other_name}" follows [operating], so the two could work against '
+            'each other. Write offset = "5 K", or the like, in its place.',
+        )
+    if other.value and not own.value:
+        return
+    above = (own.value or own.offset) - (other.value or other.offset)
+    if above == 0:
+        message = f'is held by "{other_name}" too. Join the two, or part their set points.'
+        raise KeyProblem((*key, "target"), message)
+    if above < 0 and only_sprays(graph, own.handles) and not only_sprays(graph, other.handles):
+        raise KeyProblem(
+            (*key, "value" if own.value else "offset"),
+            f'is below the set point of "{other_name}", which would heat what these sprays cool. '
+            "Raise it.",
+        )
+
+
+def _with_implied(
+    graph: Graph, controls: Mapping[str, Control], handles: Mapping[str, Handle]
+) -> dict[str, Control]:
+    complete = dict(controls)
+    taken = {handle for control in controls.values() for handle in control.handles}
+    for target, path in OUTLETS.items():
+        free = tuple(
+            name
+            for name in graph.routes[path]
+            if name in handles and name not in taken and handles[name].setting is None
+        )
+        if free and all(control.target != target for control in controls.values()):
+            complete[target] = Control(target=target, handles=free)
+    return complete
+
+
+def _target(graph: Graph, sensor: Sensor, rated_flow: float) -> Target:
+    passed: tuple[str, ...] = ()
+    if sensor.name in OUTLETS:
+        passed = graph.routes[OUTLETS[sensor.name]]
+    elif sensor.component in graph.path_of and sensor.field in ("fluid_in", "fluid_out"):
+        route = graph.routes[graph.path_of[sensor.component]]
+        passed = route[: route.index(sensor.component) + (sensor.field == "fluid_out")]
+    areas = {name: getattr(graph.components[name], "area", None) or 0.0 for name in passed}
+    is_furnace = sensor.component == next(iter(graph.components)) and "fluid" not in sensor.field
+    return Target(is_furnace, areas, rated_flow)

@@ -1,0 +1,42 @@
+"""The example files that come with cfbsim."""
+
+import shutil
+from os import PathLike
+from pathlib import Path
+
+from cfbsim.base.errors import InputError
+
+
+def examples_folder() -> Path:
+    """Inside an installed package, and beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    return package / "cases" if (package / "cases").is_dir() else package.parent / "cases"
+
+
+def init(folder: str | PathLike[str]) -> dict[Path, bool]:
+    """Copy the examples into `folder`. Says for each if it was written: none is overwritten."""
+    written = {}
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        for example in sorted(file for file in examples_folder().iterdir() if file.is_file()):
+            target = Path(folder) / example.name
+            written[target] = _copy_if_new(example, target)
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be written to: {error.strerror}. Choose another."
+        ) from None
+    return written
+
+
+def _copy_if_new(source: Path, target: Path) -> bool:
+    try:
+        copy = target.open("xb")
+    except FileExistsError:
+        return False
+    try:
+        with copy, source.open("rb") as original:
+            shutil.copyfileobj(original, copy)
+    except BaseException:
+        target.unlink()
+        raise
+    return True

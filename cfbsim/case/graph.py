@@ -1,0 +1,199 @@
+"""How the components connect. A graph that cannot work is refused here, before any solving."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from cfbsim.base.errors import KeyProblem, suggest
+from cfbsim.base.schema import Table, option
+from cfbsim.case.sensors import Sensor, list_sensors
+from cfbsim.components.base import Component
+from cfbsim.components.cyclone import Cyclone
+from cfbsim.components.drum import Drum
+from cfbsim.components.external_exchanger import ExternalExchanger
+from cfbsim.components.furnace import Furnace
+from cfbsim.components.panel import Panel
+from cfbsim.components.plant import PATHS
+from cfbsim.files.document import Key
+
+Components = Mapping[str, Component]
+Route = tuple[str, ...]
+
+
+class Paths(Table):
+    """The components that each fluid passes through, in order."""
+
+    gas: Route = option("From the furnace to the stack; a damper stands for its lanes")
+    water: Route = option("From the feed pump to the drum", ())
+    evaporator: Route = option("Fed from the drum and back, in any order", ())
+    steam: Route = option("From the drum to the outlet", ())
+    reheat: Route = option("From the turbine and back", ())
+    air: Route = option("From the fans, for all the air", ())
+    primary_air: Route = option("After `air`, for the primary air alone", ())
+    secondary_air: Route = option("After `air`, for the secondary air alone", ())
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    components: Components  # in the order of computation
+    routes: Mapping[str, Route]  # by fluid path
+    upstream: Mapping[str, str]  # on the gas path
+    guests: Mapping[str, Route]
+    exit: str
+
+    @cached_property
+    def path_of(self) -> dict[str, str]:
+        return {name: path for path, route in self.routes.items() for name in route}
+
+    @cached_property
+    def sensors(self) -> dict[str, Sensor]:
+        return dict(list_sensors(self.components, self.path_of))
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.components)}
+
+    @cached_property
+    def is_section(self) -> bool:
+        """Whether it starts from a given gas, with no furnace and no drum."""
+        return not self.of_kind(Furnace)
+
+    def of_kind(self, kind: type[Component]) -> list[str]:
+        return [name for name, part in self.components.items() if isinstance(part, kind)]
+
+
+def connect(components: Components, paths: Paths) -> Graph:
+    routes = {path: getattr(paths, path) for path in PATHS}
+    hosts, upstream = _trace_gas(components, paths.gas)
+    _check_fluid_paths(components, routes)
+    guests = _find_guests(components, hosts)
+    # The order follows from the paths and the names alone, so listing order changes nothing.
+    order = [name for host in hosts for name in (host, *guests[host])]
+    rest = set(components) - set(order)
+    order += sorted(rest, key=lambda name: (components[name].place == "fluid", name))
+    routes["evaporator"] = tuple(sorted(routes["evaporator"], key=order.index))
+    graph = Graph({name: components[name] for name in order}, routes, upstream, guests, hosts[-1])
+    _check_whole(graph, paths.gas)
+    return graph
+
+
+def _check_names(components: Components, key: Key, route: Route) -> None:
+    for name in route:
+        if name not in components:
+            raise KeyProblem(
+                key, f'names "{name}", which is no component. {suggest(name, components)}'
+            )
+
+
+def _misplaced(key: Key, name: str, component: Component) -> KeyProblem:
+    return KeyProblem(key, f'lists "{name}", of type {component.type}, which cannot lie there.')
+
+
+def _trace_gas(components: Components, route: Route) -> tuple[Route, dict[str, str]]:
+    """All that the gas passes through, lanes included, and what each takes its gas from."""
+    _check_names(components, ("paths", "gas"), route)
+    if not route or components[route[0]].place != "source":
+        raise KeyProblem("paths.gas", "must start with the furnace, or with a gas_inlet.")
+    upstream: dict[str, str] = {}
+
+    def add(key: Key, before: str, name: str) -> None:
+        if components[name].place != "gas":
+            raise _misplaced(key, name, components[name])
+        if name in upstream:
+            raise KeyProblem(key, f'sends the gas through "{name}" twice. List it once.')
+        upstream[name] = before
+
+    for before, name in pairwise(route):
+        lanes, key = components[name].branches(), ("components", name, "lanes")
+        for lane in lanes:
+            _check_names(components, key, lane)
+            for earlier, member in pairwise((before, *lane)):
+                if components[member].branches() or components[member].needs_furnace:
+                    raise _misplaced(key, member, components[member])
+                add(key, earlier, member)
+        add(("paths", "gas"), lanes[0][-1] if lanes else before, name)
+    hosts = (route[0], *upstream)
+    for name, component in components.items():
+        if component.place in ("source", "gas") and name not in hosts:
+            raise KeyProblem(("components", name), "gets no gas. Add it to paths.gas.")
+    return hosts, upstream
+
+
+def _check_fluid_paths(components: Components, routes: Mapping[str, Route]) -> None:
+    path_of: dict[str, str] = {}
+    for path, route in routes.items():
+        key = ("paths", path)
+        _check_names(components, key, route)
+        for name in route:
+            component = components[name]
+            if name in path_of:
+                raise KeyProblem(
+                    key, f'lists "{name}", which is on paths.{path_of[name]} too. Keep one.'
+                )
+            if isinstance(component, Drum):
+                raise KeyProblem(
+                    key, f'lists "{name}". Leave it out: the drum joins the paths itself.'
+                )
+            if path not in component.paths:
+                raise _misplaced(key, name, component)
+            if isinstance(component, Cyclone) and not component.has_surface:
+                raise KeyProblem(
+                    ("components", name, "area"), f"is missing: it is on paths.{path}."
+                )
+            path_of[name] = path
+        if (
+            path in ("steam", "reheat")
+            and route
+            and not any(components[n].has_surface for n in route)
+        ):
+            raise KeyProblem(
+                key, f"has only {', '.join(route)}, and no surface to heat it. Add one."
+            )
+    for name, component in components.items():
+        if component.needs_path and name not in path_of:
+            choices = " or ".join(f"paths.{path}" for path in component.paths)
+            raise KeyProblem(("components", name), f"is on no fluid's path. Add it to {choices}.")
+
+
+def _find_guests(components: Components, hosts: Route) -> dict[str, Route]:
+    guests: dict[str, Route] = dict.fromkeys(hosts, ())
+    for name in sorted(components):
+        guest = components[name]
+        if guest.place == "guest":
+            host = getattr(guest, "inside", "")
+            fitting = [other for other in hosts if components[other].guest_type == guest.type]
+            if host not in fitting:
+                message = f"cannot hold a {guest.type}. {suggest(host, fitting)}"
+                raise KeyProblem(("components", name, "inside"), message)
+            guests[host] += (name,)
+    return guests
+
+
+def _check_whole(graph: Graph, gas_path: Route) -> None:
+    for name, component in graph.components.items():
+        if component.needs_furnace and graph.is_section:
+            raise KeyProblem(("components", name), "needs a furnace, and this case has none.")
+        if component.is_unique and (first := graph.of_kind(type(component))[0]) != name:
+            message = f'is a second {component.type}, beside "{first}". Describe the two as one.'
+            raise KeyProblem(("components", name), message)
+    furnace = graph.components[gas_path[0]]
+    if not isinstance(furnace, Furnace):
+        return
+    if len(gas_path) < 2 or graph.of_kind(Cyclone) != [gas_path[1]]:
+        message = f'needs a cyclone straight after "{gas_path[0]}", to close the solids loop.'
+        raise KeyProblem("paths.gas", message)
+    if not graph.of_kind(Drum):
+        message = (
+            f"has no drum, so the path through {', '.join(graph.routes['evaporator'])} does not "
+            'close. Add [components.drum] with type = "drum".'
+        )
+        raise KeyProblem("components", message)
+    for name in graph.guests[gas_path[0]]:
+        panel = graph.components[name]
+        if isinstance(panel, Panel) and panel.bottom > 0.98 * furnace.height:
+            raise KeyProblem(("components", name, "bottom"), "is not below the furnace's roof.")
+    exchangers = graph.of_kind(ExternalExchanger)
+    if sum(vars(graph.components[name])["maximum"] for name in exchangers) > 1 + 1e-9:
+        message = f"lets {' and '.join(exchangers)} take more than all the solids. Lower one."
+        raise KeyProblem(("components", exchangers[-1], "maximum"), message)

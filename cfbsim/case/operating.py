@@ -1,0 +1,205 @@
+"""The tables of a case that describe the boiler's rating and its operating point."""
+
+from typing import Any
+
+from cfbsim.base.constants import ZERO_CELSIUS
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.notes import Note
+from cfbsim.base.schema import Table, Written, option, quantity
+from cfbsim.base.units import (
+    BAROMETRIC,
+    HUMIDITY,
+    MASS_FLOW,
+    NUMBER,
+    PERCENT,
+    PPM,
+    PRESSURE,
+    PRESSURE_DIFFERENCE,
+    TEMPERATURE,
+    TEMPERATURE_DIFFERENCE,
+    VELOCITY,
+    Kind,
+)
+
+Range = tuple[Kind, Written, Written]
+
+STEAM_FLOW: Range = MASS_FLOW, "0.05 t/h", "5000 t/h"
+FUEL_FLOW: Range = MASS_FLOW, "0.005 t/h", "2000 t/h"
+STEAM_PRESSURE: Range = PRESSURE, "0.1 MPa(a)", "21 MPa(a)"
+REHEAT_PRESSURE: Range = PRESSURE, "0.1 MPa(a)", "10 MPa(a)"
+STEAM_TEMPERATURE: Range = TEMPERATURE, "100 degC", "700 degC"
+FEEDWATER_TEMPERATURE: Range = TEMPERATURE, "1 degC", "340 degC"
+GAS_TEMPERATURE: Range = TEMPERATURE, "40 degC", "1500 degC"
+AMBIENT_TEMPERATURE: Range = TEMPERATURE, "-50 degC", "60 degC"
+AIR_TEMPERATURE: Range = TEMPERATURE, "-50 degC", "200 degC"
+SITE_PRESSURE: Range = BAROMETRIC, "50 kPa", "110 kPa"
+AIR_HUMIDITY: Range = HUMIDITY, 0, 0.08
+EXCESS_AIR: Range = NUMBER, 1.0, 4.0
+O2: Range = PERCENT, "0.1 %", "17 %"
+PRIMARY_SHARE: Range = PERCENT, "10 %", "100 %"
+CARBON_IN_ASH: Range = PERCENT, "0 %", "70 %"
+
+
+def cold_air_notes(air: float | None, ambient: float | None) -> list[Note]:
+    if air and ambient and air < ambient - 1:
+        return [Note("the air after the fans is colder than ambient_temperature; check that too")]
+    return []
+
+
+def frozen_fuel_notes(temperature: float) -> list[Note]:
+    if temperature < ZERO_CELSIUS:
+        return [
+            Note("the fuel enters below 0 °C, and the heat to thaw any ice in it is not counted")
+        ]
+    return []
+
+
+def _drop(description: str) -> Any:
+    return quantity(
+        PRESSURE_DIFFERENCE, "0 MPa", "4 MPa", f"At rating, and as load²; {description}"
+    )
+
+
+class Boiler(Table):
+    """The rating, to which loads refer."""
+
+    rated_steam_flow: float = quantity(*STEAM_FLOW, "Steam flow at 100 % load", required=True)
+    casing_loss: float | None = quantity(
+        PERCENT, "0 %", "10 %", "q5 at rating; by default from GB 10184's curve", small_percent=True
+    )
+    economizer_pressure_drop: float | None = _drop("by default 2 % of the steam pressure")
+    superheater_pressure_drop: float | None = _drop("by default 8 % of the steam pressure")
+    reheater_pressure_drop: float | None = quantity(
+        PRESSURE_DIFFERENCE,
+        "0 MPa",
+        "1 MPa",
+        "At rating, and as load; by default 7 % of the reheat pressure",
+    )
+
+
+class Operating(Table):
+    """The operating point. A key given here overrides its load curve."""
+
+    steam_flow: float = quantity(*STEAM_FLOW, "Main steam, sprays included", required=True)
+    steam_pressure: float = quantity(*STEAM_PRESSURE, "At the outlet", required=True)
+    steam_temperature: float | None = quantity(*STEAM_TEMPERATURE, "The set point")
+    feedwater_temperature: float | None = quantity(*FEEDWATER_TEMPERATURE, "Into the boiler")
+    excess_air: float | None = quantity(*EXCESS_AIR, "Air ratio at the furnace exit")
+    o2: float | None = quantity(*O2, "Dry O2 at the furnace exit, in place of excess_air")
+    primary_air_share: float | None = quantity(*PRIMARY_SHARE, "Of the fans' air; 55 % by default")
+    ambient_temperature: float = quantity(
+        *AMBIENT_TEMPERATURE, "Air at the fans; also fuel, limestone and in-leakage", "20 degC"
+    )
+    air_temperature: float | None = quantity(
+        *AIR_TEMPERATURE, "After the fans and any air coil; ambient by default"
+    )
+    humidity: float = quantity(*AIR_HUMIDITY, "Water per kg of dry air", 0.01)
+    site_pressure: float = quantity(*SITE_PRESSURE, "The barometer", "101.325 kPa")
+    reheat_share: float = quantity(PERCENT, "30 %", "110 %", "Cold reheat over main steam", "82 %")
+    reheat_flow: float | None = quantity(*STEAM_FLOW, "Cold reheat, in place of reheat_share")
+    reheat_pressure: float | None = quantity(*REHEAT_PRESSURE, "At the reheater's outlet")
+    reheat_inlet_temperature: float | None = quantity(*STEAM_TEMPERATURE, "Cold reheat")
+    reheat_temperature: float | None = quantity(*STEAM_TEMPERATURE, "The set point")
+    fuel_flow: float | None = quantity(*FUEL_FLOW, "Only for a section that starts at a gas_inlet")
+    gas_temperature: float | None = quantity(*GAS_TEMPERATURE, "At that gas_inlet")
+
+    alternatives = (("excess_air", "o2"), ("reheat_share", "reheat_flow"))
+
+    def notes(self) -> list[Note]:
+        ambient = self.ambient_temperature
+        return [*cold_air_notes(self.air_temperature, ambient), *frozen_fuel_notes(ambient)]
+
+
+class Curve(Table):
+    """value = rated + (half − rated) (2 − 2 load)^exponent, and rated above 100 %."""
+
+    rated: float
+    half: float
+    exponent: float = quantity(NUMBER, 0.3, 5, "1 for a straight line", 1.0)
+
+
+class ExcessAirCurve(Curve):
+    rated: float = quantity(*EXCESS_AIR, "At 100 % load", required=True)
+    half: float = quantity(*EXCESS_AIR, "At 50 % load", required=True)
+
+
+class PrimaryAirCurve(Curve):
+    rated: float = quantity(*PRIMARY_SHARE, "At 100 % load", required=True)
+    half: float = quantity(*PRIMARY_SHARE, "At 50 % load", required=True)
+
+
+class TemperatureCurve(Curve):
+    rated: float = quantity(TEMPERATURE, "1 degC", "1500 degC", "At 100 % load", required=True)
+    half: float = quantity(TEMPERATURE, "1 degC", "1500 degC", "At 50 % load", required=True)
+
+
+class ReheatPressureCurve(Curve):
+    rated: float = quantity(*REHEAT_PRESSURE, "At 100 % load", required=True)
+    half: float = quantity(*REHEAT_PRESSURE, "At 50 % load", required=True)
+
+
+class FuelFlowCurve(Curve):
+    rated: float = quantity(*FUEL_FLOW, "At 100 % load", required=True)
+    half: float = quantity(*FUEL_FLOW, "At 50 % load", required=True)
+
+
+class LoadCurves(Table):
+    """How inputs follow the load: `{ rated = ..., half = ..., exponent = ... }`."""
+
+    excess_air: ExcessAirCurve | None = option("For operating.excess_air", None)
+    primary_air_share: PrimaryAirCurve | None = option("For operating.primary_air_share", None)
+    feedwater_temperature: TemperatureCurve | None = option(
+        "For operating.feedwater_temperature", None
+    )
+
+    reheat_pressure: ReheatPressureCurve | None = option("For operating.reheat_pressure", None)
+    reheat_inlet_temperature: TemperatureCurve | None = option(
+        "For operating.reheat_inlet_temperature", None
+    )
+    fuel_flow: FuelFlowCurve | None = option("For operating.fuel_flow", None)
+    gas_temperature: TemperatureCurve | None = option("For operating.gas_temperature", None)
+
+
+class Combustion(Table):
+    """How completely the fuel burns, and where its ash goes."""
+
+    fly_ash_share: float = quantity(
+        PERCENT, "5 %", "100 %", "Of all residue, its carbon included", "60 %"
+    )
+    carbon_in_fly_ash: float = quantity(*CARBON_IN_ASH, "By mass", "4 %", small_percent=True)
+    carbon_in_bottom_ash: float = quantity(*CARBON_IN_ASH, "By mass", "1 %", small_percent=True)
+    co: float = quantity(PPM, "0 ppm", "20000 ppm", "CO in the dry gas at the furnace", "50 ppm")
+    so3_share: float = quantity(
+        PERCENT,
+        "0 %",
+        "20 %",
+        "Of the SO2, for the acid dew point; far less with limestone",
+        "2 %",
+        small_percent=True,
+    )
+
+
+def require_input(operating: Operating, curves: LoadCurves, *names: str) -> None:
+    """One of `names` must be in [operating], or the first must have a load curve."""
+    if all(getattr(operating, name) is None for name in names) and not getattr(
+        curves, names[0], None
+    ):
+        curve = f", or load_curves.{names[0]}" if names[0] in LoadCurves.model_fields else ""
+        raise KeyProblem(("operating", names[0]), f"is missing. Add {' or '.join(names)}{curve}.")
+
+
+class Limits(Table):
+    """What an operator watches. Crossing one gives a warning, or a flag in a table."""
+
+    bed_low: float = quantity(*GAS_TEMPERATURE, "Coldest good bed", "780 degC")
+    bed_high: float = quantity(*GAS_TEMPERATURE, "Hottest good bed", "950 degC")
+    velocity_low: float = quantity(VELOCITY, "0 m/s", "20 m/s", "In the furnace", "2.2 m/s")
+    velocity_high: float = quantity(VELOCITY, "0 m/s", "20 m/s", "In the furnace", "6 m/s")
+    dew_point_margin: float = quantity(
+        TEMPERATURE_DIFFERENCE, "0 K", "100 K", "Exit gas above the acid dew point", "10 K"
+    )
+
+    def check(self) -> None:
+        for name in ("bed", "velocity"):
+            if getattr(self, f"{name}_low") >= getattr(self, f"{name}_high"):
+                raise KeyProblem(f"{name}_low", f"must be below {name}_high.")

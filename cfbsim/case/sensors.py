@@ -1,0 +1,108 @@
+"""The values of a solved boiler that can be measured, aimed at or controlled."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from cfbsim.base.errors import KeyProblem, suggest
+from cfbsim.base.fields import suffix_of, unit_of
+from cfbsim.base.schema import Quantity
+from cfbsim.base.units import MASS_FLOW, PERCENT, TEMPERATURE, TEMPERATURE_DIFFERENCE, Kind
+from cfbsim.components.base import Component
+from cfbsim.files.document import Key
+from cfbsim.files.validation import check_keys, read_value
+
+_READINGS = {
+    TEMPERATURE: Quantity(TEMPERATURE, "-50 degC", "1600 degC"),
+    MASS_FLOW: Quantity(MASS_FLOW, "0 t/h", "50000 t/h"),
+    PERCENT: Quantity(PERCENT, "0 %", "100 %"),
+}
+_UNCERTAINTIES = {
+    TEMPERATURE: Quantity(TEMPERATURE_DIFFERENCE, "0.01 K", "200 K"),
+    MASS_FLOW: Quantity(MASS_FLOW, "0.0001 t/h", "500 t/h"),
+    PERCENT: Quantity(PERCENT, "0.001 %", "50 %", small_percent=True),
+}
+_FLUID_WORDS = {"water": "water", "evaporator": "water", "steam": "steam", "reheat": "steam"}
+
+
+class Sensor(NamedTuple):
+    name: str
+    kind: Kind
+    component: str | None
+    field: str  # of the component's record, or else of the point's
+
+    @property
+    def readings(self) -> Quantity:
+        return _READINGS[self.kind]
+
+    @property
+    def difference(self) -> Kind:
+        return _UNCERTAINTIES[self.kind].kind
+
+
+class Reading(NamedTuple):
+    """A measured value, or a target for sizing."""
+
+    sensor: Sensor
+    value: float
+    uncertainty: float | None = None  # one standard deviation
+    size: str | None = None  # the surface whose area meets this target
+
+
+def list_sensors(
+    components: Mapping[str, Component], path_of: Mapping[str, str]
+) -> Iterator[tuple[str, Sensor]]:
+    """Each sensor under each of its names."""
+    whole = [("fuel.flow", MASS_FLOW, "fuel_flow")]
+    for path, spray in (("steam", "spray"), ("reheat", "reheat_spray")):
+        if path in path_of.values():
+            whole.append((f"{path}.temperature", TEMPERATURE, f"{path}_temperature"))
+            whole.append((f"{path}.spray", MASS_FLOW, spray))
+    for name, kind, field in whole:
+        yield name, Sensor(name, kind, None, field)
+    for name, component in components.items():
+        fields: dict[str, str] = {}
+        if component.place in ("source", "gas"):
+            fields |= {"gas_in": "gas_in"} if component.place == "gas" else {}
+            fields |= {"gas_out": "gas_out"}
+        if name in path_of:
+            fields |= {"fluid_in": "fluid_in", "fluid_out": "fluid_out"}
+        kinds = dict.fromkeys(fields, TEMPERATURE)
+        for key, field in component.outputs.items():
+            if (kind := unit_of(key)[0]) in _READINGS:
+                label = key.removesuffix(suffix_of(kind))
+                fields[label], kinds[label] = field, kind
+        for label, field in fields.items():
+            sensor = Sensor(f"{name}.{label}", kinds[label], name, field)
+            yield sensor.name, sensor
+            if name in path_of and label in ("fluid_in", "fluid_out"):
+                word = _FLUID_WORDS.get(path_of[name], "air")
+                yield f"{name}.{label.replace('fluid', word)}", sensor
+
+
+def usual_uncertainty(sensor: Sensor, reading: float, rated_flow: float) -> float:
+    """One σ of a plant's own instrument. Gas is stratified, so its readings are worse."""
+    if sensor.kind is TEMPERATURE:
+        return 4.0 if sensor.field in ("bed", "gas_in", "gas_out") else 2.0
+    return 0.03 if sensor.kind is PERCENT else max(0.03 * reading, 0.002 * rated_flow)
+
+
+def find_sensor(sensors: Mapping[str, Sensor], name: str, key: Key) -> Sensor:
+    if name not in sensors:
+        raise KeyProblem(key, f"is no sensor of this boiler. {suggest(name, sensors)}")
+    return sensors[name]
+
+
+def read_uncertainty(sensor: Sensor, written: object, key: Key) -> float | None:
+    return None if written is None else read_value(_UNCERTAINTIES[sensor.kind], written, key)
+
+
+def read_reading(sensor: Sensor, written: object, key: Key, extra: str) -> Reading:
+    """Read `"866 degC"`, or a table of `value` and the key `extra`."""
+    if not isinstance(written, dict):
+        return Reading(sensor, read_value(sensor.readings, written, key))
+    check_keys(written, ("value", extra), key)
+    if "value" not in written:
+        raise KeyProblem((*key, "value"), "is missing. Add it.")
+    value = read_value(sensor.readings, written["value"], (*key, "value"))
+    uncertainty = read_uncertainty(sensor, written.get("uncertainty"), (*key, "uncertainty"))
+    return Reading(sensor, value, uncertainty, str(written["size"]) if "size" in written else None)

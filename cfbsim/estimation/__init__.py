@@ -1,0 +1,1 @@
+"""Priors, least squares, and tests on residuals."""

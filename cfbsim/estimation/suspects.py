@@ -1,0 +1,97 @@
+"""Looks for a sensor that disagrees with the rest, at all points or at one."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from cfbsim.base.compiled import Mask
+from cfbsim.base.fields import Fields, in_key_units, suffix_of
+from cfbsim.base.notes import Amount, Note
+from cfbsim.case.sensors import Sensor
+from cfbsim.estimation.fitting import Fit
+
+_FALSE_ALARMS = 0.01  # of a firm verdict, for each of the two kinds of fault
+# Two surfaces' factors can mimic an offset of the gas sensor between them. So a large offset
+# that only just explains the data better than odd factors do is still worth a doubt.
+_DOUBT_SIGMAS, _DOUBTFUL_OFFSET = 2.0, 5.0
+_LEAST_OFFSET = 3.0  # both offsets are in the sensor's own standard deviations
+_WORTH_A_REFIT, _MOST_REFITS = 1.5, 3
+_AS_GOOD = 6.0  # in χ²: two explanations this close cannot be told apart
+_INDEPENDENT_POINTS = 12  # more rows of a history mostly repeat the model's own errors
+
+
+class Suspect(NamedTuple):
+    sensor: Sensor
+    point: str | None
+    offset: float  # measured less true
+    significance: float
+    is_firm: bool
+    fit: Fit  # with the offset allowed
+
+    def fields(self) -> Fields:
+        offset = in_key_units(**{f"offset{suffix_of(self.sensor.difference)}": self.offset})
+        verdict = {"sigmas": self.significance, "firm": self.is_firm}
+        return Fields(sensor=self.sensor.name, point=self.point, **offset, **verdict)
+
+    def note(self) -> Note:
+        values = {
+            "sensor": self.sensor.name,
+            "offset": Amount(self.offset, self.sensor.difference),
+            "where": self.point or Note("all points"),
+        }
+        if self.is_firm:
+            return Note(
+                "{sensor} disagrees with the other sensors by {offset} at {where}; "
+                "check it, and calibrate again without it",
+                **values,
+            )
+        return Note(
+            "{sensor} may be off by {offset} at {where}; that explains the data somewhat better "
+            "than the fitted factors do",
+            **values,
+        )
+
+
+def find_suspects(fit: Fit) -> list[Suspect]:
+    """The one fault that best explains the data, and any that explain them as well."""
+    problem = fit.problem
+    whole = [problem.sensor == number for number in range(len(problem.sensors))]
+    suspects = _test(fit, whole, is_single=False)
+    if len(problem.point_names) > 1:
+        suspects += _test(fit, list(np.eye(len(problem.measured), dtype=bool)), is_single=True)
+    scale = max(min((suspect.fit.scale for suspect in suspects), default=1.0), 1.0)
+
+    def cost(suspect: Suspect) -> float:
+        misses, scores = suspect.fit.misses * suspect.fit.scale / scale, suspect.fit.scores
+        return float(misses @ misses + scores @ scores)
+
+    suspects.sort(key=cost)
+    as_good = [suspect for suspect in suspects if cost(suspect) < cost(suspects[0]) + _AS_GOOD]
+    doubts = [suspect for suspect in as_good if not suspect.is_firm]
+    return [suspect for suspect in as_good if suspect.is_firm or suspect is doubts[0]]
+
+
+def _test(fit: Fit, candidates: list[Mask], is_single: bool) -> list[Suspect]:
+    """A bad sensor drags the fit and inflates its scatter, so each likely one gets its own fit."""
+    problem = fit.problem
+    threshold = -float(ndtri(_FALSE_ALARMS / 2 / len(candidates)))
+    rough = np.array([fit.offset_significance(readings) for readings in candidates])
+    suspects = []
+    for number in np.argsort(-rough)[: 1 if is_single else _MOST_REFITS]:
+        readings = candidates[number]
+        if rough[number] < _WORTH_A_REFIT or readings.all():
+            continue
+        offset, significance, freed = problem.test_offset(fit, readings)
+        first = readings.argmax()
+        size = abs(offset) / problem.sigmas[first]
+        if is_single:  # quiet neighbours shrink the common scatter, but not this sensor's own
+            significance = min(significance, size)
+        else:
+            significance *= min(_INDEPENDENT_POINTS / len(problem.point_names), 1.0) ** 0.5
+        is_firm = bool(significance > threshold and size > _LEAST_OFFSET)
+        if is_firm or (significance > _DOUBT_SIGMAS and size > _DOUBTFUL_OFFSET):
+            point = problem.point_names[problem.point[first]] if is_single else None
+            sensor = problem.sensors[problem.sensor[first]]
+            suspects.append(Suspect(sensor, point, offset, significance, is_firm, freed))
+    return suspects

@@ -1,0 +1,300 @@
+"""A TOML file merged with those that it extends, remembering where each value came from."""
+
+import json
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cfbsim.base.errors import InputError, KeyProblem
+from cfbsim.files.text import decode, read_bytes
+
+FORMAT = 1
+MOST_BYTES, MOST_FILES = 1_000_000, 32
+
+Key = tuple[str, ...]
+Data = dict[str, Any]
+FilePath = str | PathLike[str]
+
+_PART = r"""(?:"[^"]*"|'[^']*'|[\w-]+)"""
+_DOTTED = rf"{_PART}(?:\s*\.\s*{_PART})*"
+_HEADER = re.compile(rf"\s*\[+\s*({_DOTTED})\s*\]+\s*(?:#(.*))?$")
+_ASSIGNMENT = re.compile(rf"""\s*({_DOTTED})\s*=(?:"[^"]*"|'[^']*'|[^#"'])*(?:#(.*))?""")
+
+
+class Rules(NamedTuple):
+    """How the tables of one kind of file merge."""
+
+    replaced_whole: tuple[str, ...] = ()
+    dotted: tuple[Key, ...] = ()  # tables whose keys hold dots, with or without quotes
+    alternatives: Mapping[str, tuple[tuple[str, str], ...]] = {}
+
+
+class Origin(NamedTuple):
+    path: Path
+    line: int
+    comment: str
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One file."""
+
+    path: Path
+    text: str
+    data: Data
+
+    @cached_property
+    def origins(self) -> dict[str, Origin]:
+        """The line of each dotted key. TOML parsers do not keep it."""
+        found: dict[str, Origin] = {}
+        table = ""
+        for number, line in enumerate(self.text.split("\n"), 1):
+            if match := _HEADER.match(line):
+                table = key = _joined(match[1])
+            elif match := _ASSIGNMENT.match(line):
+                key = f"{table}.{_joined(match[1])}".lstrip(".")
+            else:
+                continue
+            found.setdefault(key, Origin(self.path, number, (match[2] or "").strip()))
+        return found
+
+
+@dataclass(frozen=True)
+class Document:
+    data: Data
+    layers: tuple[Layer, ...]  # later wins
+    rules: Rules
+    overridden: tuple[Key, ...] = ()
+
+    @property
+    def path(self) -> Path:
+        return self.layers[-1].path
+
+    @property
+    def files(self) -> list[Path]:
+        return [layer.path for layer in self.layers]
+
+    def get(self, key: Key) -> Any:
+        return _dig(self.data, key)
+
+    def split(self, dotted: str) -> Key:
+        parts = tuple(part.strip("\"' ") for part in dotted.split("."))
+        for table in self.rules.dotted:
+            if parts[: len(table)] == table and len(parts) > len(table):
+                return (*table, ".".join(parts[len(table) :]))
+        return parts
+
+    def with_values(self, values: Mapping[Key, object]) -> "Document":
+        """A copy in which each key has its new value, or is gone if that is None."""
+        data = self.data
+        for key, value in values.items():
+            data = _with_value(data, key, value.item() if isinstance(value, np.generic) else value)
+            for rival in _rivals(self.rules, key) if value is not None else ():
+                if rival not in values:  # both at once is a contradiction, which the schema names
+                    data = _with_value(data, rival, None)
+        return replace(self, data=data, overridden=(*self.overridden, *values))
+
+    def rivals(self, key: Key) -> list[Key]:
+        """The keys that say the same thing in another way."""
+        return _rivals(self.rules, key)
+
+    def is_overridden(self, key: Key) -> bool:
+        return any(key[: len(changed)] == changed for changed in self.overridden)
+
+    def origin(self, key: Key) -> Origin | None:
+        """Where `key` is written, or else the nearest table that should hold it."""
+        for length in range(len(key), 0, -1):
+            for layer in reversed(self.layers):
+                if _dig(layer.data, key[:length]) is not None:
+                    for shorter in range(length, 0, -1):
+                        if origin := layer.origins.get(".".join(key[:shorter])):
+                            return origin
+                if key[0] in self.rules.replaced_whole and key[0] in layer.data:
+                    break
+        return None
+
+    def is_assumed(self, key: Key) -> bool:
+        """Whether the value's line, or its table's, carries the comment `# assumed`."""
+        origin = None if self.is_overridden(key) else self.origin(key)
+        if not origin:
+            return False
+        layer = next(layer for layer in self.layers if layer.path == origin.path)
+        table = layer.origins.get(".".join(key[:-1]), origin)
+        return (origin.comment or table.comment).lower().startswith(("assumed", "假设", "假定"))
+
+    @contextmanager
+    def blaming(self) -> Iterator[None]:
+        """Turn a KeyProblem into an InputError that names the file, the line and the value."""
+        try:
+            yield
+        except KeyProblem as problem:
+            raise InputError(self.explain(problem.key, str(problem))) from None
+
+    def explain(self, key: Key, message: str) -> str:
+        if self.is_overridden(key) or any(key == set_[: len(key)] for set_ in self.overridden):
+            place = f"{self.path}, as changed"
+        elif origin := self.origin(key):
+            place = f"{origin.path}, line {origin.line}"
+        else:
+            place = str(self.path)
+        value = self.get(key)
+        shown = ""
+        if isinstance(value, str | int | float):
+            shown = f" = {json.dumps(value, ensure_ascii=False)[:80]}"
+        return f"{place}: {'.'.join(key)}{shown} {message}"
+
+
+def read_document(path: FilePath, rules: Rules) -> Document:
+    layers: list[Layer] = []
+    _read_layers(Path(path), rules, (), layers)
+    data: Data = {}
+    for layer in layers:
+        data = _merged(data, layer.data, (), rules)
+    return Document(data, tuple(layers), rules)
+
+
+def _read_layers(path: Path, rules: Rules, heirs: tuple[Path, ...], layers: list[Layer]) -> None:
+    text = decode(read_bytes(path, MOST_BYTES), path)
+    data = _parse(text, path)
+    own = Document(dict(data), (Layer(path, text, dict(data)),), rules)
+    parents = data.pop("extends", [])
+    parents = [parents] if isinstance(parents, str) else parents
+    with own.blaming():
+        _check_format(data.pop("format", None))
+        if not isinstance(parents, list) or not all(isinstance(name, str) for name in parents):
+            raise KeyProblem("extends", 'must list files, as in extends = ["boiler.toml"].')
+        heirs = (*heirs, path.resolve())
+        for name in parents:
+            parent = path.parent / name.replace("\\", "/")
+            if not _is_file(parent):
+                raise KeyProblem("extends", f"names {parent}, which is no file. Correct the path.")
+            if parent.resolve() in heirs:
+                chain = " → ".join(file.name for file in (*heirs, parent))
+                raise KeyProblem("extends", f"goes round in a loop: {chain}. Remove one link.")
+            if len(heirs) > 1 and any(parent.samefile(layer.path) for layer in layers):
+                continue  # a shared base would undo the files that came between
+            if len(layers) + len(heirs) >= MOST_FILES:
+                raise KeyProblem("extends", f"brings in more than the limit of {MOST_FILES} files.")
+            _read_layers(parent, rules, heirs, layers)
+    for table in rules.dotted:
+        if isinstance(nested := _dig(data, table), dict):
+            data = _with_value(data, table, dict(_flattened(nested)))
+    layers.append(Layer(path, text, data))
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
+def _parse(text: str, path: Path) -> Data:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply to be read.") from None
+    except ValueError as error:
+        # Chinese input methods and word processors put in their own quotes, brackets and digits.
+        if (ordinary := _with_ordinary_punctuation(text)) != text:
+            return _parse(ordinary, path)
+        found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
+        number = int(found[2]) if found else text.rstrip().count("\n") + 1
+        line = text.split("\n")[number - 1].strip()[:100]
+        remedy = 'Write key = value, with text and units in plain quotes: "326 t/h".'
+        if re.search("overwrite|twice", str(error)):
+            remedy = "Each key and each [table] may stand only once in a file."
+        elif "\\" in line:
+            remedy = "Write a path with / in place of \\, or in 'single quotes'."
+        cause = found[1] if found else error
+        raise InputError(
+            f"{path}, line {number}: `{line}` is not TOML ({cause}). {remedy}"
+        ) from None
+
+
+def _with_ordinary_punctuation(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).translate(str.maketrans("“”‘’【】", "\"\"''[]"))
+
+
+def _check_format(version: object) -> None:
+    if version is None:
+        raise KeyProblem("format", f"is missing. Make format = {FORMAT} the first line.")
+    if type(version) is not int or version != FORMAT:
+        raise KeyProblem("format", f"is not known here: this cfbsim reads format = {FORMAT}.")
+
+
+def _joined(dotted: str) -> str:
+    return ".".join(part.strip("\"'") for part in re.findall(_PART, dotted))
+
+
+def _dig(data: Any, key: Key) -> Any:
+    for part in key:
+        data = data.get(part) if isinstance(data, dict) else None
+    return data
+
+
+def _flattened(table: Data, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """A table holds the rest of a dotted key, unless its own key is dotted already."""
+    for name, value in table.items():
+        key = prefix + name
+        if isinstance(value, dict) and value and not _is_leaf(key, value):
+            yield from _flattened(value, f"{key}.")
+        else:
+            yield key, value
+
+
+def _is_leaf(key: str, table: Data) -> bool:
+    return "." in key and not any(isinstance(value, dict) for value in table.values())
+
+
+def _with_value(data: Data, key: Key, value: object) -> Data:
+    changed = dict(data)
+    if len(key) > 1:
+        inner = data.get(key[0])
+        if isinstance(inner, dict) or value is not None:
+            changed[key[0]] = _with_value(inner if isinstance(inner, dict) else {}, key[1:], value)
+    elif value is None:
+        changed.pop(key[0], None)
+    else:
+        changed[key[0]] = value
+    return changed
+
+
+def _rivals(rules: Rules, key: Key) -> list[Key]:
+    pairs = rules.alternatives.get(key[0], ()) if len(key) == 2 else ()
+    return [
+        (key[0], other) for pair in pairs if key[1] in pair for other in pair if other != key[1]
+    ]
+
+
+def _merged(base: Data, later: Data, table: Key, rules: Rules) -> Data:
+    displaced = {rival[-1] for name in later for rival in _rivals(rules, (*table, name))}
+    merged = {name: value for name, value in base.items() if name not in displaced}
+    for name, value in later.items():
+        key, old = (*table, name), merged.get(name)
+        if (
+            isinstance(value, dict)
+            and isinstance(old, dict)
+            and not (not table and name in rules.replaced_whole)
+            and value.get("type", old.get("type")) == old.get("type", value.get("type"))
+        ):
+            value = _merged(old, value, key, rules)
+        merged[name] = value
+    return merged
+
+
+def parse_value(text: str) -> object:
+    """A value from the command line: TOML if it is that, or else the text itself."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text

@@ -1,0 +1,96 @@
+"""Runs a table through its schema, and says its first fault in an engineer's words."""
+
+from collections.abc import Iterable
+from typing import Any, TypeVar, get_args
+
+from pydantic import ValidationError
+
+from cfbsim.base import units
+from cfbsim.base.errors import KeyProblem, suggest
+from cfbsim.base.schema import Quantity, Table
+from cfbsim.base.units import Kind
+from cfbsim.files.document import Data, Key
+
+T = TypeVar("T", bound=Table)
+
+
+def validate(schema: type[T], data: object, key: Key) -> T:
+    try:
+        return schema.model_validate(as_table(data, key))
+    except ValidationError as failure:
+        # A misspelt key also shows as a missing one, so the unknown key is the better clue.
+        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        place = tuple(part for part in error["loc"] if isinstance(part, str))
+        cause = error.get("ctx", {}).get("error")
+        if isinstance(cause, KeyProblem):
+            raise KeyProblem((*key, *place, *cause.key), str(cause)) from None
+        message = str(cause) if cause else _describe(error, _owner(schema, place), place[-1])
+        raise KeyProblem((*key, *place), message) from None
+
+
+def as_table(data: object, key: Key) -> Data:
+    if not isinstance(data, dict):
+        raise KeyProblem(key, f"must be a table. Write [{'.'.join(key)}] and its keys below.")
+    return data
+
+
+def check_keys(data: Data, known: Iterable[str], key: Key = (), also: Any = ()) -> None:
+    known = list(known)
+    offered = known + (list(also) if isinstance(also, dict) else [])
+    for name in data:
+        if name not in known:
+            raise KeyProblem((*key, name), f"is not a known key. {suggest(name, offered)}")
+
+
+def read_value(declared: Quantity, written: object, key: Key) -> float:
+    try:
+        return declared.read(written)
+    except ValueError as error:
+        raise KeyProblem(key, str(error)) from None
+
+
+def read_difference(kind: Kind, value: float, written: object, key: Key) -> float:
+    """An uncertainty of `value`: in its unit, or in percent of it if it is no percentage."""
+    if str(written).endswith("%") and kind not in (units.PERCENT, units.TEMPERATURE):
+        return abs(value) * read_value(Quantity(units.PERCENT, "0 %", "100 %"), written, key)
+    differences = {
+        units.TEMPERATURE: units.TEMPERATURE_DIFFERENCE,
+        units.PRESSURE: units.PRESSURE_DIFFERENCE,
+    }
+    own = differences.get(kind, kind)
+    declared = Quantity(own, own.write(0), own.write(max(abs(value), 1.0)), small_percent=True)
+    return read_value(declared, written, key)
+
+
+def nested_schema(schema: type[Table], name: str) -> type[Table] | None:
+    annotation = schema.model_fields[name].annotation if name in schema.model_fields else None
+    for candidate in (annotation, *get_args(annotation)):
+        if isinstance(candidate, type) and issubclass(candidate, Table):
+            return candidate
+    return None
+
+
+def _owner(schema: type[Table], place: Key) -> type[Table]:
+    for name in place[:-1]:
+        schema = nested_schema(schema, name) or schema
+    return schema
+
+
+def _describe(error: Any, schema: type[Table], name: str) -> str:
+    if error["type"] == "extra_forbidden":
+        return f"is not a known key. {suggest(name, schema.model_fields)}"
+    if error["type"] == "missing" and name in schema.model_fields:
+        declared = schema.quantities().get(name)
+        unit = (
+            f", in {declared.kind.metric} for example" if declared and declared.kind.metric else ""
+        )
+        return f"is missing. Add it{unit}: {schema.model_fields[name].description}."
+    if error["type"] in ("int_type", "tuple_type"):
+        return (
+            "must be a whole number."
+            if error["type"] == "int_type"
+            else 'must be a list: ["a", "b"].'
+        )
+    if error["type"] == "model_type":
+        return "must be a table, as in { key = value }."
+    return f"cannot be used: it {error['msg'].removeprefix('Input ')}.".replace("a valid", "a")

@@ -1,0 +1,46 @@
+"""The heat that fluidized solids bring to a wall or a tube."""
+
+import math
+
+from cfbsim.base.compiled import kernel, lesser
+from cfbsim.base.constants import ZERO_CELSIUS
+from cfbsim.heat_transfer.radiation import black_coefficient
+
+SUSPENSION_DENSITY_RANGE = (0.5, 30.0)
+_BUBBLING_EMISSIVITY = 0.6  # bed to tube, allowing for the chilled particles next to it
+_CLEAR_GAS_EMISSIVITY = 0.3  # of a furnace with no solids, walls included
+
+
+@kernel
+def _at_least_clear_gas(coefficient: float, temperature: float, wall: float) -> float:
+    """The power laws fall to nothing with the solids, but the gas still radiates."""
+    floor = _CLEAR_GAS_EMISSIVITY * black_coefficient(temperature, wall)
+    return coefficient * floor / lesser(coefficient, floor)
+
+
+@kernel
+def wall_coefficients(density: float, temperature: float, wall: float) -> tuple[float, float]:
+    """Bed to furnace wall and bed to hanging panel, radiation included, W/(m² K).
+
+    Dutta and Basu (2002), from commercial boilers; on the projected area.
+    """
+    log_density = math.log(max(density, 1e-6))
+    log_celsius = math.log(max(temperature - ZERO_CELSIUS, 1.0))
+    to_wall = 5.0 * math.exp(0.391 * log_density + 0.408 * log_celsius)
+    to_panel = 3.6 * math.exp(0.37 * log_density + 0.425 * log_celsius)
+    return (
+        _at_least_clear_gas(to_wall, temperature, wall),
+        _at_least_clear_gas(to_panel, temperature, wall),
+    )
+
+
+@kernel
+def immersed_tube_coefficient(
+    size: float, length: float, conductivity: float, bed: float, tube: float
+) -> float:
+    """One tube in a bubbling bed at its best velocity; `length` is the `archimedes_length`.
+
+    The textbook maximum Nu = 0.86 Ar^0.2, and grey radiation. Not checked against its source.
+    """
+    by_particles = 0.86 * math.pow(size / length, 0.6) * conductivity / size
+    return by_particles + _BUBBLING_EMISSIVITY * black_coefficient(bed, tube)

@@ -1,0 +1,1 @@
+"""Particles in a fluidized bed and its loop, as pure functions."""

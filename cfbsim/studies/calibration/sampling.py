@@ -1,0 +1,75 @@
+"""Chooses the rows of a history that a calibration uses."""
+
+import numpy as np
+
+from cfbsim.base.compiled import Indices, Mask, Vector
+from cfbsim.base.errors import InputError
+from cfbsim.base.notes import Note
+from cfbsim.base.schema import or_nan
+from cfbsim.case.sensors import Sensor
+from cfbsim.estimation.fitting import Observations
+from cfbsim.solver.batch import Chunk, solve_chunk
+from cfbsim.solver.layout import layout_of
+from cfbsim.studies.history.history import History
+from cfbsim.studies.history.plausibility import is_wild
+
+_LOAD_BANDS, _ROWS_IN_BAND = 10, 16
+
+
+def steady_observations(history: History) -> tuple[Observations, list[Note]]:
+    """Steady rows, as many from each band of load, and spread over time within it."""
+    usable = np.flatnonzero(history.is_steady & ~np.isnan(history.measured).all(axis=1))
+    if not len(usable):
+        raise InputError(
+            f"{history.files[0]} has no steady row with a measurement. "
+            "Run cfbsim monitor to see each row's status."
+        )
+    loads = history.load[usable]
+    bands = np.digitize(loads, np.linspace(loads.min(), loads.max(), _LOAD_BANDS + 1)[1:-1])
+    chosen = []
+    for band in np.unique(bands):
+        rows = usable[bands == band]
+        chosen.append(rows[np.linspace(0, len(rows) - 1, _ROWS_IN_BAND).round().astype(int)])
+    rows = np.unique(np.concatenate(chosen))
+
+    is_read = ~np.isnan(history.measured[rows]).all(axis=0)
+    signals = [
+        signal for signal, read in zip(history.tags.measured.values(), is_read, strict=True) if read
+    ]
+    sensors = [signal.sensor for signal in signals if signal.sensor]
+    measured = history.measured[rows][:, is_read]
+    wild = _wild_readings(history, rows, sensors, measured)
+    notes = [
+        Note("{name}: {count} readings are far from the model and left out", name=s.name, count=n)
+        for s, n in zip(sensors, wild.sum(axis=0).tolist(), strict=True)
+        if n
+    ]
+    measured[wild] = np.nan
+    is_kept = ~np.isnan(measured).all(axis=1)
+    rows = rows[is_kept]
+    observations = Observations(
+        history.case,
+        [str(time) for time in history.frame["time"].gather(rows)],
+        history.input_slots,
+        history.inputs[rows],
+        sensors,
+        measured[is_kept],
+        np.array([or_nan(signal.uncertainty) for signal in signals]),
+    )
+    return observations, notes
+
+
+def _wild_readings(
+    history: History, rows: Indices, sensors: list[Sensor], measured: Vector
+) -> Mask:
+    """The model is not fitted yet, so each sensor's median miss is allowed for."""
+    layout = layout_of(history.case)
+    slots = [layout.sensor_slot(sensor) for sensor in sensors]
+    base = layout.pack(history.case)
+    solved = solve_chunk(Chunk(layout, base, history.input_slots, history.inputs[rows], slots))
+    predicted = np.where(solved.ok, solved.outputs, np.nan).T
+    usual = [
+        np.quantile(own, 0.5, method="nearest") if len(own := misses[~np.isnan(misses)]) else 0.0
+        for misses in (measured - predicted).T
+    ]
+    return is_wild(sensors, predicted + usual, measured)

@@ -1,0 +1,1 @@
+"""Efficiency from measurements, with no model of the boiler."""

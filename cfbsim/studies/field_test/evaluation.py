@@ -1,0 +1,209 @@
+"""Evaluates a field test by every method that it has the inputs for."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cfbsim.accounting import accounts, corrections, db21, exergy
+from cfbsim.accounting.boundary import Boundary, Output
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.fields import Fields, in_key_units
+from cfbsim.base.notes import Amount, Note
+from cfbsim.base.schema import or_nan
+from cfbsim.base.units import PERCENT
+from cfbsim.base.version import __version__
+from cfbsim.case.operating import frozen_fuel_notes
+from cfbsim.combustion.stoichiometry import Dosing, sorbent_per_calcium_ratio
+from cfbsim.studies.field_test.boundary import boundary_of, missing_inputs, output_of
+from cfbsim.studies.field_test.schema import FieldTest
+from cfbsim.studies.field_test.uncertainty import uncertainty
+
+_METHODS = {
+    "codes": Note("ASME PTC 4 and DL/T 964"),
+    "input_output": Note("Input-output"),
+    "simple": Note("GB/T 10180 simple test"),
+    "db21": Note("DB21/T 2567"),
+    "streams": Note("Exergy by streams"),
+}
+_METHODS_PART = 0.03
+_UNUSUAL_CALCIUM_RATIO = 6.0
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A field test's accounts. Its attributes are the keys of `to_dict`."""
+
+    test: FieldTest
+    warnings: list[str]
+    missing: list[str]
+    efficiency: Fields
+    exergy: Fields
+    ranking: Fields
+    corrected: Fields
+    uncertainty: Fields
+
+    @property
+    def files(self) -> list[Path]:
+        return self.test.document.files
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {name: value for name, value in vars(self).items() if name != "test"}
+        return {"name": self.test.name, "version": __version__, **parts}
+
+
+def efficiency(test: FieldTest) -> Evaluation:
+    """Evaluate `test`. Raises InputError if it contradicts itself or suits no method."""
+    with test.document.blaming():
+        lacking = missing_inputs(test)
+        if all(lacking.values()):
+            least = ", ".join(lacking["simple"])
+            raise KeyProblem("test", f"has too little for any method. Add at least: {least}.")
+        boundary = boundary_of(test)
+        methods = {method for method, keys in lacking.items() if not keys}
+        heat, work = _accounts(test, boundary, methods)
+        _check_plausible(heat)
+        corrected = _corrected(test, boundary, methods)
+        spread = uncertainty(
+            test, lambda moved: accounts.headline(*_accounts(moved, boundary_of(moved), methods))
+        )
+    missing: list[str] = [
+        Note("{method}: needs {keys}", method=_METHODS[method], keys="; ".join(keys))
+        for method, keys in lacking.items()
+        if keys
+    ]
+    return Evaluation(
+        test,
+        [
+            *test.fuel.notes(),
+            *test.test.notes(),
+            *test.guarantee.notes(),
+            *test.sorbent.notes(),
+            *_doubts(test, boundary, heat),
+        ],
+        missing,
+        heat,
+        work,
+        accounts.ranking(heat, work),
+        corrected,
+        spread,
+    )
+
+
+def _accounts(test: FieldTest, boundary: Boundary, can: set[str]) -> tuple[Fields, Fields]:
+    heat, work = Fields(), Fields()
+    if "codes" in can:
+        heat.update(accounts.code_accounts(boundary))
+    if "input_output" in can:
+        heat["input_output"] = accounts.input_output_account(boundary)
+    pressure = test.absolute(test.test.steam_pressure) - test.test.site_pressure
+    if "simple" in can:
+        heat["gbt10180"] = accounts.simple_account(boundary, pressure)
+    if "db21" in can:
+        work["db21"] = accounts.db21_account(boundary, pressure)
+    if "streams" in can:
+        fuel, output = boundary.fuel, output_of(test, 1.0)
+        supplied = exergy.of_fuel(fuel) if test.fuel.is_analysed else db21.fuel_exergy(fuel)
+        percent = heat.asme_ptc4.lhv.fuel_pct if "codes" in can else heat.gbt10180.efficiency_pct
+        delivered = percent / 100 * fuel.lhv * output.exergy / output.heat
+        work["streams"] = in_key_units(efficiency_pct=delivered / supplied)
+        if not test.fuel.lhv_per_m3:
+            work.streams.update(in_key_units(fuel_exergy_kJ_kg=supplied))
+    return heat, work
+
+
+def _check_plausible(heat: Fields) -> None:
+    figures = accounts.headline(heat, Fields())
+    figures.pop("input_output.lhv", None)
+    if any(not figure > 0 for figure in figures.values()):
+        message = "gives losses above 100 %. Check the O2, the exit gas and the carbon in ash."
+        raise KeyProblem("test", message)
+
+
+def _doubts(test: FieldTest, boundary: Boundary, heat: Fields) -> Iterator[Note]:
+    figures = accounts.headline(heat, Fields())
+    by_losses = figures.get("asme_ptc4.lhv.fuel", figures.get("gbt10180", math.nan))
+    direct = figures.get("input_output.lhv", math.nan)
+    if abs(direct - by_losses) > 100 * _METHODS_PART:
+        yield Note(
+            "test: input-output gives {direct} but the losses give {by_losses}; "
+            "check the fuel and steam flows",
+            direct=Amount(direct / 100, PERCENT),
+            by_losses=Amount(by_losses / 100, PERCENT),
+        )
+    if "asme_ptc4" in heat and boundary.dosing.mass and boundary.fuel.sulfur:
+        yield from _sorbent_doubts(boundary.dosing, boundary.fuel.sulfur)
+    if test.fuel.is_solid:
+        yield from frozen_fuel_notes(boundary.fuel_temperature)
+    if test.fuel.is_solid and "bottom_ash_temperature" not in test.test.model_fields_set:
+        yield Note("test: bottom_ash_temperature is not given, so 600 °C is assumed")
+
+
+def _sorbent_doubts(dosing: Dosing, sulfur: float) -> Iterator[Note]:
+    ratio = dosing.mass / sorbent_per_calcium_ratio(sulfur, dosing.caco3)
+    if not dosing.capture:
+        yield Note(
+            "test: the SO2 is more than the fuel's sulfur can give, so no capture is credited"
+        )
+    elif math.isclose(dosing.capture, ratio * dosing.calcined):
+        yield Note(
+            "test: the SO2 is lower than this limestone can explain, so only {capture} of capture "
+            "is credited; check sorbent_flow, unless the ash's own lime does the rest",
+            capture=Amount(dosing.capture, PERCENT),
+        )
+    if ratio > _UNUSUAL_CALCIUM_RATIO:
+        yield Note("test: sorbent_flow means a Ca/S of {ratio:.1f}; check it", ratio=ratio)
+
+
+def _corrected(field_test: FieldTest, boundary: Boundary, methods: set[str]) -> Fields:
+    test, design = field_test.test, field_test.guarantee
+    if not design.model_fields_set:
+        return Fields()
+
+    def measured(purpose: str, key: str) -> float:
+        if getattr(test, key) is None:
+            raise KeyProblem(("test", key), f"is missing. The correction to {purpose} needs it.")
+        return float(getattr(test, key))
+
+    stages = [("tested", boundary)]
+    if design.feedwater_temperature:
+        measured("design feedwater", "feedwater_temperature")
+        economizer = measured("design feedwater", "economizer_gas_temperature")
+        heater = measured("design feedwater", "air_heater_gas_temperature")
+        changed = corrections.to_feedwater(
+            boundary, design.feedwater_temperature, economizer, heater
+        )
+        stages.append(("feedwater", changed))
+    if design.air_temperature or design.ambient_temperature:
+        rise = boundary.heater_air_temperature - boundary.ambient_temperature
+        air = design.air_temperature or or_nan(design.ambient_temperature) + rise
+        ambient = design.ambient_temperature or air - rise
+        heater = measured("design inlet air", "air_heater_gas_temperature")
+        # Both corrections are changes to the tested exit temperature, and so they add.
+        has_own_coil = test.own_coil_inlet_temperature is not None
+        alone = corrections.to_inlet_air(boundary, ambient, air, heater, has_own_coil)
+        earlier = stages[-1][1].exit_gas_temperature - boundary.exit_gas_temperature
+        changed = corrections.with_exit_change(alone, earlier)
+        feedwater = stages[-1][1].feedwater_temperature
+        stages.append(("inlet_air", changed._replace(feedwater_temperature=feedwater)))
+    if design.fuel:
+        if not field_test.fuel.is_analysed:
+            raise KeyProblem("guarantee.fuel", "needs the tested fuel's ultimate analysis too.")
+        fuel = design.fuel.as_received
+        if "kind" not in design.fuel.model_fields_set:
+            fuel = fuel._replace(rank=boundary.fuel.rank)
+        stages.append(("fuel", corrections.to_fuel(stages[-1][1], fuel)))
+
+    steps = Fields()
+    for name, stage in stages:
+        # The measured flows belong to the test as it was run.
+        unmetered = stage._replace(output=Output(math.nan, math.nan))
+        heat, _ = _accounts(field_test, unmetered, methods & {"codes", "simple"})
+        steps[name] = Fields(
+            **in_key_units(exit_gas_C=stage.exit_gas_temperature),
+            efficiency_pct=accounts.headline(heat, Fields()),
+        )
+    if not heat:
+        raise KeyProblem("guarantee", "needs a heat-loss method, whose inputs this test lacks.")
+    return Fields(efficiency=heat, steps=steps)

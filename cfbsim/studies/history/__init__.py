@@ -1,0 +1,1 @@
+"""A historian's export as operating points, for calibration and monitoring."""

@@ -1,0 +1,194 @@
+"""Solves a boiler over a grid of loads, fuels and any other keys."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import combinations, islice, product
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from cfbsim.base.errors import InputError
+from cfbsim.base.fields import suffix_of
+from cfbsim.base.notes import Note
+from cfbsim.base.units import PRESSURE
+from cfbsim.case.case import LOAD_RANGE, Case
+from cfbsim.case.fuel_table import read_fuels
+from cfbsim.files.document import FilePath
+from cfbsim.results.intervals import Intervals
+from cfbsim.solver.batch import CHUNK_POINTS, Chunk, Solved, solve_chunks
+from cfbsim.solver.layout import layout_of
+from cfbsim.studies.rows import Progress, ResultColumns, Tabulated, number_column
+from cfbsim.studies.sweep import axes
+from cfbsim.studies.sweep.axes import Axis, Listed, Values
+
+_STEAM_FLOW = "operating.steam_flow"
+_MOST_CORNERS, _MOST_FUEL_NOTES = 256, 5
+
+
+class Sweep(Tabulated):
+    """A sweep's rows. `table` holds them as a polars DataFrame, and `axes` names its grid."""
+
+    axes: list[str]
+
+
+class _Piece(NamedTuple):
+    """What is needed to turn a chunk's solutions into rows."""
+
+    labels: list[pl.Series]
+    flags: list[pl.Series]
+    columns: ResultColumns
+    intervals: Intervals | None
+
+
+def sweep(
+    case: Case,
+    *,
+    load: Values | None = None,
+    fuels: FilePath | None = None,
+    blend: tuple[str, str, Values] | None = None,
+    vary: Mapping[str, Values] | None = None,
+    intervals: bool = False,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Solve every combination. A point that fails gets its reason, and the rest go on.
+
+    `load` is in percent of the rating. `blend` names two fuels, of the table or "case", and the
+    second's shares in percent by mass. Ctrl-C returns the finished rows, with `interrupted` set.
+    """
+    loads = None if load is None else axes.parse_values(load, "The load")
+    varied = {key: axes.parse_values(values, key) for key, values in (vary or {}).items()}
+    mix = blend and (blend[0], blend[1], axes.parse_values(blend[2], "The blend's share"))
+    table = read_fuels(fuels) if fuels else None
+    if loads is not None and _STEAM_FLOW in varied:
+        raise InputError(f"The load and {_STEAM_FLOW} are the same thing. Vary one of them.")
+    _check_keys(case, list(varied))
+    if intervals and not case.calibrated.parameters:
+        raise InputError(f"{case.document.path} extends no calibration, so it has no intervals.")
+
+    of_fuel = {key: values for key, values in varied.items() if key.startswith("fuel.")}
+    direct = {key: values for key, values in varied.items() if _is_direct(case, key, varied)}
+    rebuilt = {key: values for key, values in varied.items() if key not in of_fuel | direct}
+    fuel_count = len(mix[2]) if mix else len(table.fuels) if table else 1
+    total = _check_size(loads, fuel_count, of_fuel, direct, rebuilt)
+
+    # The first value of each key stands in the case, so that the case displaces its alternatives.
+    start = case.with_values({key: axes.ends(values)[0] for key, values in direct.items()})
+    _check_corners(start, direct)
+    grid = [axes.fuel_axis(start, table, mix, of_fuel)]
+    for key, values in direct.items():
+        numbers = axes.si_values(start, key, values)
+        grid.append(Axis([key], numbers[:, None], [axes.label(start, key, numbers)]))
+    shares = (
+        None
+        if loads is None
+        else axes.percentages(loads, "The load", *(100 * x for x in LOAD_RANGE))
+    )
+    settings = axes.every_setting(rebuilt)
+    boilers = [(start.with_values(setting), setting) for setting in settings]
+
+    notes = list(table.notes) if table else case.fuel.notes()
+    for name, fuel in table.fuels.items() if table else ():
+        notes += [Note("{name}, {note}", name=name, note=note) for note in fuel.notes()]
+    if of_fuel:
+        notes += [note for note in grid[0].notes if note not in notes][:_MOST_FUEL_NOTES]
+    outcome = Sweep(case, [table.path] if table else [], notes)
+    jobs = (job for boiler in boilers for job in _jobs(*boiler, grid, shares, intervals))
+    pieces = (_rows(piece, solutions) for piece, solutions in solve_chunks(jobs, scheduler))
+    outcome._fill(pieces, total, progress)
+    outcome.axes = [axes.label(case, key, [value]).name for key, value in settings[0].items()]
+    outcome.axes += [series.name for axis in grid for series in axis.labels]
+    outcome.axes += [] if loads is None else ["load_pct"]
+    outcome.warnings += _summary_warnings(outcome)
+    return outcome
+
+
+def _is_direct(case: Case, key: str, varied: Mapping[str, Listed]) -> bool:
+    """A gauge pressure has to be worked out again for each barometer reading."""
+    declared = case.quantity(key)
+    follows_site = declared and declared.kind is PRESSURE and "operating.site_pressure" in varied
+    return case.is_direct(key) and not follows_site
+
+
+def _check_keys(case: Case, keys: list[str]) -> None:
+    for first, second in combinations(keys, 2):
+        one, other = case.full_key(first), case.full_key(second)
+        if one == other or other in case.document.rivals(one):
+            raise InputError(f"{first} and {second} set the same thing. Vary one of them.")
+        inerts = [key in ("fuel.ash", "fuel.moisture") for key in (first, second)]
+        if one[0] == other[0] == "fuel" and inerts[0] != inerts[1]:
+            raise InputError(
+                f"{first} and {second} cannot be varied together, since ash and moisture rescale "
+                "the rest. List such fuels in a table."
+            )
+
+
+def _check_corners(case: Case, direct: Mapping[str, Listed]) -> None:
+    """Keys that are each allowed may still contradict each other at the grid's corners."""
+    extremes = [axes.extremes(case, key, values) for key, values in direct.items()]
+    for corner in islice(product(*extremes), _MOST_CORNERS):
+        case.with_values(dict(zip(direct, corner, strict=True)))
+
+
+def _check_size(loads: Listed | None, fuels: int, *groups: Mapping[str, Listed]) -> int:
+    of_fuel, direct, rebuilt = (math.prod(map(len, group.values())) for group in groups)
+    total = (len(loads) if loads else 1) * fuels * of_fuel * direct * rebuilt
+    if total > axes.MOST_POINTS:
+        raise InputError(
+            f"This sweep has {total:,} points, over the limit of {axes.MOST_POINTS:,}. "
+            "Take longer steps, or split it."
+        )
+    if (most := max(fuels * of_fuel, 10 * rebuilt)) > axes.MOST_REBUILT:
+        what = "fuels" if most == fuels * of_fuel else "builds of the boiler"
+        limit = axes.MOST_REBUILT // (1 if what == "fuels" else 10)
+        raise InputError(f"This sweep has more than the limit of {limit:,} {what}. Split it.")
+    return total
+
+
+def _jobs(
+    case: Case, setting: Mapping[str, Any], grid: list[Axis], loads: Any, with_intervals: bool
+) -> Iterator[tuple[_Piece, list[Chunk]]]:
+    layout, columns = layout_of(case), ResultColumns(case)
+    base, intervals = layout.pack(case), Intervals(case) if with_intervals else None
+    if loads is not None:
+        flows = loads[:, None] * case.boiler.rated_steam_flow
+        grid = [*grid, Axis([_STEAM_FLOW], flows, [number_column("load_pct", loads, decimals=10)])]
+    slots = [layout.key_slot(case.full_key(key)) for axis in grid for key in axis.keys]
+    shape = [len(axis.inputs) for axis in grid]
+    for first in range(0, math.prod(shape), CHUNK_POINTS):
+        rows = np.arange(first, min(first + CHUNK_POINTS, math.prod(shape)))
+        picks = list(zip(grid, np.unravel_index(rows, shape), strict=True))
+        inputs = np.hstack([axis.inputs[pick] for axis, pick in picks])
+        labels = [axes.label(case, key, [value]).gather(0 * rows) for key, value in setting.items()]
+        labels += [series.gather(pick) for axis, pick in picks for series in axis.labels]
+        flags = [series.gather(pick) for axis, pick in picks for series in axis.flags]
+        chunk = Chunk(layout, base, slots, inputs, columns.output_slots)
+        piece = _Piece(labels, flags, columns, intervals)
+        yield piece, [chunk, intervals.chunk(chunk)] if intervals else [chunk]
+
+
+def _rows(piece: _Piece, solutions: list[Solved]) -> pl.DataFrame:
+    solved, columns = solutions[0], piece.columns
+    every = [*piece.labels, columns.status(solved), *columns.numbers(solved)]
+    if piece.intervals:
+        half_widths = piece.intervals.half_widths(solutions[1])
+        for sensor, half_width in zip(piece.intervals.sensors, half_widths, strict=True):
+            key = f"{sensor.name}_u95{suffix_of(sensor.difference)}"
+            every.append(number_column(key, half_width, solved.ok))
+    every += [*columns.flags(solved), *piece.flags]
+    return Tabulated._frame(every)
+
+
+def _summary_warnings(outcome: Sweep) -> Iterator[Note]:
+    if len(outcome):
+        failed, outside = (
+            outcome.scan()
+            .select((pl.col("status") != "ok").sum(), pl.col("flag.outside_calibration").sum())
+            .collect()
+            .row(0)
+        )
+        if failed:
+            yield Note("{count} points have no solution; their status says why", count=failed)
+        if outside:
+            yield Note("{count} points lie outside the calibrated range", count=outside)
