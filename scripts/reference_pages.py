@@ -11,9 +11,9 @@ from cfbsim.case.case import TABLES
 from cfbsim.case.controls import Control
 from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.fuel import Fuel
-from cfbsim.components.base import Surface
 from cfbsim.components.registry import BY_TYPE
-from cfbsim.studies.field_test import field_test
+from cfbsim.components.surface import Surface
+from cfbsim.studies.field_test import schema as field_test
 from cfbsim.studies.history.tags import Screening, Tag, Time
 
 DOCS = Path(__file__).parents[1] / "docs"

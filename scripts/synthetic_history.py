@@ -43,7 +43,7 @@ def make_history(days, minutes, cleanliness=None, seed=0):
         gauge = signal.unit.gauge * case.operating.site_pressure
         in_si.append(signal.unit.to_si(columns[signal.tag.column]) + gauge)
     for name, share in (cleanliness or {}).items():
-        slots.append(layout.slot(name, "factor"))
+        slots.append(layout.key_slot(("components", name, "factor")))
         in_si.append(case.components[name].factor * np.broadcast_to(share(day), day.shape))
 
     sensors = [layout.sensor_slot(signal.sensor) for signal in tags.measured.values()]

@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from graphlib import TopologicalSorter
 
 from tests.support import ROOT
@@ -51,3 +53,32 @@ def test_files_know_no_boiler():
     for module, others in imports().items():
         if folder(module) == "files":
             assert {folder(other) for other in others} <= {"base", "files"}, module
+
+
+MISTAKES = {
+    "bank.gas_otu": '"BankState" has no attribute "gas_otu"',
+    "bank.reynold = 1.0": '"BankState" has no attribute "reynold"',
+    "bank.separation": '"BankState" has no attribute "separation"',
+    "bank.keys.after_burning": '"TubeBank" has no attribute "after_burning"',
+    "plant.inputs.operating.stem_flow": '"Operating" has no attribute "stem_flow"',
+    "plant.water.feed.presure": '"Fluid" has no attribute "presure"',
+    "bank.keys.area = 1.0": "is read-only",
+    "2 * bank.keys.free_area": "Unsupported operand",
+}
+
+
+def test_mypy_refuses_a_kernels_mistakes(tmp_path):
+    head = [
+        "from cfbsim.components.tube_bank import BankState",
+        "from cfbsim.plant.state import Plant",
+        "def advance(plant: Plant, bank: BankState) -> None:",
+        "    bank.reynolds = bank.keys.area * plant.water.feed.pressure",
+    ]
+    file = tmp_path / "mistakes.py"
+    file.write_text("\n".join([*head, *(f"    {line}" for line in MISTAKES)]))
+    command = [sys.executable, "-m", "mypy", file]
+    report = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    errors = dict(re.findall(r"mistakes.py:(\d+): error: (.*)", report))
+    assert len(errors) == len(MISTAKES), report
+    for number, message in enumerate(MISTAKES.values(), len(head) + 1):
+        assert message in errors[str(number)]

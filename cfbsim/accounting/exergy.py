@@ -7,8 +7,16 @@ from cfbsim.base.compiled import kernel
 from cfbsim.combustion.stoichiometry import Analysis, Dosing
 from cfbsim.properties import gas, grid
 
-# J/kmol, in the order of grid.SPECIES.
-_GASES = (0.72e6, 3.97e6, 11.69e6, 19.87e6, 9.5e6, 313.4e6, 275.1e6)
+# Standard chemical exergies, J/kmol.
+_GASES = {
+    grid.N2: 0.72e6,
+    grid.O2: 3.97e6,
+    grid.AR: 11.69e6,
+    grid.CO2: 19.87e6,
+    grid.H2O: 9.5e6,
+    grid.SO2: 313.4e6,
+    grid.CO: 275.1e6,
+}
 _CACO3, _CAO, _CASO4 = 16.3e6, 127.8e6, 24.6e6
 CARBON = 410.26e6 / c.M_C  # J/kg
 
@@ -39,8 +47,8 @@ def chemical(mixture: gas.Mixture, ambient: float) -> float:
     """Of the gases in a mixture."""
     return sum(
         amount * (standard + c.GAS_CONSTANT * ambient * math.log(amount / mixture[grid.MOLES]))
-        for amount, standard in zip(mixture.tolist(), _GASES, strict=False)
-        if amount > 0
+        for species, standard in _GASES.items()
+        if (amount := mixture.item(species)) > 0
     )
 
 

@@ -7,11 +7,17 @@ from cfbsim.accounting.boundary import Boundary, carbon_per_ash
 from cfbsim.accounting.dlt964 import excess_air
 from cfbsim.base.compiled import clip, kernel
 from cfbsim.base.constants import ZERO_CELSIUS
-from cfbsim.combustion.stoichiometry import OIL
+from cfbsim.combustion.stoichiometry import OIL, RANKS
 
-# By rank. Only bituminous coal's pair is confirmed by a published example.
-_M = (0.4, 0.6, 0.3, 0.5, 0.5)
-_N = (3.6, 3.8, 3.5, 3.45, 3.45)
+# m and n of q2. Only bituminous coal's pair is confirmed by a published example.
+_BY_RANK = {
+    "bituminous": (0.4, 3.6),
+    "lignite": (0.6, 3.8),
+    "anthracite": (0.3, 3.5),
+    "oil": (0.5, 3.45),
+    "gas": (0.5, 3.45),
+}
+_M_AND_N = tuple(_BY_RANK[rank] for rank in RANKS)
 # Ash's mean heat capacity from 0 °C at 100, 200 ... 1000 °C, by the normative method.
 _ASH = (795.5, 837.4, 866.7, 891.8, 921.1, 924.0, 950.4, 963.0, 979.7, 1004.8)
 
@@ -41,7 +47,8 @@ def losses(boundary: Boundary) -> Losses:
         slag_mass = fuel.ash * slag.carbon_free_share / (1 - slag.carbon)
         q6 = slag_mass * _ash_enthalpy(slag.temperature - ZERO_CELSIUS) / fuel.lhv
     air_ratio = excess_air(b.o2) if math.isnan(b.stated_excess_air) else b.stated_excess_air
-    per_kelvin = (_M[int(fuel.rank)] + _N[int(fuel.rank)] * air_ratio) * 1e-4
+    m, n = _M_AND_N[int(fuel.rank)]
+    per_kelvin = (m + n * air_ratio) * 1e-4
     q2 = per_kelvin * (b.exit_gas_temperature - b.ambient_temperature) * (1 - q4)
     q3 = 0.002 if b.co <= 500e-6 else 0.005 if b.co <= 1000e-6 else 0.01
     return Losses(q2, q3, q4, b.surface_loss / fuel.lhv, q6)

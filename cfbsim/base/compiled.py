@@ -13,7 +13,7 @@ import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Generic, ParamSpec, TypeVar, cast
+from typing import Any, Generic, ParamSpec, TypeGuard, TypeVar, cast, get_args
 
 import numba
 import numpy as np
@@ -29,13 +29,14 @@ Mask = NDArray[np.bool_]
 
 P = ParamSpec("P")
 R = TypeVar("R")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fast math: NaN marks an input that was not given, and a batch must give the same bits in
 # every process, however the compiler happened to inline it there.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
-def kernel(function: Callable[P, R]) -> Callable[P, R]:
+def kernel(function: Function) -> Function:
     """Let compiled code call `function`."""
     register_jitable(**_OPTIONS)(function)
     return function
@@ -50,6 +51,28 @@ def clip(value: float, low: float, high: float) -> float:
 def lesser(first: float, second: float) -> float:
     """A smooth minimum, within 2 % of the true one once the two are a factor of 2 apart."""
     return first * second / math.sqrt(math.sqrt(first**4 + second**4))
+
+
+@kernel
+def is_given(value: float | None) -> TypeGuard[float]:
+    """A key that a file leaves out is None in its table, and NaN in a kernel."""
+    return value == value
+
+
+@kernel
+def given_or(value: float | None, otherwise: float) -> float:
+    return value if is_given(value) else otherwise
+
+
+@kernel
+def known(value: R | None) -> R:
+    """A key that its table's checks have required, or whose NaN may pass into the result."""
+    return value  # type: ignore[return-value]
+
+
+def code(choice: Any, word: str) -> Any:
+    """What a kernel sees where a key of the Literal type `choice` holds `word`."""
+    return get_args(choice).index(word)
 
 
 class entry(Generic[P, R]):

@@ -12,15 +12,17 @@ from cfbsim.base.units import Gauge
 from cfbsim.case.calibration import Calibrated, CalibrationSettings
 from cfbsim.case.controls import OUTLETS, Control, Regulator, resolve_controls
 from cfbsim.case.graph import Graph, Paths, connect
-from cfbsim.case.operating import Boiler, Combustion, Limits, LoadCurves, Operating, require_input
+from cfbsim.case.limits import Limits
 from cfbsim.case.sensors import Reading, find_sensor, read_reading
 from cfbsim.case.steam import check_outlet
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.sorbent import Sorbent
-from cfbsim.components.base import Component, Handle
+from cfbsim.components.base import Component
+from cfbsim.components.handle import Handle
 from cfbsim.components.registry import BY_TYPE
 from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
 from cfbsim.files.validation import as_table, check_keys, nested_schema, validate
+from cfbsim.plant.operating import Boiler, Combustion, LoadCurves, Operating, require_input
 
 MOST_COMPONENTS = 100
 LOAD_RANGE = (0.05, 1.5)

@@ -10,7 +10,7 @@ from cfbsim.base.units import TEMPERATURE, TEMPERATURE_DIFFERENCE
 from cfbsim.case.graph import Graph
 from cfbsim.case.sensors import Sensor, find_sensor
 from cfbsim.components.attemperator import Attemperator
-from cfbsim.components.base import Handle, Target
+from cfbsim.components.handle import Handle, Target
 
 # Targets whose set point is a key of [operating], with the path that ends in them.
 OUTLETS = {"steam.temperature": "steam", "reheat.temperature": "reheat"}

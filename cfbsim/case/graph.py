@@ -14,8 +14,8 @@ from cfbsim.components.drum import Drum
 from cfbsim.components.external_exchanger import ExternalExchanger
 from cfbsim.components.furnace import Furnace
 from cfbsim.components.panel import Panel
-from cfbsim.components.plant import PATHS
 from cfbsim.files.document import Key
+from cfbsim.plant.paths import PATHS
 
 Components = Mapping[str, Component]
 Route = tuple[str, ...]

@@ -52,11 +52,11 @@ def list_sensors(
     components: Mapping[str, Component], path_of: Mapping[str, str]
 ) -> Iterator[tuple[str, Sensor]]:
     """Each sensor under each of its names."""
-    whole = [("fuel.flow", MASS_FLOW, "fuel_flow")]
-    for path, spray in (("steam", "spray"), ("reheat", "reheat_spray")):
+    whole = [("fuel.flow", MASS_FLOW, "firing.fuel_flow")]
+    for path, end, spray in (("steam", "steam", "spray"), ("reheat", "hot_reheat", "reheat_spray")):
         if path in path_of.values():
-            whole.append((f"{path}.temperature", TEMPERATURE, f"{path}_temperature"))
-            whole.append((f"{path}.spray", MASS_FLOW, spray))
+            whole.append((f"{path}.temperature", TEMPERATURE, f"water.{end}.temperature"))
+            whole.append((f"{path}.spray", MASS_FLOW, f"water.{spray}"))
     for name, kind, field in whole:
         yield name, Sensor(name, kind, None, field)
     for name, component in components.items():
@@ -67,7 +67,7 @@ def list_sensors(
         if name in path_of:
             fields |= {"fluid_in": "fluid_in", "fluid_out": "fluid_out"}
         kinds = dict.fromkeys(fields, TEMPERATURE)
-        for key, field in component.outputs.items():
+        for key, field in component.outputs().items():
             if (kind := unit_of(key)[0]) in _READINGS:
                 label = key.removesuffix(suffix_of(kind))
                 fields[label], kinds[label] = field, kind

@@ -9,6 +9,7 @@ from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.stoichiometry import Analysis
 
+_COMBUSTIBLE = ("carbon", "hydrogen", "oxygen", "nitrogen", "sulfur", "hhv")
 _LEAST_INERTS = 0.2  # of a fuel's own; some ash must stay to circulate
 
 
@@ -48,21 +49,8 @@ def with_inerts(fuel: Analysis, ash: Any, moisture: Any) -> Analysis:
     ash = fuel.ash * (1 - moisture) / (1 - fuel.moisture) if ash is None else ash
     scale = (1 - ash - moisture) / (1 - fuel.ash - fuel.moisture)
     lhv = scale * (fuel.lhv + LATENT_HEAT * fuel.moisture) - LATENT_HEAT * moisture
-    carbon, hydrogen, oxygen, nitrogen, sulfur = (scale * share for share in fuel[:5])
-    hhv = scale * fuel.hhv
-    return Analysis(
-        carbon,
-        hydrogen,
-        oxygen,
-        nitrogen,
-        sulfur,
-        ash,
-        moisture,
-        fuel.volatiles,
-        lhv,
-        hhv,
-        fuel.rank,
-    )
+    scaled = {name: scale * getattr(fuel, name) for name in _COMBUSTIBLE}
+    return fuel._replace(**scaled, ash=ash, moisture=moisture, lhv=lhv)
 
 
 def diluted_to(fuel: Analysis, lhv: Any) -> Analysis:

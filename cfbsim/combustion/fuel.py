@@ -11,12 +11,15 @@ from cfbsim.base.units import BTU, KCAL, PERCENT, POUND, SPECIFIC_ENERGY
 from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.stoichiometry import RANKS, Analysis, vaporization_heat
 
-_ELEMENTS = ("C", "H", "O", "N", "S")
+_ELEMENTS = {"C": "carbon", "H": "hydrogen", "O": "oxygen", "N": "nitrogen", "S": "sulfur"}
+# The item of an Analysis that each key gives, on the basis "ar".
+AS_RECEIVED = _ELEMENTS | {"volatiles_daf": "volatiles"}
+AS_RECEIVED |= {name: name for name in ("ash", "moisture", "lhv", "hhv")}
 _ITEMS_IN_SUM = {
     "ar": (*_ELEMENTS, "ash", "moisture"),
     "ad": (*_ELEMENTS, "ash", "moisture_ad"),
     "dry": (*_ELEMENTS, "ash"),
-    "daf": _ELEMENTS,
+    "daf": tuple(_ELEMENTS),
 }
 _SUM_TOLERANCE = 0.01
 _ROUNDING = 0.0005
@@ -92,17 +95,17 @@ class Fuel(Table):
         ash = scale * items.get("ash", self.ash or 0.0)
         if self.basis == "daf":
             scale = 1 - moisture - ash
-        carbon, hydrogen, oxygen, nitrogen, sulfur = (scale * items[name] for name in _ELEMENTS)
+        elements = {item: scale * items[key] for key, item in _ELEMENTS.items()}
 
         own_gap = vaporization_heat(items["H"], own_moisture)
-        gap = vaporization_heat(hydrogen, moisture)
+        gap = vaporization_heat(elements["hydrogen"], moisture)
         lhv = (self.lhv + own_gap if self.lhv else self.hhv or 0.0) * scale - gap
         hhv = self.hhv * scale if self.hhv else lhv + gap
         volatiles = 0.35 if self.volatiles_daf is None else self.volatiles_daf
         ash += scale * items["Cl"]
         rank = float(RANKS.index(self.kind))
         fuel = Analysis(
-            carbon, hydrogen, oxygen, nitrogen, sulfur, ash, moisture, volatiles, lhv, hhv, rank
+            **elements, ash=ash, moisture=moisture, volatiles=volatiles, lhv=lhv, hhv=hhv, rank=rank
         )
         self._check_heat(fuel, notes)
         return fuel, notes

@@ -8,7 +8,7 @@ from cfbsim.base.compiled import kernel
 from cfbsim.properties import gas, grid
 
 RANKS = ("bituminous", "lignite", "anthracite", "oil", "gas")
-OIL, GAS = 3, 4
+OIL, GAS = RANKS.index("oil"), RANKS.index("gas")
 
 
 class Analysis(NamedTuple):

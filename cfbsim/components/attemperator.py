@@ -1,23 +1,29 @@
 """A spray attemperator. The fluid's march does the mixing."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Annotated
 
 from cfbsim.base.compiled import kernel
 from cfbsim.base.notes import Amount, Note
 from cfbsim.base.schema import quantity
 from cfbsim.base.units import MASS_FLOW, TEMPERATURE_DIFFERENCE
-from cfbsim.components.base import Handle, Target
-from cfbsim.components.plant import Plant, Unit
-from cfbsim.components.streams import OUTSIDE, Stream, water_stream
+from cfbsim.components.base import Reported
+from cfbsim.components.handle import Handle, HandleState, Target, set_position
+from cfbsim.plant.state import Plant
+from cfbsim.plant.streams import OUTSIDE, Stream, water_stream
 from cfbsim.properties import water
 
 SPRAY_COOLING = 900.0  # K per unit of spray over steam flow: latent and sensible heat over c_p
 _SAFE_SUPERHEAT = 5.0
 
 
+class AttemperatorState(HandleState):
+    injected: Annotated[float, Reported("spray_kg_s")]
+
+
 @kernel
-def open_valve(plant: Plant, attemperator: Unit) -> None:
+def open_valve(plant: Plant, attemperator: AttemperatorState) -> None:
+    set_position(plant, attemperator)
     attemperator.spray_asked = attemperator.position
 
 
@@ -26,8 +32,8 @@ class Attemperator(Handle):
 
     place = "fluid"
     paths = ("steam", "reheat")
+    state = AttemperatorState
     begin = open_valve
-    outputs: ClassVar = {"spray_kg_s": "injected"}
 
     type: str = "attemperator"
     setting: float | None = quantity(MASS_FLOW, "0 t/h", "500 t/h", "A fixed spray flow")
@@ -39,11 +45,11 @@ class Attemperator(Handle):
             return 0.0
         return -SPRAY_COOLING * (self.maximum - self.minimum) / target.rated_flow
 
-    def own_streams(self, plant: Plant, unit: Unit) -> Iterator[Stream]:
-        state = plant.point.feedwater_pressure, plant.point.feedwater_enthalpy
+    def own_streams(self, plant: Plant, unit: AttemperatorState) -> Iterator[Stream]:
+        state = plant.water.feed.pressure, plant.water.feed.enthalpy
         yield water_stream("spray", OUTSIDE, unit.index, unit.injected, *state)
 
-    def review(self, name: str, plant: Plant, unit: Unit) -> Iterator[Note]:
+    def review(self, name: str, plant: Plant, unit: AttemperatorState) -> Iterator[Note]:
         superheat = unit.fluid_out - water.isobar(unit.pressure_out).saturation_temperature
         if unit.injected > 0 and superheat < _SAFE_SUPERHEAT:
             yield Note(

@@ -1,19 +1,18 @@
 """What every kind of component declares."""
 
-import math
+import builtins
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from inspect import get_annotations
 from typing import Any, ClassVar, Literal, NamedTuple
 
-from cfbsim.base.compiled import kernel
-from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
-from cfbsim.base.schema import Table, count, quantity
-from cfbsim.base.units import AREA, COEFFICIENT, LENGTH, MASS_FLOW, NUMBER
-from cfbsim.components.plant import NONE, PATHS, Plant, Unit
-from cfbsim.components.streams import Stream
-from cfbsim.heat_transfer.convection import duct_coefficient
+from cfbsim.base.schema import Table, quantity
+from cfbsim.base.units import NUMBER
+from cfbsim.plant.state import Plant, Unit
+from cfbsim.plant.streams import Stream
 
-Step = Callable[[Plant, Unit], None]
+Step = Callable[[Plant, Any], None]  # the second argument is the kind's state
 
 
 class Unknown(NamedTuple):
@@ -21,7 +20,13 @@ class Unknown(NamedTuple):
 
     field: str
     scale: Literal["heat", "fuel", "temperature", "share"]
-    of: Literal["unit", "point", "zones", "loop"] = "unit"
+    of: Literal["unit", "point", "zones"] = "unit"
+
+
+class Reported(NamedTuple):
+    """Marks a field of a state as a result. The key ends in the unit that it is reported in."""
+
+    key: str
 
 
 class Component(Table):
@@ -36,11 +41,10 @@ class Component(Table):
     needs_furnace: ClassVar[bool] = False
     is_unique: ClassVar[bool] = False
     guest_type: ClassVar[str | None] = None
+    state: ClassVar[builtins.type[Unit]] = Unit  # the fields that its kernels may use
     prepare: ClassVar[Step | None] = None  # once for each operating point
-    begin: ClassVar[Step | None] = None  # at the start of each pass, once the handles are set
+    begin: ClassVar[Step | None] = None  # at the start of each pass
     advance: ClassVar[Step | None] = None  # in each pass, in its turn
-    workspace: ClassVar[tuple[str, ...]] = ()  # its own fields in the unit's record
-    outputs: ClassVar[dict[str, str]] = {}  # result key, with its unit, to field
 
     type: str
 
@@ -57,22 +61,33 @@ class Component(Table):
         return ()
 
     def links(self) -> dict[str, str]:
-        """Workspace fields that are to hold the index of another component, with its name."""
+        """Fields of its state that are to hold the index of another component, with its name."""
         return {}
+
+    @classmethod
+    @cache
+    def outputs(cls) -> dict[str, str]:
+        """Each result key of its own, with the field that holds it."""
+        return {
+            mark.key: field
+            for owner in reversed(cls.state.__mro__)
+            for field, annotation in get_annotations(owner).items()
+            for mark in getattr(annotation, "__metadata__", ())
+        }
 
     def reported(self) -> dict[str, str]:
         """The `outputs` that this one has: without a flow area there is no velocity."""
         has_velocity = vars(self).get("free_area", True)
         return {
             key: field
-            for key, field in self.outputs.items()
+            for key, field in self.outputs().items()
             if has_velocity or field != "gas_velocity"
         }
 
     def unknowns(self) -> Iterable[Unknown]:
         return ()
 
-    def own_streams(self, plant: Plant, unit: Unit) -> Iterable[Stream]:
+    def own_streams(self, plant: Plant, unit: Any) -> Iterable[Stream]:
         """Streams other than the gas and the fluid that pass through."""
         return ()
 
@@ -80,138 +95,13 @@ class Component(Table):
         """Keys that the others leave without effect."""
         return ()
 
-    def review(self, name: str, plant: Plant, unit: Unit) -> Iterable[Note]:
+    def review(self, name: str, plant: Plant, unit: Any) -> Iterable[Note]:
         """Warnings about the solved state."""
         return ()
 
 
-class Handle(Component):
-    """A component that a control can move between `minimum` and `maximum`."""
-
-    setting: float | None
-    minimum: float
-    maximum: float
-
-    def check(self) -> None:
-        super().check()
-        if self.minimum >= self.maximum:
-            raise KeyProblem("minimum", "must be below maximum.")
-        given = self.setting if "setting" in self.model_fields_set else None
-        if given is not None and not self.minimum <= given <= self.maximum:
-            raise KeyProblem("setting", "lies outside minimum and maximum. Change one of them.")
-
-    def authority(self, name: str, target: "Target") -> float:
-        """Roughly how many K the target rises from minimum to maximum; 0 if it cannot be reached.
-
-        Only the sign affects the answer. The size sets the first steps.
-        """
-        raise NotImplementedError
-
-
-class Target(NamedTuple):
-    """What a handle may ask about the temperature that it has to hold."""
-
-    is_furnace: bool
-    heated_by: dict[str, float]  # components that the fluid has passed by then, with their areas
-    rated_flow: float
-
-
 def leakage(default: float) -> Any:
     return quantity(NUMBER, 0, 0.5, "Air that leaks in, as a rise in the excess air", default)
-
-
-class Surface(Component):
-    """A component that passes heat to water, steam or air."""
-
-    paths: ClassVar[tuple[str, ...]] = PATHS[:4]
-
-    area: float = quantity(AREA, "0.1 m2", "1e6 m2", "Heating surface", required=True)
-    factor: float = quantity(NUMBER, 0.05, 10, "Correction to K, for fouling or calibration", 1.0)
-    load_exponent: float = quantity(NUMBER, -1, 1, "K is corrected by load to this power", 0.0)
-    k: float | None = quantity(
-        COEFFICIENT, "1 W/(m2 K)", "1000 W/(m2 K)", "K from a datasheet, in place of the geometry"
-    )
-    flow_exponent: float = quantity(NUMBER, 0, 1.5, "k follows the gas flow to this power", 0.6)
-    reference_gas_flow: float | None = quantity(
-        MASS_FLOW, "0.1 t/h", "10000 t/h", "The gas flow of k; without it, k follows the load"
-    )
-    tubes: int | None = count(1, 100_000, "Tubes in parallel; without them, no inside resistance")
-    tube_diameter: float | None = quantity(LENGTH, "10 mm", "200 mm", "Outer diameter")
-    tube_wall: float | None = quantity(LENGTH, "0.3 mm", "30 mm", "Wall thickness")
-
-    @property
-    def has_surface(self) -> bool:
-        return True
-
-    def check(self) -> None:
-        if self.tubes:
-            self.require("with tubes", "tube_diameter", "tube_wall")
-        if self.tube_wall and self.tube_diameter and 2.2 * self.tube_wall > self.tube_diameter:
-            raise KeyProblem("tube_wall", "leaves no bore in this tube_diameter. Check both.")
-
-    def idle_keys(self) -> Iterator[str]:
-        if not self.has_surface:
-            yield from ("k", "factor", "load_exponent")
-        if self.k is None:
-            yield from ("flow_exponent", "reference_gas_flow")
-
-    def unknowns(self) -> Iterator[Unknown]:
-        if self.has_surface:
-            yield Unknown("duty", "heat")
-
-
-@kernel
-def correction(plant: Plant, surface: Unit) -> float:
-    if surface.load_exponent == 0:
-        return surface.factor
-    return surface.factor * math.pow(plant.point.load, surface.load_exponent)
-
-
-@kernel
-def has_datasheet(surface: Unit) -> bool:
-    return not math.isnan(surface.k)
-
-
-@kernel
-def datasheet_coefficient(plant: Plant, surface: Unit) -> float:
-    """The datasheet's K at the present gas flow, corrected."""
-    ratio = surface.gas_flow / surface.reference_gas_flow
-    if math.isnan(ratio):
-        ratio = plant.point.load
-    return correction(plant, surface) * surface.k * math.pow(ratio, surface.flow_exponent)
-
-
-@kernel
-def bore(surface: Unit) -> float:
-    return surface.tube_diameter - 2 * surface.tube_wall
-
-
-@kernel
-def bore_area(surface: Unit) -> float:
-    return surface.tubes * math.pi / 4 * bore(surface) ** 2
-
-
-@kernel
-def inside_resistance(surface: Unit, flow: float, film_group: float) -> float:
-    """1/h inside the tubes, on the outer area. Boiling water has no film group, and counts as 0."""
-    if surface.tubes == NONE or film_group == 0:
-        return 0.0
-    inside = duct_coefficient(flow / bore_area(surface), bore(surface), film_group)
-    return surface.tube_diameter / bore(surface) / inside
-
-
-@kernel
-def overall_coefficient(surface: Unit, outside: float) -> float:
-    return outside / (
-        1 + outside * inside_resistance(surface, surface.fluid_flow, surface.film_group)
-    )
-
-
-@kernel
-def heat_drawn(plant: Plant, surface: Unit) -> float:
-    """What the hot side gives up: the surface's duty, and its share of the casing loss."""
-    surface.casing_loss = plant.point.casing_ratio * abs(surface.duty)
-    return surface.duty + surface.casing_loss
 
 
 def out_of_range(name: str, what: Note, value: float, valid: tuple[float, float]) -> Iterator[Note]:

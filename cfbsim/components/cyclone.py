@@ -1,35 +1,48 @@
 """The cyclones, as one well-mixed volume in which the last of the fuel burns."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Annotated
 
 from cfbsim.base.compiled import kernel
 from cfbsim.base.schema import quantity
 from cfbsim.base.units import AREA, NUMBER, PERCENT
 from cfbsim.components import gas_zone
-from cfbsim.components.base import (
+from cfbsim.components.base import Reported, Unknown
+from cfbsim.components.surface import (
     Surface,
-    Unknown,
+    SurfaceState,
     correction,
     datasheet_coefficient,
     has_datasheet,
     heat_drawn,
 )
-from cfbsim.components.plant import NONE, SCRATCH, Plant, Unit
-from cfbsim.components.streams import Stream, solids_stream
 from cfbsim.heat_transfer.exchanger import single_stream
 from cfbsim.heat_transfer.radiation import black_coefficient
+from cfbsim.plant.point import NONE
+from cfbsim.plant.state import SCRATCH, Plant
+from cfbsim.plant.streams import Stream, solids_stream
 from cfbsim.properties import gas, grid
 
 
+class CycloneState(SurfaceState):
+    keys: "Cyclone"
+    separation: Annotated[float, Reported("efficiency_pct")]
+
+
 @kernel
-def _cool(plant: Plant, cyclone: Unit, contents: gas.Mixture, heat_in: float) -> None:
+def prepare_cyclone(plant: Plant, cyclone: CycloneState) -> None:
+    plant.solids.cyclone, plant.solids.cyclone_efficiency = cyclone.index, cyclone.keys.efficiency
+    plant.firing.after_burning = cyclone.keys.after_burning
+
+
+@kernel
+def _cool(plant: Plant, cyclone: CycloneState, contents: gas.Mixture, heat_in: float) -> None:
     left = heat_in - heat_drawn(plant, cyclone)
     cyclone.gas_out = cyclone.gas_cooled = gas.temperature(contents, left, cyclone.gas_cooled)
 
 
 @kernel
-def _find_duty(plant: Plant, cyclone: Unit) -> None:
+def _find_duty(plant: Plant, cyclone: CycloneState) -> None:
     """Q = σ a H (T_gas⁴ − T_wall⁴), with the wall at the fluid's mean temperature."""
     difference = cyclone.gas_out - cyclone.fluid_in
     wall = (cyclone.fluid_in + cyclone.fluid_out) / 2
@@ -37,32 +50,34 @@ def _find_duty(plant: Plant, cyclone: Unit) -> None:
         if has_datasheet(cyclone):
             cyclone.coefficient = datasheet_coefficient(plant, cyclone)
         else:
-            emissivity = correction(plant, cyclone) * cyclone.emissivity
+            emissivity = correction(plant, cyclone) * cyclone.keys.emissivity
             cyclone.coefficient = emissivity * black_coefficient(cyclone.gas_out, wall)
-        cyclone.conductance = cyclone.coefficient * cyclone.area
+        cyclone.conductance = cyclone.coefficient * cyclone.keys.area
         cyclone.duty = single_stream(cyclone.conductance, cyclone.response) * difference
         wall = cyclone.gas_out - cyclone.duty / cyclone.conductance
 
 
 @kernel
-def advance_cyclone(plant: Plant, cyclone: Unit) -> None:
-    point = plant.point
+def advance_cyclone(plant: Plant, cyclone: CycloneState) -> None:
+    firing, solids = plant.firing, plant.solids
     gas_zone.take_gas(plant, cyclone)
     contents = plant.gases[SCRATCH]
     gas.assign(contents, plant.gases[cyclone.index], 1.0)
-    gas.add_species(contents, grid.ASH, point.circulation)
-    after_burning = cyclone.after_burning * point.fuel_flow * point.released_heat
+    gas.add_species(contents, grid.ASH, solids.circulation)
+    after_burning = firing.after_burning * firing.fuel_flow * firing.released_heat
     heat_in = gas.enthalpy(contents, cyclone.gas_in) + after_burning
     _cool(plant, cyclone, contents, heat_in)
     if cyclone.path != NONE:
         _find_duty(plant, cyclone)
         _cool(plant, cyclone, contents, heat_in)
-    point.loop_cooling = point.circulation * (
+    solids.loop_cooling = solids.circulation * (
         gas.species_enthalpy(grid.ASH, cyclone.gas_in)
         - gas.species_enthalpy(grid.ASH, cyclone.gas_out)
     )
-    cyclone.returned = point.circulation
-    cyclone.separation = point.circulation / (point.circulation + point.fuel_flow * point.fly_ash)
+    solids.returned, solids.return_temperature = solids.circulation, cyclone.gas_out
+    cyclone.separation = solids.circulation / (
+        solids.circulation + firing.fuel_flow * firing.fly_ash
+    )
 
 
 class Cyclone(Surface):
@@ -70,9 +85,9 @@ class Cyclone(Surface):
 
     needs_furnace = True
     is_unique = True
+    state = CycloneState
+    prepare = prepare_cyclone
     advance = advance_cyclone
-    workspace = ("returned", "separation")
-    outputs: ClassVar = {"efficiency_pct": "separation"}
 
     type: str = "cyclone"
     area: float = quantity(AREA, "0.1 m2", "1e6 m2", "Cooled surface")
@@ -99,7 +114,9 @@ class Cyclone(Surface):
 
     def unknowns(self) -> Iterator[Unknown]:
         yield from super().unknowns()
-        yield Unknown("loop_cooling", "heat", of="point")
+        yield Unknown("solids.loop_cooling", "heat", of="point")
 
-    def own_streams(self, plant: Plant, unit: Unit) -> Iterator[Stream]:
-        yield solids_stream("solids", unit.index, unit.upstream, unit.returned, unit.gas_out)
+    def own_streams(self, plant: Plant, unit: CycloneState) -> Iterator[Stream]:
+        yield solids_stream(
+            "solids", unit.index, unit.upstream, plant.solids.returned, unit.gas_out
+        )

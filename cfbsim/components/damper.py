@@ -1,31 +1,40 @@
 """Two parallel gas passes, and the dampers at their end that share the gas between them."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Annotated
 
 from cfbsim.base.compiled import kernel
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.schema import option, quantity
 from cfbsim.base.units import PERCENT
 from cfbsim.components import gas_zone
-from cfbsim.components.base import Handle, Target
-from cfbsim.components.plant import Plant, Unit
-from cfbsim.components.streams import Stream, flue_gas_stream
+from cfbsim.components.base import Reported
+from cfbsim.components.handle import Handle, HandleState, Target, set_position
+from cfbsim.plant.state import Plant
+from cfbsim.plant.streams import Stream, flue_gas_stream
 from cfbsim.properties import gas, grid
 
 _REACH = 200.0  # K from all the gas in one lane to all in the other
 
 
-@kernel
-def share_gas(plant: Plant, damper: Unit) -> None:
-    plant.units[int(damper.first_head)].gas_share = damper.position
-    plant.units[int(damper.second_head)].gas_share = 1 - damper.position
+class DamperState(HandleState):
+    position: Annotated[float, Reported("position_pct")]
+    first_head: int
+    second_head: int
+    second_tail: int
 
 
 @kernel
-def advance_damper(plant: Plant, damper: Unit) -> None:
+def share_gas(plant: Plant, damper: DamperState) -> None:
+    set_position(plant, damper)
+    plant.units[damper.first_head].gas_share = damper.position
+    plant.units[damper.second_head].gas_share = 1 - damper.position
+
+
+@kernel
+def advance_damper(plant: Plant, damper: DamperState) -> None:
     gas_zone.take_gas(plant, damper)
-    flow, second = plant.gases[damper.index], plant.units[int(damper.second_tail)]
+    flow, second = plant.gases[damper.index], plant.units[damper.second_tail]
     enthalpy = gas.enthalpy(flow, damper.gas_in) + gas.enthalpy(
         plant.gases[second.index], second.gas_out
     )
@@ -37,10 +46,9 @@ def advance_damper(plant: Plant, damper: Unit) -> None:
 class Damper(Handle):
     """Stands on the gas path for its two lanes. Its position is the first lane's share."""
 
+    state = DamperState
     begin = share_gas
     advance = advance_damper
-    workspace = ("first_head", "second_head", "second_tail")
-    outputs: ClassVar = {"position_pct": "position"}
 
     type: str = "damper"
     lanes: tuple[tuple[str, ...], ...] = option('Two lists, as in [["reheater"], ["superheater"]]')
@@ -68,6 +76,6 @@ class Damper(Handle):
         )
         return _REACH * (self.maximum - self.minimum) * ((first > second) - (first < second))
 
-    def own_streams(self, plant: Plant, unit: Unit) -> Iterator[Stream]:
-        tail = plant.units[int(unit.second_tail)]
+    def own_streams(self, plant: Plant, unit: DamperState) -> Iterator[Stream]:
+        tail = plant.units[unit.second_tail]
         yield flue_gas_stream(plant, tail.index, unit.index, plant.gases[tail.index], tail.gas_out)

@@ -1,41 +1,81 @@
 """The drum, whose heat balance sets the fuel flow."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Annotated
 
 from cfbsim.base.compiled import clip, kernel
 from cfbsim.base.schema import quantity
 from cfbsim.base.units import PERCENT
-from cfbsim.components.base import Component, Unknown
-from cfbsim.components.plant import EVAPORATOR, WATER, Plant, Unit
-from cfbsim.components.streams import OUTSIDE, Stream, water_stream
+from cfbsim.components.base import Component, Reported, Unknown
+from cfbsim.plant.paths import EVAPORATOR, WATER
+from cfbsim.plant.point import FUEL_RANGE, NONE
+from cfbsim.plant.state import Plant, Unit
+from cfbsim.plant.streams import OUTSIDE, Stream, water_stream
+from cfbsim.properties import water
 
-FUEL_RANGE = (0.2, 4.0)  # times the first estimate
+
+class SaturatedState(Unit):
+    """Where water boils at one pressure."""
+
+    saturation_temperature: float
+    liquid_enthalpy: float
+    vapour_enthalpy: float
+
+
+class DrumState(SaturatedState):
+    keys: "Drum"
+    fluid_in: Annotated[float, Reported("fluid_in_C")]
+    fluid_out: Annotated[float, Reported("fluid_out_C")]
+    fluid_flow: Annotated[float, Reported("fluid_kg_s")]
+    pressure_out: Annotated[float, Reported("pressure_MPa")]
 
 
 @kernel
-def prepare_drum(plant: Plant, drum: Unit) -> None:
-    point = plant.point
-    point.blowdown_flow = drum.blowdown * point.operating.steam_flow
-    drum.pressure_out, drum.fluid_out = point.drum_pressure, point.saturation_temperature
+def saturate(plant: Plant, vessel: SaturatedState) -> None:
+    """Start the steam path with saturated steam."""
+    at, raised = water.isobar(plant.water.raised.pressure), plant.water.raised
+    raised.temperature = vessel.saturation_temperature = at.saturation_temperature
+    raised.enthalpy = vessel.vapour_enthalpy = at.vapour_enthalpy
+    vessel.liquid_enthalpy = at.liquid_enthalpy
 
 
 @kernel
-def advance_drum(plant: Plant, drum: Unit) -> None:
+def boil(plant: Plant, vessel: SaturatedState) -> None:
+    """Each evaporator takes saturated water, and gives back the steam that its duty raises."""
+    index = plant.first_on_path[EVAPORATOR]
+    while index != NONE:
+        unit = plant.units[index]
+        unit.pressure_in = unit.pressure_out = plant.water.raised.pressure
+        unit.fluid_in = unit.fluid_out = vessel.saturation_temperature
+        unit.enthalpy_in, unit.enthalpy_out = vessel.liquid_enthalpy, vessel.vapour_enthalpy
+        unit.fluid_flow = unit.duty / (vessel.vapour_enthalpy - vessel.liquid_enthalpy)
+        index = unit.downstream
+
+
+@kernel
+def prepare_drum(plant: Plant, drum: DrumState) -> None:
+    saturate(plant, drum)
+    drum.pressure_out, drum.fluid_out = plant.water.raised.pressure, drum.saturation_temperature
+    plant.water.junction, blowdown = drum.index, plant.water.drained
+    blowdown.flow = drum.keys.blowdown * plant.inputs.operating.steam_flow
+    blowdown.pressure, blowdown.enthalpy = drum.pressure_out, drum.liquid_enthalpy
+
+
+@kernel
+def advance_drum(plant: Plant, drum: DrumState) -> None:
     """Fire more while the water takes up less heat than the steam and blowdown carry off."""
-    point = plant.point
-    drum.fluid_in = point.economizer_temperature
-    drum.fluid_flow = point.operating.steam_flow - point.spray
+    ends, scale = plant.water, plant.solving.fuel_scale
+    drum.fluid_in, drum.fluid_flow = ends.heated.temperature, ends.raised.flow
     shortfall = (
-        drum.fluid_flow * point.vapour_enthalpy
-        + point.blowdown_flow * point.liquid_enthalpy
-        - point.feedwater_flow * point.feedwater_enthalpy
+        ends.raised.flow * ends.raised.enthalpy
+        + ends.drained.flow * ends.drained.enthalpy
+        - ends.feed.flow * ends.feed.enthalpy
     )
     for unit in plant.units:
         if unit.path == WATER or unit.path == EVAPORATOR:
             shortfall -= unit.duty
-    wanted = point.fuel_flow + point.fuel_scale * shortfall / point.heat_scale
-    point.fuel_flow = point.fuel_scale * clip(wanted / point.fuel_scale, *FUEL_RANGE)
+    wanted = plant.firing.fuel_flow + scale * shortfall / plant.solving.heat_scale
+    plant.firing.fuel_flow = scale * clip(wanted / scale, *FUEL_RANGE)
 
 
 class Drum(Component):
@@ -44,22 +84,17 @@ class Drum(Component):
     place = "fluid"
     needs_furnace = True
     is_unique = True
+    state = DrumState
     prepare = prepare_drum
+    begin = boil
     advance = advance_drum
-    outputs: ClassVar = {
-        "fluid_in_C": "fluid_in",
-        "fluid_out_C": "fluid_out",
-        "fluid_kg_s": "fluid_flow",
-        "pressure_MPa": "pressure_out",
-    }
 
     type: str = "drum"
     blowdown: float = quantity(PERCENT, "0 %", "20 %", "Blowdown, of the steam flow", "0 %")
 
     def unknowns(self) -> Iterator[Unknown]:
-        yield Unknown("fuel_flow", "fuel", of="point")
+        yield Unknown("firing.fuel_flow", "fuel", of="point")
 
-    def own_streams(self, plant: Plant, unit: Unit) -> Iterator[Stream]:
-        point = plant.point
-        state = point.drum_pressure, point.liquid_enthalpy
-        yield water_stream("blowdown", unit.index, OUTSIDE, point.blowdown_flow, *state)
+    def own_streams(self, plant: Plant, unit: DrumState) -> Iterator[Stream]:
+        state = plant.water.drained.flow, unit.pressure_out, unit.liquid_enthalpy
+        yield water_stream("blowdown", unit.index, OUTSIDE, *state)

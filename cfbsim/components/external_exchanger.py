@@ -1,26 +1,26 @@
 """A bubbling-bed heat exchanger in the solids loop, fed through an ash valve."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Annotated
 
 from cfbsim.base.compiled import kernel
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.schema import quantity
 from cfbsim.base.units import NUMBER, PERCENT
 from cfbsim.components import gas_zone
-from cfbsim.components.base import (
-    Handle,
+from cfbsim.components.base import Reported, Unknown
+from cfbsim.components.handle import Handle, HandleState, Target
+from cfbsim.components.surface import (
     Surface,
-    Target,
-    Unknown,
+    SurfaceState,
     has_datasheet,
     heat_drawn,
     inside_resistance,
 )
-from cfbsim.components.plant import MOIST_AIR, Plant, Unit
-from cfbsim.components.streams import Stream, solids_stream
 from cfbsim.heat_transfer import suspension
 from cfbsim.heat_transfer.exchanger import single_stream
+from cfbsim.plant.state import MOIST_AIR, Plant
+from cfbsim.plant.streams import Stream, solids_stream
 from cfbsim.properties import gas, grid
 from cfbsim.properties.tables import SPECIES
 from cfbsim.solids import particles
@@ -28,44 +28,52 @@ from cfbsim.solids import particles
 _BED_REACH, _STEAM_REACH = -300.0, 500.0  # K for all of the solids
 
 
+class ExchangerState(HandleState, SurfaceState):
+    keys: "ExternalExchanger"
+    position: Annotated[float, Reported("position_pct")]
+    solids_flow: Annotated[float, Reported("solids_kg_s")]
+    solids_in: Annotated[float, Reported("solids_in_C")]
+    solids_out: Annotated[float, Reported("solids_out_C")]
+
+
 @kernel
-def _find_coefficient(plant: Plant, exchanger: Unit) -> None:
+def _find_coefficient(plant: Plant, exchanger: ExchangerState) -> None:
     if has_datasheet(exchanger):
         gas_zone.use_datasheet(plant, exchanger)
         return
-    furnace, air, bed = plant.units[0], plant.gases[MOIST_AIR], exchanger.solids_out
-    air_density = 1 / gas.volume(air, bed, plant.point.operating.site_pressure)
+    solids, air, bed = plant.solids, plant.gases[MOIST_AIR], exchanger.solids_out
+    air_density = 1 / gas.volume(air, bed, plant.inputs.operating.site_pressure)
     length = particles.archimedes_length(
-        furnace.particle_density, air_density, gas.viscosity(air, bed)
+        solids.particle_density, air_density, gas.viscosity(air, bed)
     )
     tube = (exchanger.fluid_in + exchanger.fluid_out) / 2
     film = suspension.immersed_tube_coefficient(
-        furnace.particle_size, length, gas.conductivity(air, bed), bed, tube
+        solids.particle_size, length, gas.conductivity(air, bed), bed, tube
     )
     inside = inside_resistance(exchanger, exchanger.fluid_flow, exchanger.film_group)
-    gas_zone.use_films(plant, exchanger, film, inside)
+    gas_zone.use_films(plant, exchanger, exchanger.keys.thermal_efficiency, film, inside)
 
 
 @kernel
-def advance_external_exchanger(plant: Plant, exchanger: Unit) -> None:
+def advance_external_exchanger(plant: Plant, exchanger: ExchangerState) -> None:
     """The bed is well mixed, so the tubes face the solids' outlet temperature."""
-    point, cyclone = plant.point, gas_zone.cyclone_of(plant)
-    exchanger.solids_flow = exchanger.position * point.circulation
-    exchanger.solids_in = cyclone.gas_out
-    cyclone.returned -= exchanger.solids_flow
+    solids, casing_ratio = plant.solids, plant.firing.casing_ratio
+    exchanger.solids_flow = exchanger.position * solids.circulation
+    exchanger.solids_in = solids.return_temperature
+    solids.returned -= exchanger.solids_flow
     _find_coefficient(plant, exchanger)
-    exchanger.conductance = exchanger.coefficient * exchanger.area
+    exchanger.conductance = exchanger.coefficient * exchanger.keys.area
 
     difference = exchanger.solids_in - exchanger.fluid_in
     to_fluid = single_stream(exchanger.conductance, exchanger.response)
-    drawn = to_fluid * (1 + (point.casing_ratio if difference > 0 else -point.casing_ratio))
+    drawn = to_fluid * (1 + (casing_ratio if difference > 0 else -casing_ratio))
     capacity = exchanger.solids_flow * gas.mean_heat_capacity(
         SPECIES[grid.ASH], exchanger.solids_in, exchanger.solids_out
     )
     above_fluid = difference * capacity / (capacity + drawn)
     exchanger.solids_out = exchanger.fluid_in + above_fluid
     exchanger.duty = to_fluid * above_fluid
-    point.loop_cooling += heat_drawn(plant, exchanger)
+    solids.loop_cooling += heat_drawn(plant, exchanger)
 
 
 class ExternalExchanger(Handle, Surface):
@@ -76,14 +84,8 @@ class ExternalExchanger(Handle, Surface):
 
     place = "solids"
     needs_furnace = True
+    state = ExchangerState
     advance = advance_external_exchanger
-    workspace = ("solids_flow", "solids_in", "solids_out")
-    outputs: ClassVar = {
-        "position_pct": "position",
-        "solids_kg_s": "solids_flow",
-        "solids_in_C": "solids_in",
-        "solids_out_C": "solids_out",
-    }
 
     type: str = "external_exchanger"
     flow_exponent: float = quantity(NUMBER, 0, 1.5, "k follows the load to this power", 0.0)
@@ -112,7 +114,7 @@ class ExternalExchanger(Handle, Surface):
         reach = _BED_REACH if target.is_furnace else _STEAM_REACH * (name in target.heated_by)
         return reach * (self.maximum - self.minimum)
 
-    def own_streams(self, plant: Plant, unit: Unit) -> Iterator[Stream]:
-        cyclone = gas_zone.cyclone_of(plant).index
+    def own_streams(self, plant: Plant, unit: ExchangerState) -> Iterator[Stream]:
+        cyclone = plant.solids.cyclone
         yield solids_stream("solids", cyclone, unit.index, unit.solids_flow, unit.solids_in)
         yield solids_stream("solids", unit.index, 0, unit.solids_flow, unit.solids_out)

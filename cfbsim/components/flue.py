@@ -1,37 +1,54 @@
 """An empty pass between cooled walls."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Annotated
 
-from cfbsim.base.compiled import kernel
+from cfbsim.base.compiled import kernel, known
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import quantity
 from cfbsim.base.units import AREA, LENGTH, NUMBER
 from cfbsim.components import gas_zone
-from cfbsim.components.base import Surface, has_datasheet, inside_resistance, leakage, out_of_range
-from cfbsim.components.plant import Plant, Unit
+from cfbsim.components.base import Reported, leakage, out_of_range
+from cfbsim.components.surface import (
+    Surface,
+    SurfaceState,
+    has_datasheet,
+    inside_resistance,
+)
 from cfbsim.heat_transfer import convection, radiation
+from cfbsim.plant.state import Plant
 from cfbsim.properties import gas
 
 
+class FlueState(SurfaceState):
+    keys: "Flue"
+    gas_velocity: Annotated[float, Reported("gas_velocity_m_s")]
+    reynolds: float
+
+
 @kernel
-def advance_flue(plant: Plant, flue: Unit) -> None:
+def prepare_flue(plant: Plant, flue: FlueState) -> None:
+    flue.leakage = flue.keys.air_leakage
+
+
+@kernel
+def advance_flue(plant: Plant, flue: FlueState) -> None:
     temperature = gas_zone.enter(plant, flue)
-    flow = plant.gases[flue.index]
-    pressure = plant.point.operating.site_pressure
-    flue.gas_velocity = gas.volume(flow, temperature, pressure) / flue.free_area
+    flow, free_area = plant.gases[flue.index], known(flue.keys.free_area)
+    pressure = plant.inputs.operating.site_pressure
+    flue.gas_velocity = gas.volume(flow, temperature, pressure) / free_area
     if has_datasheet(flue):
         gas_zone.use_datasheet(plant, flue)
     else:
-        flux, diameter = flue.gas_flow / flue.free_area, flue.hydraulic_diameter
+        flux, diameter = flue.gas_flow / free_area, known(flue.keys.hydraulic_diameter)
         flue.reynolds = flux * diameter / gas.viscosity(flow, temperature)
-        film = flue.swirl * convection.duct_coefficient(
+        film = flue.keys.swirl * convection.duct_coefficient(
             flux, diameter, gas.film_group(flow, temperature)
         )
         beam = radiation.chamber_beam_length(diameter)
         film += gas_zone.radiation_coefficient(plant, flue, temperature, beam)
         inside = inside_resistance(flue, flue.fluid_flow, flue.film_group)
-        gas_zone.use_films(plant, flue, film, inside)
+        gas_zone.use_films(plant, flue, flue.keys.thermal_efficiency, film, inside)
     gas_zone.exchange(plant, flue)
 
 
@@ -39,9 +56,9 @@ class Flue(Surface):
     """An empty pass between cooled walls, which take heat mostly by radiation."""
 
     guest_type = "wall"
+    state = FlueState
+    prepare = prepare_flue
     advance = advance_flue
-    workspace = ("reynolds",)
-    outputs: ClassVar = {"gas_velocity_m_s": "gas_velocity"}
 
     type: str = "flue"
     free_area: float | None = quantity(AREA, "0.01 m2", "2000 m2", "Cross-section")
@@ -61,7 +78,7 @@ class Flue(Surface):
         if self.k is not None:
             yield from ("thermal_efficiency", "swirl")
 
-    def review(self, name: str, plant: Plant, unit: Unit) -> Iterator[Note]:
+    def review(self, name: str, plant: Plant, unit: FlueState) -> Iterator[Note]:
         if self.k is None:
             reynolds = Note("the Reynolds number")
             yield from out_of_range(name, reynolds, unit.reynolds, convection.DUCT_REYNOLDS_RANGE)

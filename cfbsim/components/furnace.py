@@ -5,29 +5,30 @@ One pass evaluates every zone's heat balance and takes a Newton step on all thei
 
 import math
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Annotated
 
 from cfbsim.base.compiled import clip, kernel, lesser
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import count, quantity
 from cfbsim.base.units import AREA, COEFFICIENT, DENSITY, LENGTH, NUMBER
-from cfbsim.components.base import (
+from cfbsim.components.base import Reported, Unknown, leakage, out_of_range
+from cfbsim.components.gas_zone import fill_flue_gas
+from cfbsim.components.panel import PanelState
+from cfbsim.components.surface import (
     Surface,
-    Unknown,
+    SurfaceState,
     correction,
     datasheet_coefficient,
     has_datasheet,
     heat_drawn,
     inside_resistance,
-    leakage,
-    out_of_range,
+    surface_at,
 )
-from cfbsim.components.gas_zone import cyclone_of, fill_flue_gas
-from cfbsim.components.plant import MOIST_AIR, PRODUCTS, SCRATCH, Plant, Unit, Zone
-from cfbsim.components.streams import Stream, bottom_ash_stream, feed_streams, solids_stream
 from cfbsim.heat_transfer import suspension
 from cfbsim.heat_transfer.exchanger import single_stream
+from cfbsim.plant.state import MOIST_AIR, PRODUCTS, SCRATCH, Plant, Zone, of_known_kind
+from cfbsim.plant.streams import Stream, bottom_ash_stream, feed_streams, solids_stream
 from cfbsim.properties import gas, grid
 from cfbsim.solids import particles
 
@@ -37,74 +38,91 @@ _FALL = 5.0  # m that solids fall along the wall before they rejoin the core; as
 _LEAST_CIRCULATION = 1e-6  # kg/s; keeps an ash-free fuel from dividing by zero
 
 
+class FurnaceState(SurfaceState):
+    keys: "Furnace"
+    bed: Annotated[float, Reported("bed_C")]
+    gas_velocity: Annotated[float, Reported("gas_velocity_m_s")]
+    circulation_ratio: float
+    exit_density: float
+    solids_flux: float
+
+
 @kernel
-def prepare_furnace(plant: Plant, furnace: Unit) -> None:
+def prepare_furnace(plant: Plant, furnace: FurnaceState) -> None:
     """Cut the height into zones, and place the heat release and the solids in them."""
-    zones, point = plant.zones, plant.point
+    zones, air, solids = plant.zones, plant.air, plant.solids
+    furnace.leakage = furnace.keys.air_leakage
+    solids.particle_size = furnace.keys.particle_size
+    solids.particle_density = furnace.keys.particle_density
     upper_zones = len(zones) - 1
-    freeboard = furnace.height - furnace.bed_height
-    decay = math.log(furnace.density_ratio)
+    freeboard = furnace.keys.height - furnace.keys.bed_height
+    decay = math.log(furnace.keys.density_ratio)
     # The primary air is used up at first order, so the bed can never burn more than it allows.
-    unburnt = math.exp(-point.primary_share * (point.excess_air - furnace.air_leakage))
+    unburnt = math.exp(-air.primary_share * (air.excess - furnace.leakage))
     for level, zone in enumerate(zones):
         rise = level / upper_zones if upper_zones else 1.0
         zone.bottom = zones[level - 1].top if level else 0.0
-        zone.top = furnace.bed_height + rise * freeboard
+        zone.top = furnace.keys.bed_height + rise * freeboard
         left = (math.exp(-_BURNOUT * rise) - math.exp(-_BURNOUT)) / (1 - math.exp(-_BURNOUT))
         zone.burnt = 1 - unburnt * left
         at_top = math.exp(decay * (1 - rise))
-        depth = (zone.top - max(zone.bottom, furnace.bed_height)) / freeboard
+        depth = (zone.top - max(zone.bottom, furnace.keys.bed_height)) / freeboard
         zone.enrichment = at_top * single_stream(1.0, -decay * depth)
         # The wall layer carries down what the core lifts in excess. Over its fall it mixes heat
         # like a diffusion, so the exchange between zones goes inversely with their height.
-        zone.downflow = furnace.solids_mixing * (at_top - 1) * _FALL * upper_zones / freeboard
+        zone.downflow = furnace.keys.solids_mixing * (at_top - 1) * _FALL * upper_zones / freeboard
 
 
 @kernel
-def _circulate(plant: Plant, furnace: Unit, temperature: float) -> None:
+def _circulate(plant: Plant, furnace: FurnaceState, temperature: float) -> None:
     """The solids loop carries what the ash can sustain or the gas can lift, whichever is less."""
-    point, flow = plant.point, plant.gases[furnace.index]
-    volume = gas.volume(flow, temperature, point.operating.site_pressure)
-    furnace.gas_velocity = volume / furnace.cross_section
-    lifted = furnace.cross_section * particles.carry_over(
-        furnace.particle_size,
-        furnace.size_spread,
-        furnace.particle_density,
+    firing, solids, flow = plant.firing, plant.solids, plant.gases[furnace.index]
+    volume = gas.volume(flow, temperature, plant.inputs.operating.site_pressure)
+    furnace.gas_velocity = volume / furnace.keys.cross_section
+    lifted = furnace.keys.cross_section * particles.carry_over(
+        furnace.keys.particle_size,
+        furnace.keys.size_spread,
+        furnace.keys.particle_density,
         furnace.gas_velocity,
         furnace.gas_flow / volume,
         gas.viscosity(flow, temperature),
     )
-    residue = max(point.fuel_flow * (point.fly_ash + point.bottom_ash), _LEAST_CIRCULATION)
+    residue = max(firing.fuel_flow * (firing.fly_ash + firing.bottom_ash), _LEAST_CIRCULATION)
     sustained = residue * particles.circulation_ratio(
-        point.combustion.fly_ash_share, cyclone_of(plant).efficiency
+        plant.inputs.combustion.fly_ash_share, solids.cyclone_efficiency
     )
-    point.circulation = lesser(max(lifted, _LEAST_CIRCULATION), sustained)
-    furnace.circulation_ratio = point.circulation / residue
-    furnace.exit_density = point.circulation / volume
+    solids.circulation = lesser(max(lifted, _LEAST_CIRCULATION), sustained)
+    furnace.circulation_ratio = solids.circulation / residue
+    furnace.exit_density = solids.circulation / volume
     for zone in plant.zones:
         zone.density = furnace.exit_density * zone.enrichment
         zone.to_wall, zone.to_panel = suspension.wall_coefficients(
-            zone.density, zone.temperature, point.saturation_temperature
+            zone.density, zone.temperature, furnace.fluid_in
         )
 
 
 @kernel
-def _zone_conductance(furnace: Unit, surface: Unit, zone: Zone, inside: float) -> float:
+def _zone_conductance(
+    furnace: FurnaceState, surface: SurfaceState, bottom: float, zone: Zone, inside: float
+) -> float:
     """The uncorrected K A of the part of a surface that lies in `zone`."""
     is_wall = surface.index == furnace.index
-    bottom = furnace.bed_height if is_wall else max(surface.bottom, furnace.bed_height)
-    share = max(zone.top - max(zone.bottom, bottom), 0.0) / (furnace.height - bottom)
+    share = max(zone.top - max(zone.bottom, bottom), 0.0) / (furnace.keys.height - bottom)
     if has_datasheet(surface):
-        return share * surface.area
+        return share * surface.keys.area
     outside = zone.to_wall if is_wall else zone.to_panel
-    lined = furnace.lined_k * furnace.lined_area if is_wall and zone.bottom == 0 else 0.0
-    return share * surface.area * outside / (1 + outside * inside) + lined
+    lined = furnace.keys.lined_k * furnace.keys.lined_area if is_wall and zone.bottom == 0 else 0.0
+    return share * surface.keys.area * outside / (1 + outside * inside) + lined
 
 
 @kernel
-def _absorb(plant: Plant, furnace: Unit, surface: Unit) -> None:
+def _absorb(plant: Plant, furnace: FurnaceState, surface: SurfaceState) -> None:
     """Find a surface's duty, and charge it to the zones that the surface spans."""
     surface.gas_flow = furnace.gas_flow
+    bottom, lined_area = furnace.keys.bed_height, furnace.keys.lined_area
+    if surface.index != furnace.index:
+        panel: PanelState = of_known_kind(plant, surface.index)
+        bottom, lined_area = max(panel.keys.bottom, bottom), 0.0
     if has_datasheet(surface):
         scale = datasheet_coefficient(plant, surface)
     else:
@@ -112,50 +130,51 @@ def _absorb(plant: Plant, furnace: Unit, surface: Unit) -> None:
     inside = inside_resistance(surface, surface.fluid_flow, surface.film_group)
     total = weighted = 0.0
     for zone in plant.zones:
-        part = scale * _zone_conductance(furnace, surface, zone, inside)
+        part = scale * _zone_conductance(furnace, surface, bottom, zone, inside)
         total += part
         weighted += part * zone.temperature
     surface.gas_in = weighted / total
     surface.conductance = total
-    surface.coefficient = total / (surface.area + surface.lined_area)
+    surface.coefficient = total / (surface.keys.area + lined_area)
     surface.duty = single_stream(total, surface.response) * (surface.gas_in - surface.fluid_in)
 
     mean_fluid = surface.gas_in - surface.duty / total
     casing_loss = heat_drawn(plant, surface) - surface.duty
     for zone in plant.zones:
-        part = scale * _zone_conductance(furnace, surface, zone, inside)
+        part = scale * _zone_conductance(furnace, surface, bottom, zone, inside)
         zone.surplus -= part * (zone.temperature - mean_fluid) + casing_loss * part / total
         zone.conductance += part
 
 
 @kernel
-def _carry_heat(plant: Plant, furnace: Unit) -> None:
+def _carry_heat(plant: Plant, furnace: FurnaceState) -> None:
     """Start each zone's balance with the heat released in it and carried by gas and solids."""
-    point, zones, rising = plant.point, plant.zones, plant.gases[SCRATCH]
-    fuel, last = point.fuel_flow, len(zones) - 1
-    released = fuel * point.released_heat * (1 - cyclone_of(plant).after_burning)
-    primary = point.primary_share * point.combustion_air
-    secondary = point.combustion_air - primary
+    firing, fans, loop = plant.firing, plant.air, plant.solids
+    zones, rising = plant.zones, plant.gases[SCRATCH]
+    fuel, last = firing.fuel_flow, len(zones) - 1
+    released = fuel * firing.released_heat * (1 - firing.after_burning)
+    primary = fans.primary_share * fans.flow
+    secondary = fans.flow - primary
     # All that has entered below the top of a zone, less all that crosses that top.
     fed = (
-        fuel * point.feed_heat
-        + primary * point.primary_enthalpy
-        + point.recycled_fuel * gas.enthalpy(plant.gases[PRODUCTS], point.recycled_temperature)
-        + point.recycled_air * gas.enthalpy(plant.gases[MOIST_AIR], point.recycled_temperature)
-        - fuel * point.bottom_ash * gas.species_enthalpy(grid.ASH, zones[0].temperature)
-        + point.circulation * gas.species_enthalpy(grid.ASH, zones[last].temperature)
-        - point.loop_cooling
+        fuel * firing.feed_heat
+        + primary * fans.primary_enthalpy
+        + fans.recycled_fuel * gas.enthalpy(plant.gases[PRODUCTS], fans.recycled_temperature)
+        + fans.recycled_air * gas.enthalpy(plant.gases[MOIST_AIR], fans.recycled_temperature)
+        - fuel * firing.bottom_ash * gas.species_enthalpy(grid.ASH, zones[0].temperature)
+        + loop.circulation * gas.species_enthalpy(grid.ASH, zones[last].temperature)
+        - loop.loop_cooling
     )
-    air, below = primary + point.recycled_air, 0.0
+    air, below = primary + fans.recycled_air, 0.0
     for level, zone in enumerate(zones):
         if level == min(1, last):
             air += secondary + furnace.leak_flow
-            fed += secondary * point.secondary_enthalpy + furnace.leak_flow * furnace.leak_enthalpy
-        gas.assign(rising, plant.gases[PRODUCTS], fuel * zone.burnt + point.recycled_fuel)
-        gas.add(rising, plant.gases[MOIST_AIR], air - fuel * zone.burnt * point.stoichiometric_air)
+            fed += secondary * fans.secondary_enthalpy + furnace.leak_flow * furnace.leak_enthalpy
+        gas.assign(rising, plant.gases[PRODUCTS], fuel * zone.burnt + fans.recycled_fuel)
+        gas.add(rising, plant.gases[MOIST_AIR], air - fuel * zone.burnt * firing.stoichiometric_air)
         solids = gas.species_enthalpy(grid.ASH, zone.temperature)
         falling = gas.species_enthalpy(grid.ASH, zones[min(level + 1, last)].temperature)
-        crossing = gas.enthalpy(rising, zone.temperature) + point.circulation * (
+        crossing = gas.enthalpy(rising, zone.temperature) + loop.circulation * (
             solids + zone.downflow * (solids - falling)
         )
         up_to_here = fed + released * zone.burnt - crossing
@@ -171,9 +190,8 @@ def _step_temperatures(plant: Plant) -> float:
     The solids loop ties the bed to the exit. So each step is first written as a linear function
     of the exit's step, from the roof down, and the balance of the whole then fixes that one.
     """
-    zones, point = plant.zones, plant.point
-    last = len(zones) - 1
-    solids = point.circulation * gas.ash_heat_capacity(zones[last].temperature)
+    zones, last = plant.zones, len(plant.zones) - 1
+    solids = plant.solids.circulation * gas.ash_heat_capacity(zones[last].temperature)
     zones[last].step, zones[last].step_per_exit_step = 0.0, 1.0
     # The balance of everything above a cut, as a constant and a slope.
     excess, slope = 0.0, -(zones[last].gas_capacity + solids)
@@ -195,22 +213,23 @@ def _step_temperatures(plant: Plant) -> float:
 
 
 @kernel
-def advance_furnace(plant: Plant, furnace: Unit) -> None:
-    point, zones, flow = plant.point, plant.zones, plant.gases[furnace.index]
+def advance_furnace(plant: Plant, furnace: FurnaceState) -> None:
+    solids, zones, flow = plant.solids, plant.zones, plant.gases[furnace.index]
     fill_flue_gas(plant, flow)
     furnace.gas_flow = flow[grid.MASS]
     _circulate(plant, furnace, zones[-1].temperature)
     _carry_heat(plant, furnace)
     surfaces = range(furnace.index, furnace.index + furnace.guests + 1)
     for index in surfaces:
-        _absorb(plant, furnace, plant.units[index])
+        _absorb(plant, furnace, surface_at(plant, index))
     step = clip(_step_temperatures(plant), -200.0, 200.0)
     for index in surfaces:
-        surface = plant.units[index]
+        surface = surface_at(plant, index)
         surface.duty += step * single_stream(surface.conductance, surface.response)
         surface.gas_out = zones[-1].temperature
-    point.bottom_ash_temperature = furnace.bed = furnace.gas_in = zones[0].temperature
-    furnace.solids_flux = point.circulation / furnace.cross_section
+    furnace.bed = furnace.gas_in = zones[0].temperature
+    solids.bed_temperature = solids.bottom_ash_temperature = furnace.bed
+    furnace.solids_flux = solids.circulation / furnace.keys.cross_section
 
 
 class Furnace(Surface):
@@ -219,10 +238,9 @@ class Furnace(Surface):
     place = "source"
     paths = ("evaporator",)
     guest_type = "panel"
+    state = FurnaceState
     prepare = prepare_furnace
     advance = advance_furnace
-    workspace = ("bed", "circulation_ratio", "exit_density", "solids_flux")
-    outputs: ClassVar = {"bed_C": "bed", "gas_velocity_m_s": "gas_velocity"}
 
     type: str = "furnace"
     cross_section: float = quantity(AREA, "0.1 m2", "1000 m2", "Above the bed", required=True)
@@ -257,14 +275,13 @@ class Furnace(Surface):
         yield from super().unknowns()
         yield Unknown("temperature", "temperature", of="zones")
 
-    def own_streams(self, plant: Plant, unit: Unit) -> Iterator[Stream]:
-        point, here = plant.point, unit.index
+    def own_streams(self, plant: Plant, unit: FurnaceState) -> Iterator[Stream]:
+        solids, here = plant.solids, unit.index
         yield from feed_streams(plant, here)
-        cyclone = cyclone_of(plant).index
-        yield solids_stream("solids", here, cyclone, point.circulation, unit.gas_out)
-        yield bottom_ash_stream(plant, here, point.bottom_ash_target, unit.bed)
+        yield solids_stream("solids", here, solids.cyclone, solids.circulation, unit.gas_out)
+        yield bottom_ash_stream(plant, here, solids.bottom_ash_target, unit.bed)
 
-    def review(self, name: str, plant: Plant, unit: Unit) -> Iterator[Note]:
+    def review(self, name: str, plant: Plant, unit: FurnaceState) -> Iterator[Note]:
         if self.k is None:
             upper = plant.zones[1:] or plant.zones
             mean = sum(zone.density for zone in upper) / len(upper)

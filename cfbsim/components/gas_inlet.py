@@ -5,19 +5,36 @@ from collections.abc import Iterator
 from cfbsim.base.compiled import kernel
 from cfbsim.base.constants import SLAG_TEMPERATURE
 from cfbsim.components.base import Component, leakage
+from cfbsim.components.drum import SaturatedState, boil, saturate
 from cfbsim.components.gas_zone import fill_flue_gas
-from cfbsim.components.plant import Plant, Unit
-from cfbsim.components.streams import OUTSIDE, Stream, flue_gas_stream
+from cfbsim.plant.operating import at_load
+from cfbsim.plant.state import Plant, Unit
+from cfbsim.plant.streams import OUTSIDE, Stream, flue_gas_stream
 from cfbsim.properties import grid
 
 
+class GasInletState(SaturatedState):
+    keys: "GasInlet"
+
+
 @kernel
-def advance_gas_inlet(plant: Plant, inlet: Unit) -> None:
+def prepare_gas_inlet(plant: Plant, inlet: GasInletState) -> None:
+    inputs = plant.inputs
+    operating, curves = inputs.operating, inputs.load_curves
+    saturate(plant, inlet)
+    inlet.leakage = inlet.keys.air_leakage
+    fuel_flow = at_load(operating.fuel_flow, curves.fuel_flow, inputs.load)
+    plant.firing.fuel_flow = plant.solving.fuel_scale = fuel_flow
+    given = at_load(operating.gas_temperature, curves.gas_temperature, inputs.load)
+    inlet.gas_in = inlet.gas_out = inputs.gas_temperature_factor * given
+    plant.solids.bottom_ash_temperature = SLAG_TEMPERATURE
+
+
+@kernel
+def advance_gas_inlet(plant: Plant, inlet: GasInletState) -> None:
     flow = plant.gases[inlet.index]
     fill_flue_gas(plant, flow)
     inlet.gas_flow = flow[grid.MASS]
-    inlet.gas_in = inlet.gas_out = plant.point.gas_temperature
-    plant.point.bottom_ash_temperature = SLAG_TEMPERATURE
 
 
 class GasInlet(Component):
@@ -28,6 +45,9 @@ class GasInlet(Component):
     """
 
     place = "source"
+    state = GasInletState
+    prepare = prepare_gas_inlet
+    begin = boil
     advance = advance_gas_inlet
 
     type: str = "gas_inlet"

@@ -1,31 +1,27 @@
 """What all zones of the back pass share: gas comes in, cools on the surfaces, and takes in air."""
 
 from cfbsim.base.compiled import kernel
-from cfbsim.components.base import (
+from cfbsim.components.surface import (
+    SurfaceState,
     correction,
     datasheet_coefficient,
     has_datasheet,
     heat_drawn,
     overall_coefficient,
+    surface_at,
 )
-from cfbsim.components.plant import MOIST_AIR, PRODUCTS, Plant, Unit
 from cfbsim.heat_transfer import exchanger, radiation
+from cfbsim.plant.state import MOIST_AIR, PRODUCTS, Plant, Unit
 from cfbsim.properties import gas, grid
 
 
 @kernel
 def fill_flue_gas(plant: Plant, flow: gas.Mixture) -> None:
     """The gas that the fuel makes, at the furnace's excess air, with any that is recirculated."""
-    point = plant.point
-    spare_air = (point.excess_air - 1) * point.stoichiometric_air
-    gas.assign(flow, plant.gases[PRODUCTS], point.fuel_flow + point.recycled_fuel)
-    gas.add(flow, plant.gases[MOIST_AIR], point.fuel_flow * spare_air + point.recycled_air)
-
-
-@kernel
-def cyclone_of(plant: Plant) -> Unit:
-    """It follows the furnace and the furnace's panels."""
-    return plant.units[plant.units[0].guests + 1]
+    firing, air = plant.firing, plant.air
+    spare_air = (air.excess - 1) * firing.stoichiometric_air
+    gas.assign(flow, plant.gases[PRODUCTS], firing.fuel_flow + air.recycled_fuel)
+    gas.add(flow, plant.gases[MOIST_AIR], firing.fuel_flow * spare_air + air.recycled_air)
 
 
 @kernel
@@ -37,18 +33,18 @@ def take_gas(plant: Plant, unit: Unit) -> None:
 
 
 @kernel
-def cool(plant: Plant, host: Unit) -> float:
+def cool(plant: Plant, host: SurfaceState) -> float:
     """Take the zone's present duties out of its gas. Returns the enthalpy that is left."""
     flow = plant.gases[host.index]
     left = gas.enthalpy(flow, host.gas_in)
     for index in range(host.index, host.index + host.guests + 1):
-        left -= heat_drawn(plant, plant.units[index])
+        left -= heat_drawn(plant, surface_at(plant, index))
     host.gas_cooled = gas.temperature(flow, left, host.gas_cooled)
     return left
 
 
 @kernel
-def enter(plant: Plant, host: Unit) -> float:
+def enter(plant: Plant, host: SurfaceState) -> float:
     """Bring the gas into a zone. Returns its mean temperature, going by the last pass."""
     take_gas(plant, host)
     cool(plant, host)
@@ -56,11 +52,13 @@ def enter(plant: Plant, host: Unit) -> float:
 
 
 @kernel
-def radiation_coefficient(plant: Plant, surface: Unit, temperature: float, beam: float) -> float:
+def radiation_coefficient(
+    plant: Plant, surface: SurfaceState, temperature: float, beam: float
+) -> float:
     flow = plant.gases[surface.index]
     emissivity = radiation.gas_emissivity(
         temperature,
-        plant.point.operating.site_pressure,
+        plant.inputs.operating.site_pressure,
         beam,
         flow[grid.H2O] / flow[grid.MOLES],
         (flow[grid.H2O] + flow[grid.CO2] + flow[grid.SO2]) / flow[grid.MOLES],
@@ -71,23 +69,25 @@ def radiation_coefficient(plant: Plant, surface: Unit, temperature: float, beam:
 
 
 @kernel
-def use_films(plant: Plant, host: Unit, gas_film: float, fluid_resistance: float) -> None:
+def use_films(
+    plant: Plant, host: SurfaceState, psi: float, gas_film: float, fluid_resistance: float
+) -> None:
     """K = ψ h_1 / (1 + h_1/h_2), corrected."""
-    host.gas_side = correction(plant, host) * host.thermal_efficiency * gas_film
+    host.gas_side = correction(plant, host) * psi * gas_film
     host.coefficient = host.gas_side / (1 + gas_film * fluid_resistance)
 
 
 @kernel
-def use_datasheet(plant: Plant, host: Unit) -> None:
+def use_datasheet(plant: Plant, host: SurfaceState) -> None:
     host.coefficient = host.gas_side = datasheet_coefficient(plant, host)
 
 
 @kernel
-def _duty(plant: Plant, surface: Unit, gas_capacity: float) -> float:
+def _duty(plant: Plant, surface: SurfaceState, gas_capacity: float) -> float:
     difference = surface.gas_in - surface.fluid_in
-    casing = plant.point.casing_ratio if difference > 0 else -plant.point.casing_ratio
+    casing = plant.firing.casing_ratio if difference > 0 else -plant.firing.casing_ratio
     hot, cold = (1 + casing) / gas_capacity, surface.response
-    pattern, passes = int(surface.flow), float(surface.passes)
+    pattern, passes = surface.pattern, surface.passes
     duty = difference * exchanger.effective_conductance(
         pattern, passes, surface.conductance, hot, cold
     )
@@ -99,27 +99,27 @@ def _duty(plant: Plant, surface: Unit, gas_capacity: float) -> float:
 
 
 @kernel
-def exchange(plant: Plant, host: Unit) -> None:
+def exchange(plant: Plant, host: SurfaceState) -> None:
     """Find the duties of a zone whose host has its K, and the gas that leaves.
 
     Each surface gets a share of the gas in proportion to its conductance. That is exact where
     their fluids are equally hot, and never lets a surface cool its gas below its own fluid.
     """
     flow = plant.gases[host.index]
-    total = host.conductance = host.coefficient * host.area
+    total = host.conductance = host.coefficient * host.keys.area
     for index in range(host.index + 1, host.index + host.guests + 1):
-        wall = plant.units[index]
+        wall = surface_at(plant, index)
         wall.gas_in, wall.gas_flow = host.gas_in, host.gas_flow
         if has_datasheet(wall):
             wall.coefficient = datasheet_coefficient(plant, wall)
         else:
             wall.coefficient = correction(plant, wall) * overall_coefficient(wall, host.gas_side)
-        wall.conductance = wall.coefficient * wall.area
+        wall.conductance = wall.coefficient * wall.keys.area
         total += wall.conductance
 
     capacity = gas.mean_heat_capacity(flow, host.gas_in, host.gas_cooled)
     for index in range(host.index, host.index + host.guests + 1):
-        surface = plant.units[index]
+        surface = surface_at(plant, index)
         surface.duty = _duty(plant, surface, capacity * surface.conductance / total)
 
     left = cool(plant, host)

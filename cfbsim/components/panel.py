@@ -2,13 +2,18 @@
 
 from cfbsim.base.schema import option, quantity
 from cfbsim.base.units import LENGTH
-from cfbsim.components.base import Surface
+from cfbsim.components.surface import Surface, SurfaceState
+
+
+class PanelState(SurfaceState):
+    keys: "Panel"
 
 
 class Panel(Surface):
     """Wing walls or a platen, hanging from the furnace's roof. The area counts both faces."""
 
     place = "guest"
+    state = PanelState
 
     type: str = "panel"
     inside: str = option("The furnace")

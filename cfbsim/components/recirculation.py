@@ -1,38 +1,45 @@
 """Flue-gas recirculation to the bed."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Annotated
 
 from cfbsim.base.compiled import kernel
 from cfbsim.base.schema import quantity
 from cfbsim.base.units import PERCENT
 from cfbsim.components import gas_zone
-from cfbsim.components.base import Handle, Target, Unknown
-from cfbsim.components.plant import Plant, Unit
-from cfbsim.components.streams import Stream, flue_gas_stream
+from cfbsim.components.base import Reported, Unknown
+from cfbsim.components.handle import Handle, HandleState, Target, set_position
+from cfbsim.plant.state import Plant
+from cfbsim.plant.streams import Stream, flue_gas_stream
 from cfbsim.properties import gas
 
 _BED_REACH, _STEAM_REACH = -400.0, 150.0  # K for all of the gas
 
 
+class RecirculationState(HandleState):
+    position: Annotated[float, Reported("position_pct")]
+    spare_air: float  # the air ratio at the tap, less 1
+
+
 @kernel
-def prepare_recirculation(plant: Plant, tap: Unit) -> None:
-    tap.spare_air = plant.point.excess_air - 1
+def prepare_recirculation(plant: Plant, tap: RecirculationState) -> None:
+    tap.spare_air = plant.air.excess - 1
     for index in range(1, tap.index):
-        tap.spare_air += plant.units[index].air_leakage
+        tap.spare_air += plant.units[index].leakage
 
 
 @kernel
-def recycle(plant: Plant, tap: Unit) -> None:
+def recycle(plant: Plant, tap: RecirculationState) -> None:
     """The recycled gas is made of the same things as the fresh gas at the tap."""
-    point = plant.point
-    point.recycled_fuel = point.fuel_flow * tap.position / (1 - tap.position)
-    point.recycled_air = point.recycled_fuel * point.stoichiometric_air * tap.spare_air
-    point.recycled_temperature = tap.gas_out
+    set_position(plant, tap)
+    firing, air = plant.firing, plant.air
+    air.recycled_fuel = firing.fuel_flow * tap.position / (1 - tap.position)
+    air.recycled_air = air.recycled_fuel * firing.stoichiometric_air * tap.spare_air
+    air.recycled_temperature = tap.gas_out
 
 
 @kernel
-def advance_recirculation(plant: Plant, tap: Unit) -> None:
+def advance_recirculation(plant: Plant, tap: RecirculationState) -> None:
     gas_zone.take_gas(plant, tap)
     gas.assign(plant.gases[tap.index], plant.gases[tap.index], 1 - tap.position)
     tap.gas_out = tap.gas_in
@@ -46,11 +53,10 @@ class Recirculation(Handle):
 
     needs_furnace = True
     is_unique = True
+    state = RecirculationState
     prepare = prepare_recirculation
     begin = recycle
     advance = advance_recirculation
-    workspace = ("spare_air",)
-    outputs: ClassVar = {"position_pct": "position"}
 
     type: str = "recirculation"
     setting: float | None = quantity(PERCENT, "0 %", "50 %", "The share while no control moves it")
@@ -64,6 +70,6 @@ class Recirculation(Handle):
         reach = _BED_REACH if target.is_furnace else _STEAM_REACH * bool(target.heated_by)
         return reach * (self.maximum - self.minimum)
 
-    def own_streams(self, plant: Plant, unit: Unit) -> Iterator[Stream]:
+    def own_streams(self, plant: Plant, unit: RecirculationState) -> Iterator[Stream]:
         recycled = unit.position * plant.gases[unit.upstream]
         yield flue_gas_stream(plant, unit.index, 0, recycled, unit.gas_out)

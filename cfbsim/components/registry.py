@@ -51,7 +51,8 @@ def _dispatch(name: str, steps: list[Step | None]) -> Step:
     )
     scope["__name__"] = __name__
     exec(f"def {name}(plant, unit):\n{''.join(branches)}", scope)
-    return kernel(scope[name])
+    dispatch: Step = kernel(scope[name])
+    return dispatch
 
 
 prepare_unit = _dispatch("prepare_unit", [kind.prepare for kind in KINDS])

@@ -1,7 +1,7 @@
 """Walls that share a zone of the back pass."""
 
 from cfbsim.base.schema import option
-from cfbsim.components.base import Surface
+from cfbsim.components.surface import Surface
 
 
 class Wall(Surface):

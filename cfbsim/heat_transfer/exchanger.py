@@ -5,10 +5,14 @@ result is ε C_min: the duty per kelvin between the two inlets.
 """
 
 import math
+from typing import Literal
 
-from cfbsim.base.compiled import kernel
+from cfbsim.base.compiled import code, kernel
 
-COUNTER, PARALLEL, CROSS = range(3)
+Pattern = Literal["counter", "parallel", "cross"]
+COUNTER: int = code(Pattern, "counter")
+PARALLEL: int = code(Pattern, "parallel")
+CROSS: int = code(Pattern, "cross")
 
 
 @kernel

@@ -32,7 +32,8 @@ def film_group(viscosity: float, conductivity: float, heat_capacity: float) -> f
 # Gas: a mixture is one vector in which every entry is proportional to the amount, so that
 # mixing is addition. Species are in kmol and ash in kg.
 N2, O2, AR, CO2, H2O, SO2, CO, ASH = range(8)
-SPECIES = ("N2", "O2", "Ar", "CO2", "H2O", "SO2", "CO", "ash")
+GASES = {"N2": N2, "O2": O2, "Ar": AR, "CO2": CO2, "H2O": H2O, "SO2": SO2, "CO": CO}
+SPECIES = GASES | {"ash": ASH}
 MOLES, MASS, VISCOSITY_WEIGHT, CONDUCTIVITY_WEIGHT = range(8, 12)
 ENTHALPY_TERMS, TRANSPORT_TERMS = 8, 4
 FIRST_ENTHALPY_TERM = 12

@@ -5,7 +5,7 @@ from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.base.fields import unit_of
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.combustion.stoichiometry import Analysis
-from cfbsim.components.plant import MOIST_AIR, PRODUCTS
+from cfbsim.plant.state import MOIST_AIR, PRODUCTS
 from cfbsim.properties import gas, grid
 from cfbsim.reports.content import Cell, Column, Table
 from cfbsim.results.result import Result
@@ -72,9 +72,9 @@ def fuel_table(fuel: Analysis) -> Table:
 
 def gas_enthalpies(result: Result) -> Table:
     plant = result._plant
-    products, air = plant.gases[PRODUCTS], plant.gases[MOIST_AIR] * plant.point.stoichiometric_air
+    products, air = plant.gases[PRODUCTS], plant.gases[MOIST_AIR] * plant.firing.stoichiometric_air
     fly_ash = gas.empty()
-    gas.add_species(fly_ash, grid.ASH, plant.point.fly_ash)
+    gas.add_species(fly_ash, grid.ASH, plant.firing.fly_ash)
     mixtures: dict[str, gas.Mixture] = {
         Note("Theoretical gas"): products - fly_ash,
         Note("Theoretical air"): air,

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from cfbsim.accounting import exergy
 from cfbsim.accounting.boundary import Boundary, gain
 from cfbsim.base.fields import Fields, in_key_units
-from cfbsim.components.plant import Plant
-from cfbsim.components.streams import OUTSIDE, Stream
+from cfbsim.plant.state import Plant
+from cfbsim.plant.streams import OUTSIDE, Stream
 from cfbsim.properties import gas, grid
 
 _NOISE = 1e-7  # of the fuel's exergy: what the water tables' interpolation can leave
@@ -17,13 +17,13 @@ class _Exergies:
     """The exergy of any stream of one plant. Water's counts from the feedwater."""
 
     def __init__(self, plant: Plant, boundary: Boundary) -> None:
-        point = plant.point
+        firing = plant.firing
         self.ambient, self._casing = boundary.ambient_temperature, boundary.casing_temperature
-        self._feed = point.feedwater_pressure, point.feedwater_enthalpy
+        self._feed = plant.water.feed.pressure, plant.water.feed.enthalpy
         fresh, spent = exergy.of_sorbent(boundary.dosing, boundary.fuel.sulfur)
-        self.fuel = point.fuel_flow * exergy.of_fuel(boundary.fuel)
-        self._fed = {"fuel": self.fuel, "limestone": point.fuel_flow * fresh}
-        ash = (point.fly_ash + point.bottom_ash) * (1 - point.carbon_in_residue)
+        self.fuel = firing.fuel_flow * exergy.of_fuel(boundary.fuel)
+        self._fed = {"fuel": self.fuel, "limestone": firing.fuel_flow * fresh}
+        ash = (firing.fly_ash + firing.bottom_ash) * (1 - firing.carbon_in_residue)
         self._per_ash = spent / ash if ash else 0.0
 
     def of_ash(self, stream: Stream) -> float:
@@ -94,7 +94,7 @@ def exergy_balance(
     return Fields(
         **in_key_units(
             efficiency_pct=product / of.fuel,
-            fuel_exergy_kJ_kg=of.fuel / plant.point.fuel_flow,
+            fuel_exergy_kJ_kg=of.fuel / plant.firing.fuel_flow,
             other_inputs_pct=other_inputs / of.fuel,
             closure=abs(unaccounted) / of.fuel,
         ),

@@ -11,32 +11,32 @@ from cfbsim.components.base import Component
 from cfbsim.solver.layout import Layout
 
 _POINT_KEYS = {
-    "load_pct": "load",
-    "fuel_kg_s": "fuel_flow",
-    "steam.flow_kg_s": "operating.steam_flow",
-    "steam.pressure_MPa": "operating.steam_pressure",
-    "steam.temperature_C": "steam_temperature",
-    "steam.spray_kg_s": "spray",
-    "feedwater.flow_kg_s": "feedwater_flow",
-    "feedwater.temperature_C": "feedwater_temperature",
-    "feedwater.blowdown_kg_s": "blowdown_flow",
-    "air.flow_kg_s": "combustion_air",
-    "air.excess_air": "excess_air",
-    "air.primary_share_pct": "primary_share",
-    "limestone.flow_kg_s": "sorbent_flow",
-    "limestone.sulfur_capture_pct": "sulfur_capture",
-    "exit_gas.flow_kg_s": "exit_gas_flow",
-    "exit_gas.temperature_C": "exit_gas_temperature",
-    "exit_gas.o2_dry_pct": "exit_o2",
-    "exit_gas.acid_dew_point_C": "acid_dew_point",
-    "heat_retention": "heat_retention",
+    "load_pct": "inputs.load",
+    "fuel_kg_s": "firing.fuel_flow",
+    "steam.flow_kg_s": "inputs.operating.steam_flow",
+    "steam.pressure_MPa": "water.steam.pressure",
+    "steam.temperature_C": "water.steam.temperature",
+    "steam.spray_kg_s": "water.spray",
+    "feedwater.flow_kg_s": "water.feed.flow",
+    "feedwater.temperature_C": "water.feed.temperature",
+    "feedwater.blowdown_kg_s": "water.drained.flow",
+    "air.flow_kg_s": "air.flow",
+    "air.excess_air": "air.excess",
+    "air.primary_share_pct": "air.primary_share",
+    "limestone.flow_kg_s": "accounts.sorbent_flow",
+    "limestone.sulfur_capture_pct": "firing.sulfur_capture",
+    "exit_gas.flow_kg_s": "accounts.exit_gas_flow",
+    "exit_gas.temperature_C": "accounts.exit_gas_temperature",
+    "exit_gas.o2_dry_pct": "accounts.exit_o2",
+    "exit_gas.acid_dew_point_C": "accounts.acid_dew_point",
+    "heat_retention": "accounts.heat_retention",
 }
 _REHEAT_KEYS = {
-    "reheat.flow_kg_s": "reheat_flow",
-    "reheat.pressure_MPa": "reheat_pressure",
-    "reheat.inlet_temperature_C": "reheat_inlet_temperature",
-    "reheat.temperature_C": "reheat_temperature",
-    "reheat.spray_kg_s": "reheat_spray",
+    "reheat.flow_kg_s": "water.cold_reheat.flow",
+    "reheat.pressure_MPa": "water.hot_reheat.pressure",
+    "reheat.inlet_temperature_C": "water.cold_reheat.temperature",
+    "reheat.temperature_C": "water.hot_reheat.temperature",
+    "reheat.spray_kg_s": "water.reheat_spray",
 }
 _FURNACE_KEYS = {
     "solids.circulation_ratio": "circulation_ratio",
@@ -47,13 +47,13 @@ _FURNACE_KEYS = {
 
 # Batches report these. A single result has the full accounts under the same keys.
 EFFICIENCY_KEYS = {
-    "efficiency.asme_ptc4.hhv.fuel_pct": "hhv_fuel_efficiency",
-    "efficiency.asme_ptc4.hhv.gross_pct": "hhv_gross_efficiency",
-    "efficiency.asme_ptc4.lhv.fuel_pct": "lhv_fuel_efficiency",
-    "efficiency.asme_ptc4.lhv.gross_pct": "lhv_gross_efficiency",
-    "efficiency.dlt964.gross_pct": "dlt_efficiency",
-    "exergy.db21.efficiency_pct": "db21_efficiency",
-    "exergy.streams.efficiency_pct": "exergy_efficiency",
+    "efficiency.asme_ptc4.hhv.fuel_pct": "accounts.hhv_fuel_efficiency",
+    "efficiency.asme_ptc4.hhv.gross_pct": "accounts.hhv_gross_efficiency",
+    "efficiency.asme_ptc4.lhv.fuel_pct": "accounts.lhv_fuel_efficiency",
+    "efficiency.asme_ptc4.lhv.gross_pct": "accounts.lhv_gross_efficiency",
+    "efficiency.dlt964.gross_pct": "accounts.dlt_efficiency",
+    "exergy.db21.efficiency_pct": "accounts.db21_efficiency",
+    "exergy.streams.efficiency_pct": "accounts.exergy_efficiency",
 }
 
 
@@ -79,7 +79,7 @@ class Columns:
         self.slots = {key: layout.slot(None, field) for key, field in whole.items()}
         source = next(iter(graph.components))
         if not graph.is_section:
-            self.slots["solids.circulation_kg_s"] = layout.slot(None, "circulation")
+            self.slots["solids.circulation_kg_s"] = layout.slot(None, "solids.circulation")
             self.slots |= {key: layout.slot(source, field) for key, field in _FURNACE_KEYS.items()}
         for name, component in graph.components.items():
             for key, field in _component_keys(component, name in graph.path_of):

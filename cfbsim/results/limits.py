@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cfbsim.base.notes import Amount, Note
-from cfbsim.base.units import NUMBER, PERCENT, SPECIFIC_ENERGY, TEMPERATURE, VELOCITY
+from cfbsim.base.units import NUMBER, PERCENT, SPECIFIC_ENERGY, TEMPERATURE, VELOCITY, Kind
 from cfbsim.case.case import Case
 from cfbsim.case.controls import OUTLETS, Regulator, only_sprays
 from cfbsim.components.air_heater import AirHeater
@@ -22,12 +22,22 @@ FLAGS = (
     "acid_dew_point",
     "outside_calibration",
 )
-# The inputs whose range a calibration records, with how far beyond it still counts as inside.
+
+
+class CalibratedInput(NamedTuple):
+    """An input whose range a calibration records."""
+
+    field: str
+    what: Note
+    kind: Kind
+    margin: float  # how far beyond the range still counts as inside
+
+
 CALIBRATED_INPUTS = {
-    "load": (Note("the load"), PERCENT, 0.02),
-    "fuel.lhv": (Note("the LHV"), SPECIFIC_ENERGY, 1e6),
-    "fuel.ash": (Note("the fuel's ash"), PERCENT, 0.05),
-    "excess_air": (Note("the excess air ratio"), NUMBER, 0.05),
+    "load": CalibratedInput("inputs.load", Note("the load"), PERCENT, 0.02),
+    "fuel.lhv": CalibratedInput("inputs.fuel.lhv", Note("the LHV"), SPECIFIC_ENERGY, 1e6),
+    "fuel.ash": CalibratedInput("inputs.fuel.ash", Note("the fuel's ash"), PERCENT, 0.05),
+    "excess_air": CalibratedInput("air.excess", Note("the excess air ratio"), NUMBER, 0.05),
 }
 _HELD_WITHIN = 0.01  # K
 
@@ -80,7 +90,7 @@ def checks(case: Case, read: Read) -> Iterator[Check]:
         )
     yield from _controls(case, read)
 
-    quality = value("economizer_quality")
+    quality = value("accounts.economizer_quality")
     yield Check(
         "steaming_economizer",
         quality > 0,
@@ -91,8 +101,8 @@ def checks(case: Case, read: Read) -> Iterator[Check]:
     )
     # Of air heaters side by side, one is colder than the mixed gas.
     cold_ends = [value("gas_out", name) for name in case.graph.of_kind(AirHeater)]
-    exit_gas = reduce(np.minimum, cold_ends, value("exit_gas_temperature"))
-    dew_point = value("acid_dew_point")
+    exit_gas = reduce(np.minimum, cold_ends, value("accounts.exit_gas_temperature"))
+    dew_point = value("accounts.acid_dew_point")
     yield Check(
         "acid_dew_point",
         exit_gas < dew_point + limits.dew_point_margin,
@@ -103,8 +113,8 @@ def checks(case: Case, read: Read) -> Iterator[Check]:
             dew_point=Amount(dew_point, TEMPERATURE),
         ),
     )
-    for field, (what, kind, margin) in CALIBRATED_INPUTS.items():
-        if span := case.calibrated.ranges.get(field):
+    for name, (field, what, kind, margin) in CALIBRATED_INPUTS.items():
+        if span := case.calibrated.ranges.get(name):
             check = window("outside_calibration", what, kind, found := value(field), *span)
             yield check._replace(is_crossed=(found < span[0] - margin) | (found > span[1] + margin))
 
@@ -115,8 +125,8 @@ def _controls(case: Case, read: Read) -> Iterator[Check]:
     for name, path in OUTLETS.items():
         is_free = all(control.sensor.name != name for control in controls)
         if is_free and case.graph.routes[path] and getattr(case.operating, f"{path}_temperature"):
-            fields = f"{path}_temperature", f"operating.{path}_temperature"
-            yield _uncontrolled(name, *(read(layout.slot(None, field)) for field in fields))
+            set_point = read(layout.key_slot(("operating", f"{path}_temperature")))
+            yield _uncontrolled(name, read(layout.sensor_slot(case.graph.sensors[name])), set_point)
     for sensor in dict.fromkeys(control.sensor for control in controls):
         numbers = [number for number, control in enumerate(controls) if control.sensor == sensor]
         # A backup's set point is not what [operating] asked for.

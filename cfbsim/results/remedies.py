@@ -45,7 +45,7 @@ def _changes(case: Case, excess_air: float) -> Iterator[tuple[str, dict[str, obj
 
 def remedies(case: Case, solution: Vector, excess_air: float) -> Fields:
     """By remedy. One that does not apply, or that leaves no steady state, is left out."""
-    slots = [layout_of(case).slot(None, field) for field in _WATCHED]
+    slots = [layout_of(case).slot(None, f"accounts.{field}") for field in _WATCHED]
     gains, now = Fields(), solution[slots]
     for name, values in _changes(case, excess_air):
         if not values:

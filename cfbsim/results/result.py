@@ -14,8 +14,8 @@ from cfbsim.base.fields import Fields, in_key_units, suffix_of
 from cfbsim.base.version import __version__
 from cfbsim.case.case import Case
 from cfbsim.case.sensors import Reading
-from cfbsim.components.plant import Plant
-from cfbsim.components.streams import Stream
+from cfbsim.plant.state import Plant
+from cfbsim.plant.streams import Stream
 from cfbsim.results import streams
 from cfbsim.results.exergy import exergy_balance
 from cfbsim.results.intervals import Intervals
@@ -151,7 +151,6 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as `cfbsim run --json` prints it."""
-        point = self._plant.point
         return {
             "name": self.case.name,
             "version": __version__,
@@ -168,7 +167,7 @@ class Result:
             "ranking": self.ranking,
             "remedies": self.remedies,
             "balance": self.balance,
-            "solver": {"residual": point.residual},
+            "solver": {"residual": self._plant.solving.residual},
             "streams": self.streams,
         }
 
@@ -182,7 +181,7 @@ class Result:
 
     @property
     def _gauge_pressure(self) -> float:
-        operating = self._plant.point.operating
+        operating = self._plant.inputs.operating
         return float(operating.steam_pressure - operating.site_pressure)
 
     @cached_property

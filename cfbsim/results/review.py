@@ -7,9 +7,9 @@ from cfbsim.base.notes import Amount, Note
 from cfbsim.base.schema import Table
 from cfbsim.base.units import POWER, TEMPERATURE
 from cfbsim.case.case import Case
-from cfbsim.case.operating import Operating
 from cfbsim.components.air_heater import AirHeater
-from cfbsim.components.plant import Plant
+from cfbsim.plant.operating import Operating
+from cfbsim.plant.state import Plant
 from cfbsim.results.limits import checks
 from cfbsim.solver.layout import layout_of
 
@@ -32,10 +32,11 @@ def review(case: Case, plant: Plant) -> Iterator[Note]:
         miss = plant.buffer[layout_of(case).sensor_slot(sensor)] - given
         if sensor.kind is TEMPERATURE and abs(miss - ZERO_CELSIUS) < _KELVIN_SLIP:
             yield Note("{name} is measured some 273 K too low; is it °C typed as K?", name=name)
-    for (name, component), unit in zip(case.graph.components.items(), plant.units, strict=True):
+    for name, component in case.components.items():
+        unit = plant.units[case.graph.index[name]]
         yield from _idle(name, component, component.idle_keys())
         yield from component.review(name, plant, unit)
-        if unit.duty < -_NOTABLE_DUTY * plant.point.heat_scale:
+        if unit.duty < -_NOTABLE_DUTY * plant.solving.heat_scale:
             yield Note(
                 "{name}: the fluid is hotter than the gas, and gives {duty} back to it",
                 name=name,

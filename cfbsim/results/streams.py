@@ -4,17 +4,19 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 
 from cfbsim.base.fields import Fields, in_key_units
 from cfbsim.case.graph import Graph
-from cfbsim.components import plant as paths
-from cfbsim.components.plant import NONE, Plant, Unit
-from cfbsim.components.streams import OUTSIDE, Stream, air_stream, flue_gas_stream, water_stream
+from cfbsim.components.surface import SurfaceState, surface_at
 from cfbsim.heat_transfer.exchanger import log_mean
+from cfbsim.plant import paths
+from cfbsim.plant.point import NONE, Fluid
+from cfbsim.plant.state import Plant, Unit, has_furnace
+from cfbsim.plant.streams import OUTSIDE, Stream, air_stream, flue_gas_stream, water_stream
 from cfbsim.properties import gas, grid
 
 
 def list_streams(graph: Graph, plant: Plant) -> list[Stream]:
     streams = [*_gas(plant), *_heat(plant), *_water(plant), *_air(plant)]
-    for component, unit in zip(graph.components.values(), plant.units, strict=True):
-        streams += component.own_streams(plant, unit)
+    for name, component in graph.components.items():
+        streams += component.own_streams(plant, plant.units[graph.index[name]])
     return streams
 
 
@@ -26,16 +28,17 @@ def _route(plant: Plant, path: int) -> Iterator[Unit]:
 
 
 def _gas(plant: Plant) -> Iterator[Stream]:
-    point = plant.point
+    firing = plant.firing
+    after_burning = firing.after_burning * firing.fuel_flow * firing.released_heat
     for unit in plant.units:
         if unit.upstream != NONE:
             source = plant.units[unit.upstream]
             flow = unit.gas_share * plant.gases[source.index]
-            still_to_burn = unit.after_burning * point.fuel_flow * point.released_heat
+            still_to_burn = after_burning if unit.index == plant.solids.cyclone else 0.0
             yield flue_gas_stream(
                 plant, source.index, unit.index, flow, source.gas_out, still_to_burn
             )
-    last = plant.units[point.exit]
+    last = plant.units[plant.accounts.exit]
     yield flue_gas_stream(plant, last.index, OUTSIDE, plant.gases[last.index], last.gas_out)
 
 
@@ -43,7 +46,7 @@ def _heat(plant: Plant) -> Iterator[Stream]:
     """A guest gets its heat from its host, which also bears the guest's casing loss."""
     guests = set()
     for host in plant.units:
-        zone = plant.units[host.index : host.index + host.guests + 1]
+        zone = [surface_at(plant, host.index + n) for n in range(host.guests + 1)]
         for guest in zone[1:]:
             guests.add(guest.index)
             temperature = _source_temperature(plant, zone, guest)
@@ -52,7 +55,7 @@ def _heat(plant: Plant) -> Iterator[Stream]:
             yield Stream("casing loss", host.index, OUTSIDE, enthalpy=loss)
 
 
-def _source_temperature(plant: Plant, zone: Sequence[Unit], guest: Unit) -> float:
+def _source_temperature(plant: Plant, zone: Sequence[SurfaceState], guest: SurfaceState) -> float:
     """The thermodynamic mean temperature of the gas that heats a guest."""
     host = zone[0]
     if host.upstream == NONE:  # the furnace, whose zones are well mixed
@@ -62,11 +65,11 @@ def _source_temperature(plant: Plant, zone: Sequence[Unit], guest: Unit) -> floa
     return log_mean(guest.gas_in, guest.gas_in - guest.duty / capacity)
 
 
-def _along(plant: Plant, path: int, name: str, first: Stream, end: int) -> Iterator[Stream]:
-    """The streams of a path of water or steam. `first` holds the state at its start."""
-    assert first.pressure is not None
-    label, source = first.name, first.source
-    state = first.mass, first.pressure, first.enthalpy / first.mass
+def _along(
+    plant: Plant, path: int, label: str, name: str, start: Fluid, source: int, end: int
+) -> Iterator[Stream]:
+    """The streams of a path of water or steam. The first has a `label` of its own."""
+    state = start.flow, start.pressure, start.enthalpy
     for unit in _route(plant, path):
         yield water_stream(label, source, unit.index, *state)
         label, source = name, unit.index
@@ -75,24 +78,17 @@ def _along(plant: Plant, path: int, name: str, first: Stream, end: int) -> Itera
 
 
 def _water(plant: Plant) -> Iterator[Stream]:
-    point = plant.point
-    drum, pressure = point.drum, point.drum_pressure
-    feed = point.feedwater_flow, point.feedwater_pressure, point.feedwater_enthalpy
-    yield from _along(
-        plant, paths.WATER, "water", water_stream("feedwater", OUTSIDE, NONE, *feed), drum
-    )
+    ends, drum = plant.water, plant.water.junction
+    yield from _along(plant, paths.WATER, "feedwater", "water", ends.feed, OUTSIDE, drum)
     # Of an evaporator's circulating water, only the part that boils is shown.
     for unit in _route(plant, paths.EVAPORATOR):
-        yield water_stream("water", drum, unit.index, unit.fluid_flow, pressure, unit.enthalpy_in)
-        yield water_stream("steam", unit.index, drum, unit.fluid_flow, pressure, unit.enthalpy_out)
-    saturated = point.operating.steam_flow - point.spray, pressure, point.vapour_enthalpy
-    yield from _along(
-        plant, paths.STEAM, "steam", water_stream("steam", drum, NONE, *saturated), OUTSIDE
-    )
-    if point.reheat_flow:
-        cold = point.reheat_flow, point.reheat_inlet_pressure, point.reheat_inlet_enthalpy
-        first = water_stream("reheat steam", OUTSIDE, NONE, *cold)
-        yield from _along(plant, paths.REHEAT, "reheat steam", first, OUTSIDE)
+        flow, pressure = unit.fluid_flow, unit.pressure_in
+        yield water_stream("water", drum, unit.index, flow, pressure, unit.enthalpy_in)
+        yield water_stream("steam", unit.index, drum, flow, pressure, unit.enthalpy_out)
+    yield from _along(plant, paths.STEAM, "steam", "steam", ends.raised, drum, OUTSIDE)
+    if ends.cold_reheat.flow:
+        name = "reheat steam"
+        yield from _along(plant, paths.REHEAT, name, name, ends.cold_reheat, OUTSIDE, OUTSIDE)
 
 
 def _air_along(
@@ -108,16 +104,16 @@ def _air_along(
 
 
 def _air(plant: Plant) -> Iterator[Stream]:
-    point = plant.point
-    furnace = OUTSIDE if point.drum == NONE else 0
-    shared = yield from _air_along(plant, paths.AIR, "air", OUTSIDE, point.air_temperature)
+    fans = plant.air
+    furnace = 0 if has_furnace(plant) else OUTSIDE
+    shared = yield from _air_along(plant, paths.AIR, "air", OUTSIDE, fans.temperature)
     for path, name, share in (
-        (paths.PRIMARY_AIR, "primary air", point.primary_share),
-        (paths.SECONDARY_AIR, "secondary air", 1 - point.primary_share),
+        (paths.PRIMARY_AIR, "primary air", fans.primary_share),
+        (paths.SECONDARY_AIR, "secondary air", 1 - fans.primary_share),
     ):
         source, temperature = yield from _air_along(plant, path, name, *shared)
-        yield air_stream(plant, name, source, furnace, share * point.combustion_air, temperature)
-    ambient = point.operating.ambient_temperature
+        yield air_stream(plant, name, source, furnace, share * fans.flow, temperature)
+    ambient = plant.inputs.operating.ambient_temperature
     for unit in plant.units:
         if unit.leak_flow and unit.path < paths.AIR and (unit.index or furnace != OUTSIDE):
             yield air_stream(plant, "in-leakage", OUTSIDE, unit.index, unit.leak_flow, ambient)
@@ -150,7 +146,7 @@ def describe(stream: Stream, names: list[str]) -> Fields:
     )
     fields.update((key, value) for key, value in numbers.items() if value is not None)
     if stream.mixture is not None:
-        amounts = stream.mixture[: grid.ASH + 1].tolist()
-        fields["ash_kg_s"] = amounts.pop()
-        fields["species_kmol_s"] = Fields(zip(grid.SPECIES, amounts, strict=False))
+        amounts = stream.mixture.tolist()
+        fields["ash_kg_s"] = amounts[grid.ASH]
+        fields["species_kmol_s"] = Fields((name, amounts[at]) for name, at in grid.GASES.items())
     return fields

@@ -1,8 +1,9 @@
 """Marches water, steam and air along their paths, with the duties of the last pass."""
 
 from cfbsim.base.compiled import kernel
-from cfbsim.components import plant as paths
-from cfbsim.components.plant import MOIST_AIR, NONE, Plant, Unit
+from cfbsim.plant import paths
+from cfbsim.plant.point import NONE, Fluid
+from cfbsim.plant.state import MOIST_AIR, Plant, Unit
 from cfbsim.properties import gas, water
 
 _LEAST_RISE = 100.0  # J/kg; a heat capacity is found over no less
@@ -23,33 +24,32 @@ def _heat_water(unit: Unit, at: water.Isobar, flow: float) -> None:
         end = start + (_LEAST_RISE if is_steam else -_LEAST_RISE)
     heated = water.temperature(at, end)
     unit.response = (heated - unit.fluid_in) / (flow * (end - start))
-    if unit.tubes > 0:
+    if unit.has_tubes:
         unit.film_group = water.film_group(at, (unit.fluid_in + heated) / 2, is_steam)
 
 
 @kernel
-def _march_water(
-    plant: Plant, path: int, flow: float, enthalpy: float, inlet: float, outlet: float
-) -> tuple[float, float]:
-    """Each unit heats at its inlet pressure, then drops it. Returns the last h and T."""
-    pressure, at = inlet, water.isobar(inlet)
+def _march_water(plant: Plant, path: int, start: Fluid, end: Fluid) -> None:
+    """Each unit heats at its inlet pressure, then drops it towards that of `end`."""
+    flow, enthalpy = start.flow, start.enthalpy
+    pressure, at = start.pressure, water.isobar(start.pressure)
     temperature = water.temperature(at, enthalpy)
     index = plant.first_on_path[path]
     while index != NONE:
         unit = plant.units[index]
         unit.pressure_in, unit.enthalpy_in, unit.fluid_in = pressure, enthalpy, temperature
-        carried = flow * enthalpy + unit.injected * plant.point.feedwater_enthalpy + unit.duty
+        carried = flow * enthalpy + unit.injected * plant.water.feed.enthalpy + unit.duty
         flow += unit.injected
         unit.fluid_flow = flow
         unit.enthalpy_out = enthalpy = carried / flow
         if unit.drop_share > 0:
             _heat_water(unit, at, flow)
-            pressure -= unit.drop_share * (inlet - outlet)
+            pressure -= unit.drop_share * (start.pressure - end.pressure)
             at = water.isobar(pressure)
         unit.pressure_out = pressure
         unit.fluid_out = temperature = water.temperature(at, enthalpy)
         index = unit.downstream
-    return enthalpy, temperature
+    end.flow, end.enthalpy, end.temperature = flow, enthalpy, temperature
 
 
 @kernel
@@ -66,51 +66,16 @@ def _spray(plant: Plant, path: int, most: float) -> float:
 
 
 @kernel
-def _boil(plant: Plant) -> None:
-    point = plant.point
-    index = plant.first_on_path[paths.EVAPORATOR]
-    while index != NONE:
-        unit = plant.units[index]
-        unit.pressure_in = unit.pressure_out = point.drum_pressure
-        unit.fluid_in = unit.fluid_out = point.saturation_temperature
-        unit.enthalpy_in, unit.enthalpy_out = point.liquid_enthalpy, point.vapour_enthalpy
-        unit.fluid_flow = unit.duty / (point.vapour_enthalpy - point.liquid_enthalpy)
-        index = unit.downstream
-
-
-@kernel
 def march_water_and_steam(plant: Plant) -> None:
-    point = plant.point
-    steam_flow = point.operating.steam_flow
-    point.spray = _spray(plant, paths.STEAM, steam_flow)
-    point.feedwater_flow = steam_flow - point.spray + point.blowdown_flow
-    point.economizer_enthalpy, point.economizer_temperature = _march_water(
-        plant,
-        paths.WATER,
-        point.feedwater_flow,
-        point.feedwater_enthalpy,
-        point.feedwater_pressure,
-        point.drum_pressure,
-    )
-    _boil(plant)
-    point.steam_enthalpy, point.steam_temperature = _march_water(
-        plant,
-        paths.STEAM,
-        steam_flow - point.spray,
-        point.vapour_enthalpy,
-        point.drum_pressure,
-        point.operating.steam_pressure,
-    )
-    if point.reheat_flow > 0:
-        point.reheat_spray = _spray(plant, paths.REHEAT, point.reheat_flow)
-        point.reheat_enthalpy, point.reheat_temperature = _march_water(
-            plant,
-            paths.REHEAT,
-            point.reheat_flow,
-            point.reheat_inlet_enthalpy,
-            point.reheat_inlet_pressure,
-            point.reheat_pressure,
-        )
+    ends, steam_flow = plant.water, plant.inputs.operating.steam_flow
+    ends.spray = _spray(plant, paths.STEAM, steam_flow)
+    ends.raised.flow = steam_flow - ends.spray
+    ends.feed.flow = ends.raised.flow + ends.drained.flow
+    _march_water(plant, paths.WATER, ends.feed, ends.heated)
+    _march_water(plant, paths.STEAM, ends.raised, ends.steam)
+    if ends.cold_reheat.flow > 0:
+        ends.reheat_spray = _spray(plant, paths.REHEAT, ends.cold_reheat.flow)
+        _march_water(plant, paths.REHEAT, ends.cold_reheat, ends.hot_reheat)
 
 
 @kernel
@@ -136,7 +101,7 @@ def _march_air(plant: Plant, path: int, delivered: float, temperature: float) ->
         unit.enthalpy_in = unit.leak_enthalpy = gas.enthalpy(air, temperature)
         unit.enthalpy_out = unit.enthalpy_in + unit.duty / flow
         unit.fluid_out = temperature = gas.temperature(air, unit.enthalpy_out, temperature)
-        unit.bypassed = min(unit.bypass + unit.mills * unit.bypass_per_mill / flow, _MOST_BYPASS)
+        unit.bypassed = min(unit.bypass_share + unit.bypass_flow / flow, _MOST_BYPASS)
         heated, through = temperature, flow * (1 - unit.bypassed)
         if unit.bypassed > 0:
             heated = gas.temperature(air, unit.enthalpy_in + unit.duty / through, temperature)
@@ -147,22 +112,18 @@ def _march_air(plant: Plant, path: int, delivered: float, temperature: float) ->
 
 @kernel
 def march_air(plant: Plant) -> None:
-    point = plant.point
-    stoichiometric = point.fuel_flow * point.stoichiometric_air
+    fans = plant.air
+    stoichiometric = plant.firing.fuel_flow * plant.firing.stoichiometric_air
     for unit in plant.units:
-        unit.leak_flow = unit.air_leakage * stoichiometric
-    point.combustion_air = point.excess_air * stoichiometric - plant.units[0].leak_flow
-    primary = point.primary_share * point.combustion_air
+        unit.leak_flow = unit.leakage * stoichiometric
+    fans.flow = fans.excess * stoichiometric - plant.units[0].leak_flow
+    primary = fans.primary_share * fans.flow
     # A trickle keeps the secondary air's temperature defined where all the air is primary.
-    secondary = max(point.combustion_air - primary, 1e-9 * primary)
+    secondary = max(fans.flow - primary, 1e-9 * primary)
     leaked_later = _leaks(plant, paths.PRIMARY_AIR) + _leaks(plant, paths.SECONDARY_AIR)
-    shared = _march_air(
-        plant, paths.AIR, point.combustion_air + leaked_later, point.air_temperature
-    )
+    shared = _march_air(plant, paths.AIR, fans.flow + leaked_later, fans.temperature)
     air = plant.gases[MOIST_AIR]
-    point.primary_enthalpy = gas.enthalpy(
-        air, _march_air(plant, paths.PRIMARY_AIR, primary, shared)
-    )
-    point.secondary_enthalpy = gas.enthalpy(
+    fans.primary_enthalpy = gas.enthalpy(air, _march_air(plant, paths.PRIMARY_AIR, primary, shared))
+    fans.secondary_enthalpy = gas.enthalpy(
         air, _march_air(plant, paths.SECONDARY_AIR, secondary, shared)
     )

@@ -8,9 +8,9 @@ import math
 from collections.abc import Sequence
 
 from cfbsim.base.compiled import Vector, clip, kernel
-from cfbsim.components.plant import Plant
+from cfbsim.plant.state import Plant
 from cfbsim.solver.approximation import one_pass
-from cfbsim.solver.layout import Unknown
+from cfbsim.solver.records import Unknown
 
 # The work array has these rows, and then the inverse Jacobian.
 STATE, RESIDUAL, _STEP, _CHANGE, _MISS, _ROW, WORK_ROWS = range(7)
@@ -97,22 +97,22 @@ def converge(
     most_passes: int,
 ) -> None:
     """Iterate from the work array's state, or from the standard one if `is_cold`."""
-    point = plant.point
+    solving = plant.solving
     if is_cold:
         _forget(work)
         for i, unknown in enumerate(unknowns):
             work[STATE, i] = unknown.start
     best, stale = math.inf, 0
     for passes in range(1, most_passes + 1):
-        point.residual, point.passes = _evaluate(plant, unknowns, work), passes
-        if point.residual <= tolerance or point.residual == math.inf or passes == most_passes:
+        solving.residual, solving.passes = _evaluate(plant, unknowns, work), passes
+        if solving.residual <= tolerance or solving.residual == math.inf or passes == most_passes:
             return
-        stale = 0 if point.residual < best / 2 else stale + 1
+        stale = 0 if solving.residual < best / 2 else stale + 1
         # A handle that meets its limit changes the Jacobian, and the old estimate then misleads.
-        if point.residual > 100 * best or stale > _PATIENCE:
+        if solving.residual > 100 * best or stale > _PATIENCE:
             _forget(work)
             best, stale = math.inf, 0
         elif passes > (_PLAIN_PASSES if is_cold else 1):
             _learn(work)
-        best = point.residual if stale == 0 else best
+        best = solving.residual if stale == 0 else best
         _step(unknowns, work)

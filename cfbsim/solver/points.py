@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from cfbsim.base.compiled import Indices, Vector, entry
-from cfbsim.components.plant import Plant
+from cfbsim.plant.point import Point
+from cfbsim.plant.state import Plant
 from cfbsim.solver import diagnosis
 from cfbsim.solver.iteration import WORK_ROWS, converge
 from cfbsim.solver.layout import Arrays
@@ -46,8 +47,23 @@ def solve_points(
     A point starts from the one before, or from `work` for the first unless `is_cold`. If that
     fails it starts again cold, from the `base` buffer; an empty `base` forbids this.
     """
-    point = points[0]
-    plant = Plant(buffer, point, units, zones, loops, first_on_path, gases)
+    point: Point = points[0]
+    plant = Plant(
+        buffer=buffer,
+        inputs=point.inputs,
+        firing=point.firing,
+        air=point.air,
+        water=point.water,
+        solids=point.solids,
+        accounts=point.accounts,
+        solving=point.solving,
+        units=units,
+        zones=zones,
+        loops=loops,
+        first_on_path=first_on_path,
+        gases=gases,
+    )
+    solving = plant.solving
     for row in range(len(inputs)):
         while True:
             if is_cold:
@@ -56,14 +72,14 @@ def solve_points(
             for column, slot in enumerate(input_slots):
                 buffer[slot] = inputs[row, column]
             prepare(plant)
-            point.status, point.culprit = diagnosis.check_inputs(plant)
-            if point.status == diagnosis.OK:
+            solving.status, solving.culprit = diagnosis.check_inputs(plant)
+            if solving.status == diagnosis.OK:
                 converge(plant, unknowns, work, is_cold, tolerance, most_passes)
-                point.status, point.culprit = diagnosis.check_solution(plant, tolerance)
-            was_cold, is_cold = is_cold, point.status != diagnosis.OK
+                solving.status, solving.culprit = diagnosis.check_solution(plant, tolerance)
+            was_cold, is_cold = is_cold, solving.status != diagnosis.OK
             if was_cold or not is_cold or not len(base):
                 break
-        if diagnosis.has_state(point.status):
+        if diagnosis.has_state(solving.status):
             summarise(plant)
         for position, slot in enumerate(output_slots):
             outputs[position, row] = buffer[slot]

@@ -28,7 +28,7 @@ class _Attempt:
 
     @property
     def stalled(self) -> bool:
-        return bool(self.arrays.points["status"][0] == diagnosis.NOT_CONVERGED)
+        return bool(self.arrays.points["solving"]["status"][0] == diagnosis.NOT_CONVERGED)
 
     def iterate(self, passes: int, is_cold: bool = False) -> None:
         no_batch = _NO_BASE, NO_SLOTS, ONE_EMPTY_ROW, NO_SLOTS, _NO_OUTPUTS
@@ -76,8 +76,8 @@ def solve_packed(layout: Layout, packed: Vector, method: Method = "auto") -> Vec
 
 
 def _step_from_rated_load(layout: Layout, packed: Vector) -> _Attempt:
-    flow = layout.slot(None, "operating.steam_flow")
-    rated = packed[layout.slot(None, "boiler.rated_steam_flow")]
+    flow = layout.key_slot(("operating", "steam_flow"))
+    rated = packed[layout.key_slot(("boiler", "rated_steam_flow"))]
     attempt = _Attempt(layout, packed)
     for step, value in enumerate(np.linspace(rated, packed[flow], _LOAD_STEPS)):
         attempt.arrays.buffer[flow] = value

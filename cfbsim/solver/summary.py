@@ -3,74 +3,88 @@
 import math
 
 from cfbsim.accounting import asme, db21, dlt964, exergy, simple
-from cfbsim.accounting.boundary import Ash, Boundary, Output, carbon_free_share, water_output
+from cfbsim.accounting.boundary import Ash, Boundary, Flow, Output, carbon_free_share, water_output
 from cfbsim.base.compiled import kernel
 from cfbsim.base.constants import REFERENCE_TEMPERATURE
 from cfbsim.combustion.deposits import acid_dew_point
 from cfbsim.combustion.sorbent import dose
 from cfbsim.combustion.stoichiometry import Analysis, vaporization_heat
-from cfbsim.components.plant import AIR, NONE, SCRATCH, Plant, Point
+from cfbsim.components.surface import SurfaceState, surface_at
+from cfbsim.plant.paths import AIR
+from cfbsim.plant.point import Fluid
+from cfbsim.plant.state import SCRATCH, Plant, has_furnace
 from cfbsim.properties import grid, water
 
 
 @kernel
 def summarise(plant: Plant) -> None:
-    point = plant.point
-    exit_gas = plant.gases[point.exit]
-    point.exit_gas_flow = exit_gas[grid.MASS]
-    point.exit_gas_temperature = plant.units[point.exit].gas_out
-    point.exit_o2 = exit_gas[grid.O2] / (exit_gas[grid.MOLES] - exit_gas[grid.H2O])
-    point.acid_dew_point = acid_dew_point(
-        point.operating.site_pressure,
+    inputs, firing, accounts = plant.inputs, plant.firing, plant.accounts
+    exit_gas = plant.gases[accounts.exit]
+    accounts.exit_gas_flow = exit_gas[grid.MASS]
+    accounts.exit_gas_temperature = plant.units[accounts.exit].gas_out
+    accounts.exit_o2 = exit_gas[grid.O2] / (exit_gas[grid.MOLES] - exit_gas[grid.H2O])
+    accounts.acid_dew_point = acid_dew_point(
+        inputs.operating.site_pressure,
         exit_gas[grid.H2O] / exit_gas[grid.MOLES],
-        point.combustion.so3_share * exit_gas[grid.SO2] / exit_gas[grid.MOLES],
+        inputs.combustion.so3_share * exit_gas[grid.SO2] / exit_gas[grid.MOLES],
     )
-    point.economizer_quality = water.quality(
-        water.isobar(point.drum_pressure), point.economizer_enthalpy
+    accounts.economizer_quality = water.quality(
+        water.isobar(plant.water.heated.pressure), plant.water.heated.enthalpy
     )
-    point.sorbent_flow = point.sorbent_ratio * point.fuel_flow
-    point.heat_retention = 1 / (1 + point.casing_ratio)
+    accounts.sorbent_flow = firing.sorbent_ratio * firing.fuel_flow
+    accounts.heat_retention = 1 / (1 + firing.casing_ratio)
     for unit in plant.units:
-        if unit.conductance > 0:
-            unit.total_area = unit.conductance / unit.coefficient
-            unit.mean_difference = unit.duty / unit.conductance
-            taken_up = unit.fluid_flow * (unit.enthalpy_out - unit.enthalpy_in)
-            unit.mismatch = (taken_up - unit.duty) / unit.duty if unit.duty else 0.0
+        if unit.has_surface:
+            _describe(surface_at(plant, unit.index))
     _account(plant)
 
 
 @kernel
+def _describe(surface: SurfaceState) -> None:
+    if surface.conductance > 0:
+        surface.total_area = surface.conductance / surface.coefficient
+        surface.mean_difference = surface.duty / surface.conductance
+        taken_up = surface.fluid_flow * (surface.enthalpy_out - surface.enthalpy_in)
+        surface.mismatch = (taken_up - surface.duty) / surface.duty if surface.duty else 0.0
+
+
+@kernel
 def _account(plant: Plant) -> None:
-    point, scratch = plant.point, plant.gases[SCRATCH]
+    accounts, firing, scratch = plant.accounts, plant.firing, plant.gases[SCRATCH]
     boundary = boundary_of(plant)
     fuel = boundary.fuel
     losses, credits = asme.heats(boundary, REFERENCE_TEMPERATURE, scratch)
     lost, credited = asme.total(losses), asme.total(credits)
-    point.lhv_fuel_efficiency = asme.fuel_efficiency(fuel.lhv, lost, credited)
-    point.lhv_gross_efficiency = asme.gross_efficiency(fuel.lhv, lost, credited)
+    accounts.lhv_fuel_efficiency = asme.fuel_efficiency(fuel.lhv, lost, credited)
+    accounts.lhv_gross_efficiency = asme.gross_efficiency(fuel.lhv, lost, credited)
     lost = asme.total(asme.on_hhv(losses, boundary))
-    point.hhv_fuel_efficiency = asme.fuel_efficiency(fuel.hhv, lost, credited)
-    point.hhv_gross_efficiency = asme.gross_efficiency(fuel.hhv, lost, credited)
+    accounts.hhv_fuel_efficiency = asme.fuel_efficiency(fuel.hhv, lost, credited)
+    accounts.hhv_gross_efficiency = asme.gross_efficiency(fuel.hhv, lost, credited)
     lines, outside_heat = dlt964.heats(boundary, dlt964.excess_air(boundary.o2))
-    point.dlt_efficiency = asme.gross_efficiency(fuel.lhv, asme.total(lines), outside_heat)
-    point.db21_efficiency = 1 - asme.total(db21.losses(boundary, simple.losses(boundary)))
-    supplied = point.fuel_flow * exergy.of_fuel(fuel)
-    point.exergy_efficiency = boundary.output.exergy / supplied
-    point.fuel_per_output = point.fuel_flow / boundary.output.heat
+    accounts.dlt_efficiency = asme.gross_efficiency(fuel.lhv, asme.total(lines), outside_heat)
+    accounts.db21_efficiency = 1 - asme.total(db21.losses(boundary, simple.losses(boundary)))
+    supplied = firing.fuel_flow * exergy.of_fuel(fuel)
+    accounts.exergy_efficiency = boundary.output.exergy / supplied
+    accounts.fuel_per_output = firing.fuel_flow / boundary.output.heat
 
 
 @kernel
-def _output(point: Point) -> Output:
-    operating = point.operating
-    if point.drum == NONE:
+def _flow(fluid: Fluid) -> Flow:
+    return fluid.flow, fluid.pressure, fluid.enthalpy
+
+
+@kernel
+def _output(plant: Plant) -> Output:
+    if not has_furnace(plant):
         return Output(math.nan, math.nan)
+    ends = plant.water
     return water_output(
-        operating.ambient_temperature,
-        (point.feedwater_pressure, point.feedwater_enthalpy),
-        (operating.steam_flow, operating.steam_pressure, point.steam_enthalpy),
-        (point.blowdown_flow, point.drum_pressure, point.liquid_enthalpy),
-        (point.reheat_flow, point.reheat_inlet_pressure, point.reheat_inlet_enthalpy),
-        (point.reheat_flow + point.reheat_spray, point.reheat_pressure, point.reheat_enthalpy),
+        plant.inputs.operating.ambient_temperature,
+        feed=(ends.feed.pressure, ends.feed.enthalpy),
+        steam=_flow(ends.steam),
+        blowdown=_flow(ends.drained),
+        cold_reheat=_flow(ends.cold_reheat),
+        hot_reheat=_flow(ends.hot_reheat),
     )
 
 
@@ -78,43 +92,55 @@ def _output(point: Point) -> Output:
 def _as_burnt(f: Analysis) -> Analysis:
     """The fuel that was burnt: the LHV rules, so the HHV is the one that goes with it."""
     hhv = f.lhv + vaporization_heat(f.hydrogen, f.moisture)
-    elements = f.carbon, f.hydrogen, f.oxygen, f.nitrogen, f.sulfur
-    return Analysis(*elements, f.ash, f.moisture, f.volatiles, f.lhv, hhv, f.rank)
+    return Analysis(
+        carbon=f.carbon,
+        hydrogen=f.hydrogen,
+        oxygen=f.oxygen,
+        nitrogen=f.nitrogen,
+        sulfur=f.sulfur,
+        ash=f.ash,
+        moisture=f.moisture,
+        volatiles=f.volatiles,
+        lhv=f.lhv,
+        hhv=hhv,
+        rank=f.rank,
+    )
 
 
 @kernel
 def boundary_of(plant: Plant) -> Boundary:
     """What a perfect field test of the solved boiler would record."""
-    point, exit_gas = plant.point, plant.gases[plant.point.exit]
-    operating, burning = point.operating, point.combustion
+    inputs, firing, accounts = plant.inputs, plant.firing, plant.accounts
+    exit_gas = plant.gases[accounts.exit]
+    operating, burning = inputs.operating, inputs.combustion
     infiltration = heater_leakage = 0.0
     for unit in plant.units:
         if unit.path >= AIR:
-            heater_leakage += unit.air_leakage
+            heater_leakage += unit.leakage
         else:
-            infiltration += unit.air_leakage
-    hottest = point.gas_temperature
+            infiltration += unit.leakage
+    hottest = plant.units[0].gas_out
     for zone in plant.zones:
         hottest = max(hottest, zone.temperature)
     fly, carbon = burning.fly_ash_share, burning.carbon_in_fly_ash
-    carbon_free = carbon_free_share(fly, carbon, point.carbon_in_residue)
-    casing_loss = point.casing_share * point.fuel.lhv
-    measured = point.measured_exit_temperature
-    exit_temperature = measured if measured > 0 else point.exit_gas_temperature
+    carbon_free = carbon_free_share(fly, carbon, firing.carbon_in_residue)
+    casing_loss = firing.casing_share * inputs.fuel.lhv
+    measured = inputs.measured_exit_temperature
+    exit_temperature = measured if measured > 0 else accounts.exit_gas_temperature
     return Boundary(
-        fuel=_as_burnt(point.fuel),
-        dosing=dose(point.sorbent, point.fuel.sulfur),
-        fuel_flow=point.fuel_flow,
-        output=_output(point),
+        fuel=_as_burnt(inputs.fuel),
+        dosing=dose(inputs.sorbent, inputs.fuel.sulfur),
+        fuel_flow=firing.fuel_flow,
+        output=_output(plant),
         ambient_temperature=operating.ambient_temperature,
-        air_temperature=point.air_temperature,
-        heater_air_temperature=point.air_temperature,
+        air_temperature=plant.air.temperature,
+        heater_air_temperature=plant.air.temperature,
         fuel_temperature=operating.ambient_temperature,
         humidity=operating.humidity,
         infiltration=infiltration,
         heater_leakage=heater_leakage,
         exit_gas_temperature=exit_temperature,
-        o2=point.exit_o2,
+        o2=accounts.exit_o2,
         stated_excess_air=math.nan,
         co=exit_gas[grid.CO] / (exit_gas[grid.MOLES] - exit_gas[grid.H2O]),
         h2=0.0,
@@ -123,7 +149,10 @@ def boundary_of(plant: Plant) -> Boundary:
         ashes=(
             Ash(fly, carbon_free, carbon, exit_temperature),
             Ash(
-                1 - fly, 1 - carbon_free, burning.carbon_in_bottom_ash, point.bottom_ash_temperature
+                1 - fly,
+                1 - carbon_free,
+                burning.carbon_in_bottom_ash,
+                plant.solids.bottom_ash_temperature,
             ),
             Ash(0.0, 0.0, 0.0, operating.ambient_temperature),
         ),
@@ -132,6 +161,6 @@ def boundary_of(plant: Plant) -> Boundary:
         drive_energy=0.0,
         furnace_temperature=hottest,
         casing_temperature=db21.CASING_TEMPERATURE,
-        feedwater_temperature=point.feedwater_temperature,
-        steam_temperature=point.steam_temperature,
+        feedwater_temperature=plant.water.feed.temperature,
+        steam_temperature=plant.water.steam.temperature,
     )

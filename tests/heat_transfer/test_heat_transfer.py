@@ -139,7 +139,7 @@ def plant_bank_coefficient(geometry, row):
     case = shipped("zhundong_design").with_values({"components.economizer": bank})
     layout = layout_of(case)
     arrays = layout.arrays(layout.pack(case))
-    plant = SimpleNamespace(point=arrays.points[0], gases=arrays.gases)
+    plant = SimpleNamespace(inputs=arrays.points[0].inputs, gases=arrays.gases)
     unit = arrays.units[case.graph.index["economizer"]]
     state = {key: float(value) for key, value in row.items() if key != "surface"}
 
@@ -153,7 +153,7 @@ def plant_bank_coefficient(geometry, row):
     gas.add_species(flow, grid.ASH, 0.8 * fuel.ash)
     flow *= state["gas_kg_s"] / flow[grid.MASS]
 
-    plant.point.operating.site_pressure = state["gas_Pa"]
+    plant.inputs.operating.site_pressure = state["gas_Pa"]
     unit.fluid_in, unit.fluid_out = state["fluid_in_K"], state["fluid_out_K"]
     unit.fluid_flow = state["fluid_kg_s"]
     mean, is_steam = (unit.fluid_in + unit.fluid_out) / 2, row["surface"] != "ECON"

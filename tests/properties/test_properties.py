@@ -24,7 +24,7 @@ FLUE_GAS = {
 def mixture_of(shares):
     mixture = gas.empty()
     for name, share in shares.items():
-        gas.add_species(mixture, grid.SPECIES.index(name), share)
+        gas.add_species(mixture, grid.SPECIES[name], share)
     return mixture
 
 

@@ -207,7 +207,7 @@ class Calibration:
         """CALIBRATED_INPUTS at each of the group's points, which must all have a solution."""
         fitted = group.case.with_values(dict(self._written()))
         layout = layout_of(fitted)
-        slots = [layout.slot(None, field) for field in CALIBRATED_INPUTS]
+        slots = [layout.slot(None, own.field) for own in CALIBRATED_INPUTS.values()]
         solved = solve_chunk(
             Chunk(layout, layout.pack(fitted), group.input_slots, group.inputs, slots)
         )

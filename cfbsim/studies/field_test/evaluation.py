@@ -14,8 +14,8 @@ from cfbsim.base.notes import Amount, Note
 from cfbsim.base.schema import or_nan
 from cfbsim.base.units import PERCENT
 from cfbsim.base.version import __version__
-from cfbsim.case.operating import frozen_fuel_notes
 from cfbsim.combustion.stoichiometry import Dosing, sorbent_per_calcium_ratio
+from cfbsim.plant.operating import frozen_fuel_notes
 from cfbsim.studies.field_test.boundary import boundary_of, missing_inputs, output_of
 from cfbsim.studies.field_test.schema import FieldTest
 from cfbsim.studies.field_test.uncertainty import uncertainty

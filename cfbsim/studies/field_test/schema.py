@@ -13,12 +13,12 @@ from cfbsim.base.errors import KeyProblem, suggest
 from cfbsim.base.notes import Amount, Note
 from cfbsim.base.schema import Table, option, or_nan, quantity
 from cfbsim.base.units import MASS_FLOW, NUMBER, PERCENT, POWER, PPM, PRESSURE, TEMPERATURE
-from cfbsim.case import operating as ranges
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.sorbent import Limestone
 from cfbsim.combustion.stoichiometry import RANKS, Analysis
 from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
 from cfbsim.files.validation import as_table, check_keys, read_difference, validate
+from cfbsim.plant import operating as ranges
 
 ASH_STREAMS = ("fly_ash", "bottom_ash", "riddlings")
 _AIR_DOUBTFUL, _AIR_IMPOSSIBLE = 0.04, 0.25
@@ -78,8 +78,8 @@ class TestedFuel(Fuel):
             return super().as_received
         lhv, hhv = or_nan(self.lhv or self.lhv_per_m3), or_nan(self.hhv or self.hhv_per_m3)
         ash, moisture, nan = or_nan(self.ash), or_nan(self.moisture), math.nan
-        return Analysis(
-            nan, nan, nan, nan, nan, ash, moisture, nan, lhv, hhv, RANKS.index(self.kind)
+        return Analysis._make([nan] * len(Analysis._fields))._replace(
+            ash=ash, moisture=moisture, lhv=lhv, hhv=hhv, rank=RANKS.index(self.kind)
         )
 
     def notes(self) -> list[Note]:

@@ -8,6 +8,7 @@ from typing import Any
 from cfbsim.accounting.dlt964 import excess_air
 from cfbsim.base.fields import Fields
 from cfbsim.combustion.blending import with_inerts
+from cfbsim.combustion.fuel import AS_RECEIVED
 from cfbsim.studies.field_test.schema import FieldTest
 
 _STEP = 1e-3  # of a standard deviation
@@ -18,7 +19,6 @@ _OTHER_HEATING_VALUE = {
     "lhv_per_m3": "hhv_per_m3",
     "hhv_per_m3": "lhv_per_m3",
 }
-_AS_RECEIVED = ("C", "H", "O", "N", "S", "ash", "moisture", "volatiles_daf", "lhv", "hhv")
 
 
 def uncertainty(test: FieldTest, evaluate: Callable[[FieldTest], dict[str, float]]) -> Fields:
@@ -53,7 +53,7 @@ def _moved(test: FieldTest, key: str, change: float) -> FieldTest:
     elif key == "fuel.moisture" and table.basis == "ar" and table.is_analysed:
         # A laboratory analyses dried fuel, so this error is in all that is as received.
         wetted = with_inerts(table.as_received, None, table.as_received.moisture + change)
-        values.update(zip(_AS_RECEIVED, wetted, strict=False), Cl=None)
+        values.update({key: getattr(wetted, item) for key, item in AS_RECEIVED.items()}, Cl=None)
     elif item == "o2" and table.excess_air:
         values["excess_air"] *= excess_air(old + change) / excess_air(old)
     elif item == "bottom_ash_share" and table.fly_ash_share is not None:

@@ -86,16 +86,19 @@ class Estimator:
 
     def _list_free(self) -> list[Free]:
         """Walls follow their zone, and boiling panels the furnace's walls."""
-        graph, slot = self._history.case.graph, self._layout.slot
+        graph, layout = self._history.case.graph, self._layout
         free: dict[str, Free] = {}
         for name, component in graph.components.items():
+            factor = layout.key_slot(("components", name, "factor"))
             if isinstance(component, Panel) and graph.path_of[name] == "evaporator":
-                free[component.inside].slots.append(slot(name, "factor"))
+                free[component.inside].slots.append(factor)
             elif component.has_surface and not isinstance(component, Wall):
                 is_hidden = isinstance(component, Panel) or component.type == "cyclone"
-                free[name] = Free(name, [slot(name, "factor")], _NARROW if is_hidden else _WIDE)
+                free[name] = Free(name, [factor], _NARROW if is_hidden else _WIDE)
         if graph.is_section:
-            free[_GAS_INLET] = Free(_GAS_INLET, [slot(None, "gas_temperature_factor")], 1.0)
+            free[_GAS_INLET] = Free(
+                _GAS_INLET, [layout.slot(None, "inputs.gas_temperature_factor")], 1.0
+            )
         return list(free.values())
 
     def varied(self, row: int, logarithms: Vector, output_slots: list[int]) -> Vector:

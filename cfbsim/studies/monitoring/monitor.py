@@ -88,7 +88,7 @@ class Monitoring(Tabulated):
             rows = rows[np.argsort(history.load[rows], kind="stable")]  # a near start is a fast one
             slots, inputs = history.input_slots, history.inputs[rows]
             if self._exit_gas is not None:
-                slots = [*slots, layout.slot(None, "measured_exit_temperature")]
+                slots = [*slots, layout.slot(None, "inputs.measured_exit_temperature")]
                 inputs = np.column_stack([inputs, history.measured[rows, self._exit_gas]])
             yield (
                 (span, rows),
@@ -184,7 +184,8 @@ class Monitoring(Tabulated):
         changes = np.zeros((2, len(estimator.free)))
         changes[1, estimator.surfaces[name]] = logarithm
         slots = [
-            layout.slot(None, field) for field in ("exit_gas_temperature", "lhv_fuel_efficiency")
+            layout.slot(None, f"accounts.{field}")
+            for field in ("exit_gas_temperature", "lhv_fuel_efficiency")
         ]
         exit_gas, efficiency = estimator.varied(estimator.typical_row(rows), changes, slots)
         costs = {

@@ -61,7 +61,7 @@ def size(case: Case) -> Sizing:
         targets = _targets_by_surface(case)
     layout = layout_of(case)
     base = layout.pack(case)
-    areas = [layout.slot(name, "area") for name in targets]
+    areas = [layout.key_slot(("components", name, "area")) for name in targets]
     sensors = [layout.sensor_slot(target.sensor) for target in targets.values()]
     wanted = np.array([target.value for target in targets.values()])
     # Each miss counts as roughly the change in steam temperature that it would make.

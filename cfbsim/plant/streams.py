@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from cfbsim.base import constants
 from cfbsim.combustion.sorbent import dose
 from cfbsim.combustion.stoichiometry import react, sorbent_heat
-from cfbsim.components.plant import MOIST_AIR, NONE, Plant
+from cfbsim.plant.point import NONE
+from cfbsim.plant.state import MOIST_AIR, Plant
 from cfbsim.properties import gas, grid, solids, water
 
 OUTSIDE = NONE
@@ -80,8 +81,8 @@ def solids_stream(
 
 
 def bottom_ash_stream(plant: Plant, source: int, target: int, temperature: float) -> Stream:
-    point = plant.point
-    flow, carbon = point.fuel_flow * point.bottom_ash, point.combustion.carbon_in_bottom_ash
+    flow = plant.firing.fuel_flow * plant.firing.bottom_ash
+    carbon = plant.inputs.combustion.carbon_in_bottom_ash
     return solids_stream("bottom ash", source, target, flow, temperature, carbon)
 
 
@@ -93,18 +94,18 @@ def flue_gas_stream(
     temperature: float,
     still_to_burn: float = 0.0,
 ) -> Stream:
-    carbon = plant.point.combustion.carbon_in_fly_ash
+    carbon = plant.inputs.combustion.carbon_in_fly_ash
     return mixture_stream("flue gas", source, target, mixture, temperature, carbon, still_to_burn)
 
 
 def feed_streams(plant: Plant, target: int) -> Iterator[Stream]:
     """The fuel and the limestone."""
-    point, fuel = plant.point, plant.point.fuel
-    flow, ambient = point.fuel_flow, point.operating.ambient_temperature
+    inputs, fuel = plant.inputs, plant.inputs.fuel
+    flow, ambient = plant.firing.fuel_flow, inputs.operating.ambient_temperature
     sensible = flow * solids.fuel_enthalpy(ambient, fuel.ash, fuel.moisture, fuel.volatiles)
     yield Stream("fuel", OUTSIDE, target, flow, ambient, sensible, flow * fuel.lhv)
-    dosing = dose(point.sorbent, fuel.sulfur)
+    dosing = dose(inputs.sorbent, fuel.sulfur)
     if stone := flow * dosing.mass:
         sensible = stone * solids.sorbent_enthalpy(ambient, dosing.moisture)
-        heat = flow * sorbent_heat(dosing, react(fuel, dosing, point.carbon_in_residue))
+        heat = flow * sorbent_heat(dosing, react(fuel, dosing, plant.firing.carbon_in_residue))
         yield Stream("limestone", OUTSIDE, target, stone, ambient, sensible, heat)

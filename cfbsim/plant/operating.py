@@ -1,7 +1,9 @@
 """The tables of a case that describe the boiler's rating and its operating point."""
 
+import math
 from typing import Any
 
+from cfbsim.base.compiled import is_given, kernel, known
 from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
@@ -16,8 +18,6 @@ from cfbsim.base.units import (
     PRESSURE,
     PRESSURE_DIFFERENCE,
     TEMPERATURE,
-    TEMPERATURE_DIFFERENCE,
-    VELOCITY,
     Kind,
 )
 
@@ -118,6 +118,15 @@ class Curve(Table):
     exponent: float = quantity(NUMBER, 0.3, 5, "1 for a straight line", 1.0)
 
 
+@kernel
+def at_load(given: float | None, curve: Curve | None, load: float) -> float:
+    """An input from [operating], or else from its load curve; NaN if it has neither."""
+    if is_given(given):
+        return given
+    shape, shortfall = known(curve), 2 * max(1 - load, 0.0)
+    return shape.rated + (shape.half - shape.rated) * math.pow(shortfall, shape.exponent)
+
+
 class ExcessAirCurve(Curve):
     rated: float = quantity(*EXCESS_AIR, "At 100 % load", required=True)
     half: float = quantity(*EXCESS_AIR, "At 50 % load", required=True)
@@ -186,20 +195,3 @@ def require_input(operating: Operating, curves: LoadCurves, *names: str) -> None
     ):
         curve = f", or load_curves.{names[0]}" if names[0] in LoadCurves.model_fields else ""
         raise KeyProblem(("operating", names[0]), f"is missing. Add {' or '.join(names)}{curve}.")
-
-
-class Limits(Table):
-    """What an operator watches. Crossing one gives a warning, or a flag in a table."""
-
-    bed_low: float = quantity(*GAS_TEMPERATURE, "Coldest good bed", "780 degC")
-    bed_high: float = quantity(*GAS_TEMPERATURE, "Hottest good bed", "950 degC")
-    velocity_low: float = quantity(VELOCITY, "0 m/s", "20 m/s", "In the furnace", "2.2 m/s")
-    velocity_high: float = quantity(VELOCITY, "0 m/s", "20 m/s", "In the furnace", "6 m/s")
-    dew_point_margin: float = quantity(
-        TEMPERATURE_DIFFERENCE, "0 K", "100 K", "Exit gas above the acid dew point", "10 K"
-    )
-
-    def check(self) -> None:
-        for name in ("bed", "velocity"):
-            if getattr(self, f"{name}_low") >= getattr(self, f"{name}_high"):
-                raise KeyProblem(f"{name}_low", f"must be below {name}_high.")

@@ -1,0 +1,128 @@
+"""What all heating surfaces have in common."""
+
+import math
+from collections.abc import Iterator
+from typing import ClassVar
+
+from cfbsim.base.compiled import is_given, kernel, known
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.schema import count, quantity
+from cfbsim.base.units import AREA, COEFFICIENT, LENGTH, MASS_FLOW, NUMBER
+from cfbsim.components.base import Component, Unknown
+from cfbsim.heat_transfer.convection import duct_coefficient
+from cfbsim.heat_transfer.exchanger import COUNTER
+from cfbsim.plant.paths import WATER_PATHS
+from cfbsim.plant.state import Plant, Unit, of_known_kind
+
+
+class SurfaceState(Unit):
+    keys: "Surface"
+    pattern: int = COUNTER  # of the fluid against the gas
+    passes: float
+    gas_cooled: float = 800.0  # before air leaks in; it starts as a guess for Newton's method
+    gas_side: float  # coefficient from the gas to the tube, fouling included
+    coefficient: float  # K
+    conductance: float  # K A
+    total_area: float
+    mean_difference: float
+    mismatch: float  # heat balance against heat transfer
+
+
+class Surface(Component):
+    """A component that passes heat to water, steam or air."""
+
+    paths: ClassVar[tuple[str, ...]] = WATER_PATHS
+    state: ClassVar[type[Unit]] = SurfaceState
+
+    area: float = quantity(AREA, "0.1 m2", "1e6 m2", "Heating surface", required=True)
+    factor: float = quantity(NUMBER, 0.05, 10, "Correction to K, for fouling or calibration", 1.0)
+    load_exponent: float = quantity(NUMBER, -1, 1, "K is corrected by load to this power", 0.0)
+    k: float | None = quantity(
+        COEFFICIENT, "1 W/(m2 K)", "1000 W/(m2 K)", "K from a datasheet, in place of the geometry"
+    )
+    flow_exponent: float = quantity(NUMBER, 0, 1.5, "k follows the gas flow to this power", 0.6)
+    reference_gas_flow: float | None = quantity(
+        MASS_FLOW, "0.1 t/h", "10000 t/h", "The gas flow of k; without it, k follows the load"
+    )
+    tubes: int | None = count(1, 100_000, "Tubes in parallel; without them, no inside resistance")
+    tube_diameter: float | None = quantity(LENGTH, "10 mm", "200 mm", "Outer diameter")
+    tube_wall: float | None = quantity(LENGTH, "0.3 mm", "30 mm", "Wall thickness")
+
+    @property
+    def has_surface(self) -> bool:
+        return True
+
+    def check(self) -> None:
+        if self.tubes:
+            self.require("with tubes", "tube_diameter", "tube_wall")
+        if self.tube_wall and self.tube_diameter and 2.2 * self.tube_wall > self.tube_diameter:
+            raise KeyProblem("tube_wall", "leaves no bore in this tube_diameter. Check both.")
+
+    def idle_keys(self) -> Iterator[str]:
+        if not self.has_surface:
+            yield from ("k", "factor", "load_exponent")
+        if self.k is None:
+            yield from ("flow_exponent", "reference_gas_flow")
+
+    def unknowns(self) -> Iterator[Unknown]:
+        if self.has_surface:
+            yield Unknown("duty", "heat")
+
+
+@kernel
+def correction(plant: Plant, surface: SurfaceState) -> float:
+    if surface.keys.load_exponent == 0:
+        return surface.keys.factor
+    return surface.keys.factor * math.pow(plant.inputs.load, surface.keys.load_exponent)
+
+
+@kernel
+def has_datasheet(surface: SurfaceState) -> bool:
+    return is_given(surface.keys.k)
+
+
+@kernel
+def datasheet_coefficient(plant: Plant, surface: SurfaceState) -> float:
+    """The datasheet's K at the present gas flow, corrected."""
+    keys, reference = surface.keys, surface.keys.reference_gas_flow
+    ratio = surface.gas_flow / reference if is_given(reference) else plant.inputs.load
+    return correction(plant, surface) * known(keys.k) * math.pow(ratio, keys.flow_exponent)
+
+
+@kernel
+def bore(surface: SurfaceState) -> float:
+    return known(surface.keys.tube_diameter) - 2 * known(surface.keys.tube_wall)
+
+
+@kernel
+def bore_area(surface: SurfaceState) -> float:
+    return known(surface.keys.tubes) * math.pi / 4 * bore(surface) ** 2
+
+
+@kernel
+def inside_resistance(surface: SurfaceState, flow: float, film_group: float) -> float:
+    """1/h inside the tubes, on the outer area. Boiling water has no film group, and counts as 0."""
+    if not surface.has_tubes or film_group == 0:
+        return 0.0
+    inside = duct_coefficient(flow / bore_area(surface), bore(surface), film_group)
+    return known(surface.keys.tube_diameter) / bore(surface) / inside
+
+
+@kernel
+def overall_coefficient(surface: SurfaceState, outside: float) -> float:
+    return outside / (
+        1 + outside * inside_resistance(surface, surface.fluid_flow, surface.film_group)
+    )
+
+
+@kernel
+def heat_drawn(plant: Plant, surface: SurfaceState) -> float:
+    """What the hot side gives up: the surface's duty, and its share of the casing loss."""
+    surface.casing_loss = plant.firing.casing_ratio * abs(surface.duty)
+    return surface.duty + surface.casing_loss
+
+
+@kernel
+def surface_at(plant: Plant, index: int) -> SurfaceState:
+    surface: SurfaceState = of_known_kind(plant, index)
+    return surface

@@ -1,0 +1,1 @@
+"""The boiler as kernels see it: the operating point, the state, and the streams."""

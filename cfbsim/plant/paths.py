@@ -1,0 +1,13 @@
+"""The paths of the fluids that take up heat."""
+
+WATER_PATHS = ("water", "evaporator", "steam", "reheat")
+AIR_PATHS = ("air", "primary_air", "secondary_air")
+PATHS = (*WATER_PATHS, *AIR_PATHS)
+
+WATER = PATHS.index("water")
+EVAPORATOR = PATHS.index("evaporator")
+STEAM = PATHS.index("steam")
+REHEAT = PATHS.index("reheat")
+AIR = PATHS.index("air")
+PRIMARY_AIR = PATHS.index("primary_air")
+SECONDARY_AIR = PATHS.index("secondary_air")

@@ -1,0 +1,146 @@
+"""All that belongs to the whole boiler and to no one component, by its owner."""
+
+from cfbsim.combustion.sorbent import Sorbent
+from cfbsim.combustion.stoichiometry import Analysis
+from cfbsim.plant.operating import Boiler, Combustion, LoadCurves, Operating
+
+NONE = -1  # in place of an index
+FUEL_RANGE = (0.2, 4.0)  # times the first estimate
+
+
+class Inputs:
+    """The case's own tables, which no kernel may change."""
+
+    boiler: Boiler
+    operating: Operating
+    load_curves: LoadCurves
+    combustion: Combustion
+    sorbent: Sorbent
+    fuel: Analysis
+
+    load: float
+    # Monitoring sets these, and no case does.
+    gas_temperature_factor: float = 1.0
+    measured_exit_temperature: float  # if above 0, the accounts use it in place of the model's
+
+
+class Firing:
+    """The fuel and its burning."""
+
+    fuel_flow: float
+    sulfur_capture: float
+    carbon_in_residue: float
+    after_burning: float  # share of the heat that is released in the cyclone
+    casing_share: float  # of the fuel's heat
+    casing_ratio: float  # casing loss per unit of duty, 1/φ − 1
+
+    # Per kg of fuel.
+    stoichiometric_air: float  # moist
+    released_heat: float
+    feed_heat: float  # sensible, of fuel and limestone
+    sorbent_ratio: float
+    fly_ash: float
+    bottom_ash: float
+
+
+class Air:
+    """What the fans deliver to the furnace."""
+
+    excess: float  # the air ratio at the furnace exit
+    primary_share: float
+    temperature: float  # after the fans
+    flow: float
+    primary_enthalpy: float
+    secondary_enthalpy: float
+
+    # The recirculated gas, as the fuel and the spare air that made it.
+    recycled_fuel: float
+    recycled_air: float
+    recycled_temperature: float
+
+
+class Fluid:
+    """Water or steam at one place."""
+
+    flow: float
+    pressure: float
+    enthalpy: float
+    temperature: float
+
+
+class Water:
+    """The ends of the water, steam and reheat paths."""
+
+    feed: Fluid  # without the spray
+    heated: Fluid  # at the end of the water path
+    raised: Fluid  # at the start of the steam path
+    drained: Fluid  # what leaves between those two
+    junction: int = NONE  # the unit that stands between them
+    steam: Fluid
+    spray: float
+    cold_reheat: Fluid
+    hot_reheat: Fluid
+    reheat_spray: float
+
+
+class Solids:
+    """What the furnace, the cyclone and the coolers tell each other about the solids."""
+
+    cyclone: int = NONE
+    cyclone_efficiency: float
+    particle_size: float
+    particle_density: float
+    bed_temperature: float
+
+    circulation: float
+    returned: float  # straight from the cyclone to the bed
+    return_temperature: float
+    loop_cooling: float  # heat that they lose between the furnace exit and their return
+
+    bottom_ash_target: int = NONE  # a cooler
+    bottom_ash_temperature: float  # where it crosses the boundary
+
+
+class Accounts:
+    """Worked out from the solution."""
+
+    exit: int  # the last unit on the gas path
+    exit_gas_flow: float
+    exit_gas_temperature: float
+    exit_o2: float
+    acid_dew_point: float
+    economizer_quality: float
+    sorbent_flow: float
+    heat_retention: float
+    hhv_fuel_efficiency: float
+    hhv_gross_efficiency: float
+    lhv_fuel_efficiency: float
+    lhv_gross_efficiency: float
+    dlt_efficiency: float
+    db21_efficiency: float
+    exergy_efficiency: float
+    fuel_per_output: float
+
+
+class Solving:
+    """The sizes by which the solver divides its unknowns, and how it fared."""
+
+    heat_scale: float
+    fuel_scale: float
+    temperature_scale: float = 1000.0
+    unit_scale: float = 1.0
+
+    status: int
+    culprit: int
+    passes: int
+    residual: float
+
+
+class Point:
+    inputs: Inputs
+    firing: Firing
+    air: Air
+    water: Water
+    solids: Solids
+    accounts: Accounts
+    solving: Solving

@@ -1,0 +1,117 @@
+"""The boiler as kernels see it: records of numbers in SI, all views of one buffer.
+
+The classes here only declare the fields, and their values before the first pass if those are not
+0. `solver.records` turns them into numpy record types.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from cfbsim.base.compiled import Vector, kernel
+from cfbsim.plant.point import NONE, Accounts, Air, Firing, Inputs, Solids, Solving, Water
+
+
+class Unit:
+    """What the solver knows of any component. Each kind declares a subclass with its own fields."""
+
+    # Wiring. Units are stored in the order in which they are computed, guests after their host.
+    index: int
+    kind: int
+    guests: int  # surfaces that share this unit's gas zone
+    upstream: int  # the unit whose gas this one takes
+    path: int = NONE
+    downstream: int = NONE  # the next unit on the fluid's path
+    drop_share: float  # of the path's pressure drop
+    has_surface: int
+    has_tubes: int
+
+    gas_share: float = 1.0  # of the upstream unit's gas
+    gas_flow: float
+    gas_in: float
+    gas_out: float
+    leakage: float  # as a rise in the excess air
+    leak_flow: float
+    leak_enthalpy: float
+
+    fluid_flow: float  # at the outlet
+    pressure_in: float
+    pressure_out: float
+    enthalpy_in: float
+    enthalpy_out: float
+    fluid_in: float
+    fluid_out: float
+    response: float  # 1/(m c_p)
+    heat_to_saturation: float
+    film_group: float
+    bypass_share: float  # of the air, that goes round the surface
+    bypass_flow: float  # beyond that share
+    bypassed: float  # the two together, as a share
+    spray_asked: float
+    injected: float  # as much of it as the path can take
+
+    duty: float
+    casing_loss: float
+
+
+class Zone:
+    """A slice of the furnace's height; the first is the dense bed."""
+
+    temperature: float
+    bottom: float
+    top: float
+    burnt: float  # share of the furnace's heat release below the top of this zone
+    enrichment: float  # suspension density over that at the exit
+    downflow: float  # solids falling through the top, per unit of circulation
+    density: float
+    to_wall: float
+    to_panel: float
+    surplus: float  # heat in less heat out, which the solver takes to zero
+    conductance: float
+    gas_capacity: float
+    step: float
+    step_per_exit_step: float
+
+
+class Loop:
+    """A control: it moves its handles until the sensor reads the set point."""
+
+    sensor: int  # places in the buffer
+    set_point: int
+    value: float
+    offset: float
+    gain: float
+    demand: float  # 0 with every handle at its minimum, 1 at its maximum
+
+
+class Plant(NamedTuple):
+    buffer: Vector
+    inputs: Inputs
+    firing: Firing
+    air: Air
+    water: Water
+    solids: Solids
+    accounts: Accounts
+    solving: Solving
+    units: Sequence[Unit]
+    zones: Sequence[Zone]
+    loops: Sequence[Loop]
+    first_on_path: Sequence[int]
+    gases: Vector  # the flow that leaves each unit, and then the rows below
+
+
+# The last rows of `gases`.
+PRODUCTS = -3  # one kg of fuel burnt in stoichiometric air, with its fly ash
+MOIST_AIR = -2  # one kg
+SCRATCH = -1
+
+
+@kernel
+def has_furnace(plant: Plant) -> bool:
+    """A section of a boiler has none, and starts from a given gas."""
+    return len(plant.zones) > 0
+
+
+@kernel
+def of_known_kind(plant: Plant, index: int) -> Any:
+    """A unit whose kind the graph vouches for. Annotate it with that kind's state."""
+    return plant.units[index]

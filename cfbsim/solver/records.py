@@ -1,0 +1,126 @@
+"""Turns the declared states and tables into numpy record types, and records into tuples."""
+
+from collections import namedtuple
+from collections.abc import Callable, Iterator
+from functools import cache
+from inspect import get_annotations
+from typing import Any, Literal, NamedTuple, get_args, get_origin
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cfbsim.base.schema import Table
+from cfbsim.components.registry import KINDS
+from cfbsim.files.validation import nested_schema
+from cfbsim.plant.point import Point
+from cfbsim.plant.state import Loop, Zone
+
+Records = NDArray[Any]
+RecordType = np.dtype[Any]
+
+WORD = 8  # every field is a float64 or an int64, so a place in the buffer is one index
+_NUMBERS = {int: np.int64, float: np.float64}
+
+
+class Unknown(NamedTuple):
+    """A place in the buffer that the solver must find, as a multiple of the value at `scale`."""
+
+    slot: int
+    scale: int
+    start: float
+    low: float
+    high: float
+
+
+def _declared(state: type) -> dict[str, Any]:
+    """A state's fields with their types, those that it inherits included."""
+    return {
+        name: getattr(annotation, "__origin__", annotation)
+        for owner in reversed(state.__mro__)
+        for name, annotation in get_annotations(owner).items()
+        if name != "keys"
+    }
+
+
+declared: Callable[[type], dict[str, Any]] = cache(_declared)
+
+
+def first_values(state: type) -> Iterator[tuple[tuple[str, ...], float]]:
+    """The fields that do not start at 0."""
+    for name, kind in declared(state).items():
+        if kind not in _NUMBERS and not issubclass(kind, Table):
+            yield from (((name, *inner), value) for inner, value in first_values(kind))
+        elif isinstance(value := getattr(state, name, None), int | float):
+            yield (name,), value
+
+
+@cache
+def nested_tables(schema: type[Table]) -> dict[str, type[Table]]:
+    return {name: inner for name in schema.model_fields if (inner := nested_schema(schema, name))}
+
+
+@cache
+def whole_numbers(schema: type[Table]) -> dict[str, tuple[str, ...]]:
+    """The keys that are counts, and those that are choices with the words to choose from."""
+    found: dict[str, tuple[str, ...]] = {}
+    for name, field in schema.model_fields.items():
+        for candidate in (field.annotation, *get_args(field.annotation)):
+            if candidate is int or get_origin(candidate) is Literal:
+                found[name] = get_args(candidate)
+    return found
+
+
+def _fields(owner: type) -> dict[str, Any]:
+    if not issubclass(owner, Table):
+        inner = declared(owner).items()
+        return {name: _NUMBERS.get(kind) or _record(kind) for name, kind in inner}
+    return (
+        dict.fromkeys(owner.quantities(), np.float64)
+        | dict.fromkeys(whole_numbers(owner), np.int64)
+        | {name: _record(inner) for name, inner in nested_tables(owner).items()}
+    )
+
+
+def _record(*owners: type, **more: RecordType) -> RecordType:
+    fields: dict[str, Any] = {}
+    for owner in owners:
+        for name, kind in _fields(owner).items():
+            if fields.setdefault(name, kind) != kind:
+                raise TypeError(f"{owner.__name__}.{name} has another type in another kind.")
+    return np.dtype((np.record, list((fields | more).items())))
+
+
+# Numba wants one type for an array, so a unit has room for the state and the keys of every kind.
+UNIT = _record(*(kind.state for kind in KINDS), keys=_record(*KINDS))
+POINT, ZONE, LOOP, UNKNOWN = _record(Point), _record(Zone), _record(Loop), _record(Unknown)
+
+
+def offset(record: RecordType, *names: str, kind: type = np.float64) -> int:
+    """The place of a nested field. Raises KeyError unless it is a number of that `kind`."""
+    total = 0
+    for name in names:
+        fields: Any = record.fields or {}
+        record, start = fields[name][:2]
+        total += start
+    if record != kind:
+        raise KeyError(names)
+    return total // WORD
+
+
+@cache
+def _tuple_maker(record: RecordType) -> Any:
+    names = record.names or ()
+    make = namedtuple("Record", names)._make  # type: ignore[attr-defined]
+    nested = [(n, _tuple_maker(record[n])) for n in range(len(names)) if record[n].names]
+
+    def make_nested(row: tuple[Any, ...]) -> Any:
+        values = list(row)
+        for position, make_inner in nested:
+            values[position] = make_inner(values[position])
+        return make(values)
+
+    return make_nested if nested else make
+
+
+def as_tuples(records: Records) -> list[Any]:
+    return list(map(_tuple_maker(records.dtype), records.tolist()))
