@@ -12,9 +12,12 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterable
+from importlib import import_module, metadata
 from pathlib import Path
 
 import platformdirs
+
+TABLE_LIBRARIES = ("CoolProp", "numpy", "scipy")  # those that fill the property tables
 
 _SEAL = "checksum"
 _PREFIX = "cfbsim-"
@@ -29,6 +32,14 @@ def digest(files: Iterable[Path], *extras: object) -> str:
     for file in sorted(files):
         hashed.update(file.name.encode() + file.read_bytes())
     return hashed.hexdigest()[:20]
+
+
+def version(library: str) -> str:
+    """A library's version, for the key of an entry that it helps to fill."""
+    if library == "CoolProp":  # takes seconds to import; numba has imported the others
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            return metadata.version(library)
+    return str(import_module(library).__version__)
 
 
 def cached_folder(name: str, build: Callable[[Path], object]) -> Path | None:

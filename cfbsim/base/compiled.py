@@ -133,6 +133,7 @@ class entry(Generic[P, R]):
             ],
             self._function.__qualname__,
             (str(own_file), own_file.stat().st_mtime),  # numba's own stamp
-            (sys.version, numba.__version__, np.__version__),
+            # The property tables are compiled in as constants.
+            (sys.version, *map(cache.version, ("numba", "llvmlite", *cache.TABLE_LIBRARIES))),
             (llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()),
         )

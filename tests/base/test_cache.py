@@ -18,6 +18,14 @@ logging.basicConfig(level="INFO")
 print(clipped(7.0))
 """
 
+# Stands in for the slow builder, and so also shows that the key needs no import of CoolProp.
+TABLES = """
+import sys, types
+sys.modules["cfbsim.properties.building"] = types.SimpleNamespace(water_table=list, species_table=list)
+import cfbsim.properties.tables
+assert "CoolProp" not in sys.modules
+"""
+
 
 @pytest.fixture
 def start(tmp_path):
@@ -53,3 +61,26 @@ def test_a_damaged_cache_is_rebuilt(start, tmp_path):
 
 def test_it_works_with_nowhere_to_write(start, tmp_path):
     assert "Set CFBSIM_CACHE" in messages(start(tmp_path / "script.py" / "cache"))
+
+
+@pytest.mark.parametrize(
+    ("library", "tables"),
+    [("CoolProp", 2), ("numpy", 2), ("scipy", 2), ("numba", 1), ("llvmlite", 1)],
+)
+def test_another_version_of_a_library_gets_new_entries(start, tmp_path, library, tables):
+    # The script stays as it is, because an edit alone would give a new entry.
+    (tmp_path / "script.py").write_text("import upgrade" + TABLES + SCRIPT)
+    (tmp_path / "upgrade.py").touch()
+    messages(start())
+    if library == "CoolProp":
+        (tmp_path / "CoolProp-99.dist-info").mkdir()
+        (tmp_path / "CoolProp-99.dist-info" / "METADATA").write_text(
+            "Name: CoolProp\nVersion: 99\n"
+        )
+    else:
+        (tmp_path / "upgrade.py").write_text(
+            f"import numba, {library}\n{library}.__version__ += '.1'"
+        )
+    messages(start())
+    assert len(list((tmp_path / "cache").glob("*-code-*"))) == 2
+    assert len(list((tmp_path / "cache").glob("*-tables-*"))) == tables
