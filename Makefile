@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: run test lint bench docs
+.PHONY: run test lint lowest bench docs
 
 run: .venv/run-installed
 	$(BIN)/cfbsim run cases/zhundong_100.toml
@@ -15,6 +15,9 @@ lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+lowest: .venv/run-installed .venv-lowest/installed
+	$(BIN)/python scripts/check_lowest.py .venv-lowest/bin/python
 
 bench: .venv/dev-installed
 	$(BIN)/python -m benchmarks
@@ -32,3 +35,10 @@ $(BIN)/python:
 .venv/dev-installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable ".[dev]"
 	touch $@ .venv/run-installed
+
+# Exactly the lower bounds. What they need in turn comes at its newest, as it would for a user.
+.venv-lowest/installed: pyproject.toml scripts/check_lowest.py
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) scripts/check_lowest.py pins > .venv-lowest/pins.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/pins.txt --editable ".[dask]"
+	touch $@
