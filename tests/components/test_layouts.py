@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from iapws import IAPWS97
 
 import cfbsim
+from cfbsim.properties import solids
 from cfbsim.solver import diagnosis
 from tests.browser import assert_draws, needs_browser
 from tests.strategies import operating_points
@@ -29,7 +30,13 @@ def assert_sound(result):
     assert_no_crossing(result)
     assert_second_law(result)
     heat = result.efficiency
-    assert heat.asme_ptc4.lhv.fuel_pct == pytest.approx(heat.input_output.lhv_pct, abs=0.05)
+    # The code's fit of the ash's enthalpy falls below the model's in a very hot bed.
+    (ash,) = (s for s in result.streams if s.name == "bottom ash" and s.target == "outside")
+    kelvins = ash.temperature_C + 273.15
+    unseen = ash.mass_kg_s * (solids.ash_enthalpy(kelvins) - solids.residue_enthalpy(kelvins))
+    unseen *= 100 / (result.fuel_kg_s * result.case.fuel.as_received.lhv)
+    lowest = heat.input_output.lhv_pct - 0.05
+    assert lowest < heat.asme_ptc4.lhv.fuel_pct < lowest + 0.1 + unseen
     json.dumps(result.to_dict(), allow_nan=False)
 
 
