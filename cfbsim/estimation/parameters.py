@@ -63,10 +63,12 @@ def choose_parameters(cases: Sequence[Case]) -> list[Parameter]:
 
 def _parameters(case: Case) -> list[Parameter]:
     settings = case.calibration
+    layout = layout_of(case)
+    packed = layout.pack(case)
     fittable = [
         case.short_key(key)
-        for key in case.numeric_keys()
-        if not math.isnan(_prior_value(case, key))
+        for key in filter(case.is_direct, case.numeric_keys())
+        if not math.isnan(packed[layout.key_slot(case.full_key(key))])
     ]
     factors = [
         f"{name}.factor"

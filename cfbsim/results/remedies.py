@@ -1,5 +1,6 @@
 """What the usual remedies would gain, each from solving the boiler again."""
 
+import math
 from collections.abc import Iterator
 
 from cfbsim.base.compiled import Vector
@@ -13,10 +14,11 @@ AIR_STEP, LEAST_EXCESS_AIR, CLEANING = 0.05, 1.1, 1.1
 _WATCHED = ("fuel_per_output", "lhv_fuel_efficiency", "exergy_efficiency", "exit_gas_temperature")
 
 
-def _changes(case: Case, excess_air: float) -> Iterator[tuple[str, dict[str, object]]]:
+def _changes(case: Case, excess_air: float) -> Iterator[tuple[str, dict[str, float]]]:
+    """Each remedy's keys, with their new values in SI."""
     if excess_air > LEAST_EXCESS_AIR:
         lower = max(excess_air - AIR_STEP, LEAST_EXCESS_AIR)
-        yield "less_excess_air", {"operating.excess_air": min(lower, 4.0)}
+        yield "less_excess_air", {"operating.excess_air": lower, "operating.o2": math.nan}
     keys = {name: vars(component) for name, component in case.components.items()}
     yield (
         "less_in_leakage",
@@ -39,20 +41,22 @@ def _changes(case: Case, excess_air: float) -> Iterator[tuple[str, dict[str, obj
     }
     yield (
         "less_unburnt_carbon",
-        {f"combustion.{key}": f"{50 * share} %" for key, share in carbon.items() if share},
+        {f"combustion.{key}": share / 2 for key, share in carbon.items() if share},
     )
 
 
 def remedies(case: Case, solution: Vector, excess_air: float) -> Fields:
     """By remedy. One that does not apply, or that leaves no steady state, is left out."""
-    slots = [layout_of(case).slot(None, f"accounts.{field}") for field in _WATCHED]
-    gains, now = Fields(), solution[slots]
+    layout = layout_of(case)
+    slots = [layout.slot(None, f"accounts.{field}") for field in _WATCHED]
+    gains, now, packed = Fields(), solution[slots], layout.pack(case)
     for name, values in _changes(case, excess_air):
         if not values:
             continue
-        changed = case.with_values(values)
-        layout = layout_of(changed)
-        buffer = solve_packed(layout, layout.pack(changed))
+        changed = packed.copy()
+        for key, value in values.items():
+            changed[layout.key_slot(case.full_key(key))] = value
+        buffer = solve_packed(layout, changed)
         if layout.verdict(buffer)[0] == diagnosis.OK:
             then = buffer[slots]
             gains[name] = in_key_units(

@@ -31,7 +31,7 @@ def assert_sound(result):
     assert_second_law(result)
     heat = result.efficiency
     # The code's fit of the ash's enthalpy falls below the model's in a very hot bed.
-    (ash,) = (s for s in result.streams if s.name == "bottom ash" and s.target == "outside")
+    (ash,) = (s for s in result.streams if s.name == "bottom ash" and s.source == "furnace")
     kelvins = ash.temperature_C + 273.15
     unseen = ash.mass_kg_s * (solids.ash_enthalpy(kelvins) - solids.residue_enthalpy(kelvins))
     unseen *= 100 / (result.fuel_kg_s * result.case.fuel.as_received.lhv)
