@@ -7,25 +7,29 @@ import matplotlib.pyplot as plt
 import cfbsim
 
 DOCS = Path(__file__).parents[1] / "docs"
-PLACES = ["Bed", "Empty\nflue", "Bank", "Mid SH", "Low SH", "Economizer", "Air\nheater"]
+PLACES = ["Bed", "Empty\nflue", "Bank", "Mid\nSH", "Low\nSH", "Econo-\nmizer", "Air\nheater"]
 # The paper's own calculation, °C.
-PAPER = {100: (861, 655, 577, 516, 444, 234, 159), 50: (790, 525, 461, 424, 399, 216, 131)}
+PAPER = {
+    100: (861, 655, 577, 516, 444, 234, 159),
+    67: (820, 595, 529, 480, 422, 234, 147),
+    50: (790, 525, 461, 424, 399, 216, 131),
+}
 
 cases = {
     load: cfbsim.load_case(DOCS.parent / f"cases/zhundong_{load}.toml") for load in (100, 67, 50)
 }
-calibration = cfbsim.calibrate([cases[100], cases[50]])
+calibration = cfbsim.calibrate(list(cases.values()))
 sensors = list(cases[100].measured)[: len(PLACES)]
 
-figure, panels = plt.subplots(1, 2, figsize=(11, 3.8), sharey=True, layout="constrained")
+figure, panels = plt.subplots(1, 3, figsize=(13, 3.8), sharey=True, layout="constrained")
 for panel, (load, paper) in zip(panels, PAPER.items(), strict=True):
     point = [calibration.points[cases[load].name][sensor] for sensor in sensors]
     series = {
         "The paper's corrected model": [
             t - p.measured_C for t, p in zip(paper, point, strict=True)
         ],
-        "cfbsim, fitted to both loads": [p.after_K for p in point],
-        "cfbsim, predicted from the other load": [p.left_out_K for p in point],
+        "cfbsim, fitted to all three loads": [p.after_K for p in point],
+        "cfbsim, predicted from the other two": [p.left_out_K for p in point],
     }
     print(load, "sized only", [round(p.before_K, 1) for p in point])
     for number, (label, errors) in enumerate(series.items()):
@@ -42,12 +46,3 @@ figure.legend(
     *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
 )
 figure.savefig(DOCS / "validation.png", dpi=110)
-
-blind = cfbsim.solve(cases[67]).intervals
-print(
-    67,
-    [
-        f"{blind[s].calculated_C:.0f} ± {blind[s].high_C - blind[s].calculated_C:.0f}"
-        for s in sensors
-    ],
-)

@@ -37,6 +37,8 @@ def _row(schema: type[Table], name: str) -> str:
         if default in (None, "", (), {}) and default != 0
         else default
     )
+    if declared and declared.is_assumed:
+        shown = f"{shown}, assumed"
     return f"| `{name}` | {field.description} | {allowed} | {shown} |"
 
 

@@ -30,6 +30,11 @@ def shipped(name):
     return cfbsim.load_case(CASES / f"{name}.toml")
 
 
+def as_stated(case):
+    """Without the trends and the bed's balances, so that burn-out and ash are as the case states."""
+    return case.with_values(dict.fromkeys(("reference", "make_up", "operating.bed_pressure_drop")))
+
+
 def shared_rows(name):
     with (SHARED / name).open(newline="") as file:
         return list(csv.DictReader(file))

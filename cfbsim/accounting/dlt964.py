@@ -72,6 +72,7 @@ def heats(boundary: Boundary, air_ratio: float) -> tuple[Lines, float]:
     calcined = dosing.mass * dosing.caco3 * dosing.calcined / 100.086
     captured = dosing.capture * fuel.sulfur / 32.066
     ash = fuel.ash + dosing.mass * (1 - dosing.moisture) - 44.009 * calcined + 80.063 * captured
+    ash += dosing.sand
     unburnt = ash * carbon_per_ash(b.ashes)
     carbon, sulfur = fuel.carbon - unburnt, fuel.sulfur
 

@@ -39,8 +39,10 @@ def of_sorbent(dosing: Dosing, sulfur: float) -> tuple[float, float]:
     """Of the calcium compounds that enter and that leave, per kg of fuel."""
     calcium = dosing.mass * dosing.caco3 / c.M_CACO3
     calcined, sulfated = calcium * dosing.calcined, dosing.capture * sulfur / c.M_S
-    spent = (calcium - calcined) * _CACO3 + (calcined - sulfated) * _CAO + sulfated * _CASO4
-    return calcium * _CACO3, spent
+    from_ash = max(sulfated - calcined, 0.0)  # the fuel's own lime, where the stone's falls short
+    left = calcined + from_ash - sulfated
+    spent = (calcium - calcined) * _CACO3 + left * _CAO + sulfated * _CASO4
+    return calcium * _CACO3 + from_ash * _CAO, spent
 
 
 def chemical(mixture: gas.Mixture, ambient: float) -> float:

@@ -131,7 +131,6 @@ class entry(Generic[P, R]):
                 package / "base/constants.py",
                 *package.glob("properties/*.py"),
                 *package.glob("plant/*.py"),
-                *package.glob("plant/*.py"),
             ],
             self._function.__qualname__,
             (str(own_file), own_file.stat().st_mtime),  # numba's own stamp

@@ -12,7 +12,7 @@ SLAG_TEMPERATURE = 873.0  # assumed where it is not known; the default of DB21/T
 
 # Molar masses. Compounds are sums of their elements, so that mass balances close exactly.
 M_C, M_H, M_O, M_N, M_S = 12.011, 1.008, 15.999, 14.007, 32.06
-M_AR, M_CA, M_MG = 39.948, 40.078, 24.305
+M_AR, M_CA, M_MG, M_CL = 39.948, 40.078, 24.305, 35.45
 M_N2 = 2 * M_N
 M_O2 = 2 * M_O
 M_H2O = 2 * M_H + M_O

@@ -13,6 +13,9 @@ _SUFFIXES = {
     "_kW": (units.POWER, "kW"),
     "_MPa": (units.PRESSURE, "MPa(a)"),
     "_kPa": (units.BAROMETRIC, "kPa"),
+    "_Pa": (units.DRAUGHT, "Pa"),
+    "_t": (units.MASS, "t"),
+    "_mg_Nm3": (units.EMISSION, "mg/Nm3"),
     "_bar": (units.PRESSURE_DIFFERENCE, "bar"),
     "_pct": (units.PERCENT, "%"),
     "_W_m2K": (units.COEFFICIENT, "W/(m2 K)"),
@@ -49,6 +52,7 @@ def unit_of(key: str) -> tuple[units.Kind, units.Unit]:
 
 
 def suffix_of(kind: units.Kind) -> str:
+    kind = units.MASS_FLOW if kind is units.AIR_FLOW else kind
     return next((suffix for suffix, (other, _) in _SUFFIXES.items() if other is kind), "")
 
 

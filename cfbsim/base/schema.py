@@ -25,6 +25,7 @@ class Quantity:
     high: Written
     default: Written | None = None
     small_percent: bool = False  # whether a bare 0.4 is commonplace, as for sulfur
+    is_assumed: bool = False  # whether the default is a guess that no source confirms
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
@@ -81,13 +82,19 @@ def quantity(
     *,
     required: bool = False,
     small_percent: bool = False,
+    is_assumed: bool = False,
 ) -> Any:
     """Declare a number. Without a default it is None where a file leaves it out."""
-    declared = Quantity(kind, low, high, default, small_percent)
+    declared = Quantity(kind, low, high, default, small_percent, is_assumed)
     value = ... if required else None if default is None else declared.read(default)
     field: Any = Field(value, description=description)
     field.metadata += [declared, PlainValidator(declared.read)]
     return field
+
+
+def assumed(kind: Kind, low: Written, high: Written, description: str, default: Written) -> Any:
+    """Declare a constant of the model that no source confirms. Docs and reports say so."""
+    return quantity(kind, low, high, description, default, small_percent=True, is_assumed=True)
 
 
 def count(low: int, high: int, description: str, default: int | None = None) -> Any:

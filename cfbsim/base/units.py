@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from cfbsim.base.constants import ATMOSPHERE, GRAVITY, ZERO_CELSIUS
+from cfbsim.base.constants import ATMOSPHERE, GRAVITY, M_AIR, NORMAL_MOLAR_VOLUME, ZERO_CELSIUS
 from cfbsim.base.errors import suggest
 
 Values = TypeVar("Values", float, NDArray[np.float64])
@@ -109,6 +109,8 @@ PRESSURE = Kind("pressure", "MPa(a)", "psia", 2, {
 })  # fmt: skip
 BAROMETRIC = Kind("barometric pressure", "kPa", "inHg", 2, {**_PASCALS, **_ABSOLUTE})
 PRESSURE_DIFFERENCE = Kind("pressure difference", "MPa", "psi", 2, _PASCALS)
+DRAUGHT = Kind("pressure difference of gas", "kPa", "inH2O", 2, _PASCALS)
+MASS = Kind("mass", "t", "klb", 1, {"t|tonne": 1000.0, "kg": 1.0, "klb": 1000 * POUND, "lb": POUND})
 MASS_FLOW = Kind("mass flow", "t/h", "klb/hr", 2, {
     "t/h|t/hr|tonne/h|tonnes/h|metric ton/h|吨/时|吨/小时": 1000 / HOUR,
     "t/d|t/day": 1000 / HOUR / 24,
@@ -118,6 +120,17 @@ MASS_FLOW = Kind("mass flow", "t/h", "klb/hr", 2, {
     "lb/hr|lb/h|lbm/hr|lbs/hr|pph": POUND / HOUR,
     "lb/s": POUND,
     "short ton/h|short ton/hr|short tons/h|ston/h|stph": 2000 * POUND / HOUR,
+})  # fmt: skip
+_NORMAL_AIR = M_AIR / NORMAL_MOLAR_VOLUME  # kg/m³, dry, at 0 °C and 1 atm
+AIR_FLOW = Kind("air flow", "t/h", "klb/hr", 2, {
+    **MASS_FLOW.spellings,
+    "Nm3/h|Nm3/hr|标方/时": _NORMAL_AIR / HOUR,
+    "kNm3/h": 1000 * _NORMAL_AIR / HOUR,
+    "Nm3/s": _NORMAL_AIR,
+})  # fmt: skip
+EMISSION = Kind("emission", "mg/Nm3", "mg/Nm3", 0, {"mg/Nm3|mg/m3": 1e-6, "g/Nm3": 1e-3})
+CONDUCTIVITY = Kind("thermal conductivity", "W/(m K)", "Btu/(hr ft degF)", 2, {
+    "W/(m K)|W/m/K": 1.0, "Btu/(hr ft degF)": BTU / HOUR / FOOT / RANKINE,
 })  # fmt: skip
 SPECIFIC_ENERGY = Kind("energy per mass", "kJ/kg", "Btu/lb", 0, {
     "kJ/kg|J/g": 1e3,
@@ -191,7 +204,7 @@ def _find_unit(kind: Kind, spelling: str) -> Unit:
         raise ValueError(
             f'does not say gauge or absolute. Write "{spelling}(g)" or "{spelling}(a)".'
         )
-    if kind is MASS_FLOW and wanted in ("tph", "ton/h", "ton/hr", "tons/h", "tons/hr"):
+    if kind in (MASS_FLOW, AIR_FLOW) and wanted in ("tph", "ton/h", "ton/hr", "tons/h", "tons/hr"):
         raise ValueError('could be metric or short tons. Write "t/h" or "short ton/h".')
     if kind is PPM and wanted.startswith("mg/"):
         raise ValueError(

@@ -22,7 +22,8 @@ from cfbsim.components.handle import Handle
 from cfbsim.components.registry import BY_TYPE
 from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
 from cfbsim.files.validation import as_table, check_keys, nested_schema, validate
-from cfbsim.plant.operating import Boiler, Combustion, LoadCurves, Operating, require_input
+from cfbsim.plant.operating import Boiler, Combustion, LoadCurves, MakeUp, Operating, require_input
+from cfbsim.plant.reference import Reference
 
 MOST_COMPONENTS = 100
 LOAD_RANGE = (0.05, 1.5)
@@ -34,19 +35,33 @@ TABLES: dict[str, type[Table]] = {
     "fuel": Fuel,
     "sorbent": Sorbent,
     "combustion": Combustion,
+    "reference": Reference,
+    "make_up": MakeUp,
     "limits": Limits,
     "paths": Paths,
     "calibration": CalibrationSettings,
     "calibrated": Calibrated,
 }
-POINT_TABLES = ("boiler", "operating", "load_curves", "combustion", "sorbent")
+POINT_TABLES = (
+    "boiler",
+    "operating",
+    "load_curves",
+    "combustion",
+    "sorbent",
+    "reference",
+    "make_up",
+)
+OPTIONAL_TABLES = ("reference", "make_up")  # each switches on what it describes
 TOP_KEYS = ("name", *TABLES, "components", "controls", "measured", "targets")
 RULES = Rules(
     replaced_whole=("fuel", "calibrated"),
     dotted=(("measured",), ("targets",), ("calibration", "priors")),
     alternatives={name: schema.alternatives for name, schema in TABLES.items()},
 )
-_RESERVED_NAMES = {*TOP_KEYS, "steam", "reheat", "efficiency", "exergy", "outside"}
+# A table that is added later reserves no name, since a stored case may use it for a component.
+_RESERVED_NAMES = {*TOP_KEYS, "steam", "reheat", "efficiency", "exergy", "outside"} - {
+    *OPTIONAL_TABLES
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +75,8 @@ class Case:
     fuel: Fuel
     sorbent: Sorbent
     combustion: Combustion
+    reference: Reference | None
+    make_up: MakeUp | None
     limits: Limits
     paths: Paths
     calibration: CalibrationSettings
@@ -92,6 +109,7 @@ class Case:
         key = self.full_key(dotted)
         table, name = key[0], key[-1]
         rebuilds = name in ("site_pressure", "rated_steam_flow", "minimum", "maximum")
+        rebuilds |= key[:2] == ("reference", "fuel")
         return (
             table in (*POINT_TABLES, "components") and not rebuilds and bool(self.quantity(dotted))
         )
@@ -125,7 +143,8 @@ class Case:
 
     def tables(self) -> Iterator[tuple[Key, Table]]:
         for name in TABLES:
-            yield (name,), getattr(self, name)
+            if table := getattr(self, name):
+                yield (name,), table
         for name, component in self.graph.components.items():
             yield ("components", name), component
 
@@ -161,6 +180,8 @@ def _build(document: Document, before: Case | None) -> Case:
         tables: dict[str, Any] = {
             name: getattr(before, name)
             if kept(name)
+            else None
+            if name in OPTIONAL_TABLES and name not in data
             else validate(kind, data.get(name, {}), (name,))
             for name, kind in TABLES.items()
         }
@@ -240,6 +261,7 @@ def _check_operating_point(case: Case) -> None:
         require_input(operating, curves, "reheat_pressure")
         require_input(operating, curves, "reheat_inlet_temperature")
     _check_outlet_targets(case)
+    _check_bed(case)
     load = operating.steam_flow / case.boiler.rated_steam_flow
     if not LOAD_RANGE[0] <= load <= LOAD_RANGE[1]:
         message = (
@@ -266,3 +288,21 @@ def _check_outlet_targets(case: Case) -> None:
                 f"is a target with no handle: nothing holds the outlet of {route[-1]}. Add an "
                 f"attemperator to paths.{path} or a control, or remove this key to let it float.",
             )
+
+
+def _check_bed(case: Case) -> None:
+    if case.graph.is_section:
+        for key in (("reference",), ("make_up",), ("operating", "bed_pressure_drop")):
+            if case.document.get(key) is not None:
+                raise KeyProblem(key, "needs a furnace, and this case has none. Remove it.")
+    reference = case.reference
+    if (
+        reference
+        and case.sorbent.capture
+        and not (reference.calcium_ratio or reference.fuel.as_received.lime)
+    ):
+        raise KeyProblem(
+            "sorbent.capture",
+            "is that of the [reference], which had no lime. Give reference.calcium_ratio, "
+            "or sorbent.reactivity in its place.",
+        )

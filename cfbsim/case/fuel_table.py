@@ -200,8 +200,6 @@ def _written_fuel(
             written.setdefault("ash_analysis", {})[key] = value
         else:
             written[key] = value
-    if "Na2O" not in written.get("ash_analysis", {}):  # the other oxides serve only its screen
-        written.pop("ash_analysis", None)
 
     bases = {columns[n].basis for n in texts if columns[n].key != "ash"} | {written.get("basis")}
     ash_bases = {columns[n].basis for n in texts if columns[n].key == "ash"}

@@ -12,7 +12,7 @@ from cfbsim.components.base import Component
 from cfbsim.components.cyclone import Cyclone
 from cfbsim.components.drum import Drum
 from cfbsim.components.external_exchanger import ExternalExchanger
-from cfbsim.components.furnace import Furnace
+from cfbsim.components.furnace.furnace import Furnace
 from cfbsim.components.panel import Panel
 from cfbsim.files.document import Key
 from cfbsim.plant.paths import PATHS

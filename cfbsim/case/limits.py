@@ -1,9 +1,11 @@
 """The limits that a case sets."""
 
 from cfbsim.base.errors import KeyProblem
-from cfbsim.base.schema import Table, quantity
-from cfbsim.base.units import TEMPERATURE_DIFFERENCE, VELOCITY
-from cfbsim.plant.operating import GAS_TEMPERATURE
+from cfbsim.base.schema import Table, assumed, quantity
+from cfbsim.base.units import EMISSION, NUMBER, PERCENT, TEMPERATURE_DIFFERENCE, VELOCITY
+from cfbsim.plant.operating import GAS_TEMPERATURE, STEAM_TEMPERATURE, Range
+
+_EMITTED: Range = EMISSION, "1 mg/Nm3", "20000 mg/Nm3"
 
 
 class Limits(Table):
@@ -16,8 +18,22 @@ class Limits(Table):
     dew_point_margin: float = quantity(
         TEMPERATURE_DIFFERENCE, "0 K", "100 K", "Exit gas above the acid dew point", "10 K"
     )
+    so2: float | None = quantity(*_EMITTED, "At the reference O2")
+    nox: float | None = quantity(*_EMITTED, "At the reference O2, before any SNCR")
+    sncr_low: float = quantity(*GAS_TEMPERATURE, "Coldest cyclone in which SNCR works", "800 degC")
+    sncr_high: float = quantity(*GAS_TEMPERATURE, "Hottest", "1100 degC")
+    alkali: float = assumed(
+        NUMBER, 0, 10, "Sintering needs this many kg of K2O + Na2O per GJ", 0.17
+    )
+    iron_over_alkali: float = assumed(NUMBER, 0, 10, "And less Fe2O3 over them than this", 0.15)
+    sintering_bed: float = assumed(*GAS_TEMPERATURE, "And a bed above this", "800 degC")
+    chlorine: float = assumed(PERCENT, "0 %", "5 %", "Corrosion needs this much Cl, dry", "0.1 %")
+    sulfur_over_chlorine: float = assumed(
+        NUMBER, 0, 100, "And a molar 2S/Cl in the gas below this", 4.0
+    )
+    corroding_steam: float = assumed(*STEAM_TEMPERATURE, "And steam above this", "450 degC")
 
     def check(self) -> None:
-        for name in ("bed", "velocity"):
+        for name in ("bed", "velocity", "sncr"):
             if getattr(self, f"{name}_low") >= getattr(self, f"{name}_high"):
                 raise KeyProblem(f"{name}_low", f"must be below {name}_high.")

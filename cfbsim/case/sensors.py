@@ -6,7 +6,7 @@ from typing import NamedTuple
 from cfbsim.base.errors import KeyProblem, suggest
 from cfbsim.base.fields import suffix_of, unit_of
 from cfbsim.base.schema import Quantity
-from cfbsim.base.units import MASS_FLOW, PERCENT, TEMPERATURE, TEMPERATURE_DIFFERENCE, Kind
+from cfbsim.base.units import DRAUGHT, MASS_FLOW, PERCENT, TEMPERATURE, TEMPERATURE_DIFFERENCE, Kind
 from cfbsim.components.base import Component
 from cfbsim.files.document import Key
 from cfbsim.files.validation import check_keys, read_value
@@ -15,11 +15,13 @@ _READINGS = {
     TEMPERATURE: Quantity(TEMPERATURE, "-50 degC", "1600 degC"),
     MASS_FLOW: Quantity(MASS_FLOW, "0 t/h", "50000 t/h"),
     PERCENT: Quantity(PERCENT, "0 %", "100 %"),
+    DRAUGHT: Quantity(DRAUGHT, "0 kPa", "30 kPa"),
 }
 _UNCERTAINTIES = {
     TEMPERATURE: Quantity(TEMPERATURE_DIFFERENCE, "0.01 K", "200 K"),
     MASS_FLOW: Quantity(MASS_FLOW, "0.0001 t/h", "500 t/h"),
     PERCENT: Quantity(PERCENT, "0.001 %", "50 %", small_percent=True),
+    DRAUGHT: Quantity(DRAUGHT, "0.1 Pa", "10 kPa"),
 }
 _FLUID_WORDS = {"water": "water", "evaporator": "water", "steam": "steam", "reheat": "steam"}
 
@@ -83,6 +85,8 @@ def usual_uncertainty(sensor: Sensor, reading: float, rated_flow: float) -> floa
     """One σ of a plant's own instrument. Gas is stratified, so its readings are worse."""
     if sensor.kind is TEMPERATURE:
         return 4.0 if sensor.field in ("bed", "gas_in", "gas_out") else 2.0
+    if sensor.kind is DRAUGHT:
+        return max(0.1 * reading, 30.0)
     return 0.03 if sensor.kind is PERCENT else max(0.03 * reading, 0.002 * rated_flow)
 
 

@@ -19,7 +19,10 @@ def show(case: Case) -> str:
 
     def completed(key: Key, written: Data) -> Data:
         defaults = defaults_of(schemas[key]) if key in schemas else {}
-        comments.update({(*key, name): "default" for name in defaults})
+        for name in defaults:
+            comments[(*key, name)] = (
+                "assumed default" if is_assumed(schemas[key], name) else "default"
+            )
         for name in written:
             if case.document.is_assumed((*key, name)):
                 comments[(*key, name)] = "assumed"
@@ -33,6 +36,11 @@ def show(case: Case) -> str:
         else:
             resolved[name] = completed((name,), written)
     return to_toml(resolved, comments)
+
+
+def is_assumed(table: Table, name: str) -> bool:
+    """Whether the key's default is a guess."""
+    return name in table.quantities() and table.quantities()[name].is_assumed
 
 
 def defaults_of(table: Table) -> Data:

@@ -9,7 +9,8 @@ from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.stoichiometry import Analysis
 
-_COMBUSTIBLE = ("carbon", "hydrogen", "oxygen", "nitrogen", "sulfur", "hhv")
+_COMBUSTIBLE = ("carbon", "hydrogen", "oxygen", "nitrogen", "sulfur", "chlorine", "hhv")
+_MINERAL = ("lime", "alkali", "iron")
 _LEAST_INERTS = 0.2  # of a fuel's own; some ash must stay to circulate
 
 
@@ -33,7 +34,10 @@ def blend(first: Feed, second: Feed, share: float) -> Feed:
         volatiles=a.volatiles + combustible * (b.volatiles - a.volatiles),
         rank=b.rank if share > 0.5 else a.rank,
     )
-    if not (first.oxides and second.oxides and mixed.ash):
+    if not (first.oxides and second.oxides and mixed.ash) or None in (
+        first.oxides.fouls,
+        second.oxides.fouls,
+    ):
         return Feed(mixed, None)
     weight, others = share * b.ash / mixed.ash, dict(second.oxides)
     oxides = {name: value + weight * (others[name] - value) for name, value in first.oxides}
@@ -50,6 +54,8 @@ def with_inerts(fuel: Analysis, ash: Any, moisture: Any) -> Analysis:
     scale = (1 - ash - moisture) / (1 - fuel.ash - fuel.moisture)
     lhv = scale * (fuel.lhv + LATENT_HEAT * fuel.moisture) - LATENT_HEAT * moisture
     scaled = {name: scale * getattr(fuel, name) for name in _COMBUSTIBLE}
+    ashes = ash / fuel.ash if fuel.ash else 0.0
+    scaled |= {name: ashes * getattr(fuel, name) for name in _MINERAL}
     return fuel._replace(**scaled, ash=ash, moisture=moisture, lhv=lhv)
 
 

@@ -21,17 +21,14 @@ def acid_dew_point(pressure: float, water: float, so3: float) -> float:
     return 1000 / (2.276 - 0.0294 * log_water - 0.0858 * log_so3 + 0.0062 * log_water * log_so3)
 
 
-def _oxide(required: bool = False) -> Any:
-    default = None if required else "0 %"
-    return quantity(
-        PERCENT, "0 %", "100 %", "Of the ash", default, required=required, small_percent=True
-    )
+def _oxide() -> Any:
+    return quantity(PERCENT, "0 %", "100 %", "Of the ash", "0 %", small_percent=True)
 
 
 class AshAnalysis(Table):
-    """The ash's oxides, for the sodium fouling screen. They do not change any K."""
+    """The ash's oxides, for its own lime and for the screens. They do not change any K."""
 
-    Na2O: float = _oxide(required=True)
+    Na2O: float = _oxide()
     K2O: float = _oxide()
     CaO: float = _oxide()
     MgO: float = _oxide()
@@ -48,9 +45,16 @@ class AshAnalysis(Table):
         if total > _LARGEST_SUM:
             raise KeyProblem("Na2O", "and the other oxides add up to more than 100 %.")
 
+    def in_fuel(self, ash: float) -> dict[str, float]:
+        """The items of an `Analysis`, for a fuel with this share of ash."""
+        shares = {"lime": self.CaO, "alkali": self.K2O + self.Na2O, "iron": self.Fe2O3}
+        return {name: ash * share for name, share in shares.items()}
+
     @property
-    def fouls(self) -> bool:
+    def fouls(self) -> bool | None:
         """Lignitic ash: above 3 % Na2O. Other ash: base/acid × Na2O % above 0.5."""
+        if "Na2O" not in self.model_fields_set:
+            return None
         acid = self.SiO2 + self.Al2O3 + self.TiO2
         if self.CaO + self.MgO >= self.Fe2O3 or not acid:
             return self.Na2O > 0.03

@@ -42,6 +42,12 @@ def mendeleev_lhv(fuel: Analysis) -> float:
     return 1e5 * (339 * fuel.carbon + 1030 * fuel.hydrogen - 109 * net_oxygen - 25 * fuel.moisture)
 
 
+def estimated_volatiles(carbon: float, hydrogen: float, combustible: float) -> float:
+    """Volatile matter, daf, by a rule after Seyler. Unverified; it only tells ranks apart."""
+    estimate = 0.8415 + (10.61 * hydrogen - 1.24 * carbon) / max(combustible, _ROUNDING)
+    return min(max(estimate, 0.04), 0.9)
+
+
 class Fuel(Table):
     """A solid fuel, in mass %. One item of the analysis may be left out: it is the difference."""
 
@@ -59,11 +65,11 @@ class Fuel(Table):
     O: float | None = _share("Oxygen, without that of the moisture", "70 %")  # noqa: E741
     N: float | None = _share("Nitrogen", "20 %")
     S: float | None = _share("Sulfur", "15 %")
-    Cl: float | None = _share("Chlorine, which is counted with the ash", "5 %")
+    Cl: float | None = _share("Chlorine; its mass is counted with the ash", "5 %")
     ash: float | None = _share("Ash", "90 %")
     moisture: float | None = _share("Total moisture, always as received", "80 %")
     moisture_ad: float | None = _share("Moisture of the air-dried sample, for basis ad", "50 %")
-    volatiles_daf: float | None = _share("Volatile matter, daf; only for the sensible heat")
+    volatiles_daf: float | None = _share("Volatile matter, daf; else estimated from C and H")
     lhv: float | None = _heating_value("Lower heating value; give this, hhv or both")
     hhv: float | None = _heating_value("Higher heating value")
     ash_analysis: AshAnalysis | None = option("Oxides, as `[fuel.ash_analysis]`", None)
@@ -101,11 +107,25 @@ class Fuel(Table):
         gap = vaporization_heat(elements["hydrogen"], moisture)
         lhv = (self.lhv + own_gap if self.lhv else self.hhv or 0.0) * scale - gap
         hhv = self.hhv * scale if self.hhv else lhv + gap
-        volatiles = 0.35 if self.volatiles_daf is None else self.volatiles_daf
-        ash += scale * items["Cl"]
+        minerals = self.ash_analysis.in_fuel(ash) if self.ash_analysis else {}
+        chlorine = scale * items["Cl"]
+        ash += chlorine
+        volatiles = self.volatiles_daf
+        if volatiles is None:
+            volatiles = estimated_volatiles(
+                items["C"], items["H"], sum(items[key] for key in _ELEMENTS)
+            )
         rank = float(RANKS.index(self.kind))
         fuel = Analysis(
-            **elements, ash=ash, moisture=moisture, volatiles=volatiles, lhv=lhv, hhv=hhv, rank=rank
+            **elements,
+            ash=ash,
+            moisture=moisture,
+            volatiles=volatiles,
+            lhv=lhv,
+            hhv=hhv,
+            rank=rank,
+            chlorine=chlorine,
+            **minerals,
         )
         self._check_heat(fuel, notes)
         return fuel, notes

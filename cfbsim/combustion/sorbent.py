@@ -1,8 +1,6 @@
 """Limestone."""
 
-import math
-
-from cfbsim.base.compiled import kernel
+from cfbsim.base.compiled import given_or, kernel
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Amount, Note
 from cfbsim.base.schema import Table, quantity
@@ -34,33 +32,45 @@ class Sorbent(Limestone):
     """Limestone, fed in proportion to the fuel's sulfur."""
 
     calcium_ratio: float = quantity(NUMBER, 0, 10, "Ca/S, molar; 0 for no limestone", 0)
-    reactivity: float = quantity(NUMBER, 0.05, 5, "k in capture = 1 − exp(−k Ca/S)", 1.0)
-    capture: float = quantity(PERCENT, "0 %", "100 %", "Sulfur captured, where it is known")
+    reactivity: float = quantity(
+        NUMBER, 0.05, 5, "k in capture = 1 − exp(−k Ca/S), at its best", 1.0
+    )
+    capture: float | None = quantity(
+        PERCENT, "0 %", "100 %", "Sulfur captured, where it is known; at any [reference]"
+    )
 
     alternatives = (("reactivity", "capture"),)
 
-    def notes(self) -> list[Note]:
-        notes, lime = super().notes(), self.calcium_ratio * self.calcined
-        if (self.capture or 0.0) > lime:
-            notes.append(
-                Note(
-                    "sorbent: calcium_ratio gives lime for a capture of only {most}, which is used",
-                    most=Amount(lime, PERCENT),
-                )
+    def shortage(self) -> list[Note]:
+        """Where the limestone alone has to give the stated capture."""
+        lime = self.calcium_ratio * self.calcined
+        if (self.capture or 0.0) <= lime:
+            return []
+        most = Amount(lime, PERCENT)
+        return [
+            Note(
+                "sorbent: calcium_ratio gives lime for a capture of only {most}, which is used",
+                most=most,
             )
-        return notes
+        ]
 
 
 @kernel
-def dose(sorbent: Sorbent, sulfur: float) -> Dosing:
-    ratio, capture = sorbent.calcium_ratio, sorbent.capture
-    if math.isnan(capture):
-        capture = sulfur_capture(ratio, sorbent.reactivity)
+def stated_capture(sorbent: Sorbent, ratio: float) -> float:
+    """By the limestone alone, at the Ca/S `ratio` and whatever the temperature."""
+    capture = given_or(sorbent.capture, sulfur_capture(ratio, sorbent.reactivity))
+    return min(capture, ratio * sorbent.calcined)  # only lime takes up sulfur
+
+
+@kernel
+def dose(sorbent: Sorbent, ratio: float, sulfur: float, capture: float, sand: float) -> Dosing:
+    mass = ratio * sorbent_per_calcium_ratio(sulfur, sorbent.caco3)
     return Dosing(
-        ratio * sorbent_per_calcium_ratio(sulfur, sorbent.caco3),
-        sorbent.caco3,
-        sorbent.mgco3,
-        sorbent.moisture,
-        sorbent.calcined,
-        min(capture, ratio * sorbent.calcined),  # only lime takes up sulfur
+        mass=mass,
+        caco3=sorbent.caco3,
+        mgco3=sorbent.mgco3,
+        moisture=sorbent.moisture,
+        calcined=sorbent.calcined,
+        capture=capture,
+        sand=sand,
     )

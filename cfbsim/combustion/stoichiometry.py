@@ -9,6 +9,7 @@ from cfbsim.properties import gas, grid
 
 RANKS = ("bituminous", "lignite", "anthracite", "oil", "gas")
 OIL, GAS = RANKS.index("oil"), RANKS.index("gas")
+_LEAST_SULFUR = 1e-9
 
 
 class Analysis(NamedTuple):
@@ -25,10 +26,15 @@ class Analysis(NamedTuple):
     lhv: float
     hhv: float
     rank: float  # position in RANKS
+    # These are counted within the ash, and are 0 where the analysis does not give them.
+    chlorine: float = 0.0
+    lime: float = 0.0  # CaO
+    alkali: float = 0.0  # K2O and Na2O
+    iron: float = 0.0  # Fe2O3
 
 
 class Dosing(NamedTuple):
-    """The limestone fed per kg of fuel, and how far it reacts."""
+    """The limestone and the sand fed per kg of fuel, and how far the lime reacts."""
 
     mass: float
     caco3: float
@@ -36,12 +42,13 @@ class Dosing(NamedTuple):
     moisture: float
     calcined: float  # share of the CaCO3
     capture: float  # share of the fuel's sulfur
+    sand: float = 0.0
 
 
 class Reaction(NamedTuple):
     sorbent_co2: float  # kmol
     spent_sorbent: float
-    residue: float  # ash, spent sorbent and unburnt carbon
+    residue: float  # ash, spent sorbent, sand and unburnt carbon
     unburnt_carbon: float
     stoichiometric_air: float  # dry, for the carbon that burns and for sulfation
     dry_gas: float  # kmol, with no excess air
@@ -62,6 +69,12 @@ def sorbent_per_calcium_ratio(sulfur: float, caco3: float) -> float:
 
 
 @kernel
+def own_calcium_ratio(fuel: Analysis) -> float:
+    """Ca/S of the lime in the fuel's own ash."""
+    return fuel.lime / (c.M_CA + c.M_O) / (max(fuel.sulfur, _LEAST_SULFUR) / c.M_S)
+
+
+@kernel
 def sulfur_capture(calcium_ratio: float, reactivity: float) -> float:
     return 1 - math.exp(-reactivity * calcium_ratio)
 
@@ -76,7 +89,7 @@ def react(fuel: Analysis, dosing: Dosing, carbon_in_residue: float) -> Reaction:
     spent = (
         dosing.mass * (1 - dosing.moisture) - sorbent_co2 * c.M_CO2 + captured * (c.M_SO2 + c.M_O)
     )
-    residue = (fuel.ash + spent) / (1 - carbon_in_residue)
+    residue = (fuel.ash + spent + dosing.sand) / (1 - carbon_in_residue)
     unburnt = residue * carbon_in_residue
     carbon = (fuel.carbon - unburnt) / c.M_C
     oxygen = carbon + fuel.hydrogen / (4 * c.M_H) + sulfur + captured / 2 - fuel.oxygen / c.M_O2
@@ -138,6 +151,7 @@ def fill_products(
     gas.add_species(products, grid.N2, fuel.nitrogen / c.M_N2)
 
 
+@kernel
 def o2_from_excess_air(reaction: Reaction, excess_air: float, co: float) -> float:
     """The inverse of `excess_air_from_o2`. With no analysis, the codes' 21 (α − 1)/α."""
     spare_o2 = c.AIR_O2 * (excess_air - 1) * reaction.stoichiometric_air / c.M_AIR

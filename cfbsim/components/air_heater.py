@@ -81,3 +81,10 @@ class AirHeater(TubeBank):
         super().check()
         if self.k is None:
             self.require("to compute K, unless you give a datasheet's k", "tubes")
+
+    def tube_flow(self, plant: Plant, unit: AirHeaterState) -> tuple[float, float]:
+        if self.in_tubes == "gas":
+            mean = (unit.gas_in + unit.gas_cooled) / 2
+            return unit.gas_flow, gas.viscosity(plant.gases[unit.index], mean)
+        mean = (unit.fluid_in + unit.fluid_out) / 2
+        return unit.fluid_flow * (1 - unit.bypassed), gas.viscosity(plant.gases[MOIST_AIR], mean)

@@ -43,8 +43,11 @@ class Component(Table):
     guest_type: ClassVar[str | None] = None
     state: ClassVar[builtins.type[Unit]] = Unit  # the fields that its kernels may use
     prepare: ClassVar[Step | None] = None  # once for each operating point
-    begin: ClassVar[Step | None] = None  # at the start of each pass
+    begin: ClassVar[Step | None] = (
+        None  # at the start of each pass, from the last unit to the first
+    )
     advance: ClassVar[Step | None] = None  # in each pass, in its turn
+    finish: ClassVar[Step | None] = None  # once the point has converged, for what no pass needs
 
     type: str
 
@@ -114,3 +117,10 @@ def out_of_range(name: str, what: Note, value: float, valid: tuple[float, float]
             low=valid[0],
             high=valid[1],
         )
+
+
+def idle_notes(name: str, table: Table, keys: Iterable[str]) -> Iterator[Note]:
+    declared = type(table).model_fields
+    for key in keys:
+        if getattr(table, key) != declared[key].default:
+            yield Note("{name}: {key} has no effect beside the other keys", name=name, key=key)

@@ -93,7 +93,7 @@ class Cyclone(Surface):
     area: float = quantity(AREA, "0.1 m2", "1e6 m2", "Cooled surface")
     emissivity: float = quantity(NUMBER, 0.01, 1, "System emissivity, lining included", 0.2)
     efficiency: float = quantity(
-        PERCENT, "90 %", "99.999 %", "Solids returned, while the gas can carry them", "99.9 %"
+        PERCENT, "90 %", "99.999 %", "Solids returned; unused with a bed_pressure_drop", "99.9 %"
     )
     after_burning: float = quantity(
         PERCENT, "0 %", "30 %", "Share of the heat released here", "3 %"

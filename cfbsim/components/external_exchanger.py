@@ -5,10 +5,11 @@ from typing import Annotated
 
 from cfbsim.base.compiled import kernel
 from cfbsim.base.errors import KeyProblem
+from cfbsim.base.notes import Note
 from cfbsim.base.schema import quantity
 from cfbsim.base.units import NUMBER, PERCENT
 from cfbsim.components import gas_zone
-from cfbsim.components.base import Reported, Unknown
+from cfbsim.components.base import Reported, Unknown, out_of_range
 from cfbsim.components.handle import Handle, HandleState, Target
 from cfbsim.components.surface import (
     Surface,
@@ -96,6 +97,10 @@ class ExternalExchanger(Handle, Surface):
     minimum: float = quantity(PERCENT, "0 %", "100 %", "Least share", "0 %")
     maximum: float = quantity(PERCENT, "0 %", "100 %", "Most share", "50 %")
 
+    @property
+    def missing_reference(self) -> None:
+        return None
+
     def check(self) -> None:
         super().check()
         if self.reference_gas_flow:
@@ -118,3 +123,9 @@ class ExternalExchanger(Handle, Surface):
         cyclone = plant.solids.cyclone
         yield solids_stream("solids", cyclone, unit.index, unit.solids_flow, unit.solids_in)
         yield solids_stream("solids", unit.index, 0, unit.solids_flow, unit.solids_out)
+
+    def review(self, name: str, plant: Plant, unit: ExchangerState) -> Iterator[Note]:
+        yield from super().review(name, plant, unit)
+        if self.k is None:
+            size, what = 1e3 * plant.solids.particle_size, Note("the particle size in mm")
+            yield from out_of_range(name, what, size, suspension.IMMERSED_SIZE_RANGE_MM)

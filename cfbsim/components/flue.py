@@ -79,6 +79,7 @@ class Flue(Surface):
             yield from ("thermal_efficiency", "swirl")
 
     def review(self, name: str, plant: Plant, unit: FlueState) -> Iterator[Note]:
+        yield from super().review(name, plant, unit)
         if self.k is None:
             reynolds = Note("the Reynolds number")
             yield from out_of_range(name, reynolds, unit.reynolds, convection.DUCT_REYNOLDS_RANGE)

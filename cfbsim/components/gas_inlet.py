@@ -6,7 +6,7 @@ from cfbsim.base.compiled import kernel
 from cfbsim.base.constants import SLAG_TEMPERATURE
 from cfbsim.components.base import Component, leakage
 from cfbsim.components.drum import SaturatedState, boil, saturate
-from cfbsim.components.gas_zone import fill_flue_gas
+from cfbsim.plant.firing import fill_flue_gas, supply_air
 from cfbsim.plant.operating import at_load
 from cfbsim.plant.state import Plant, Unit
 from cfbsim.plant.streams import OUTSIDE, Stream, flue_gas_stream
@@ -28,6 +28,7 @@ def prepare_gas_inlet(plant: Plant, inlet: GasInletState) -> None:
     given = at_load(operating.gas_temperature, curves.gas_temperature, inputs.load)
     inlet.gas_in = inlet.gas_out = inputs.gas_temperature_factor * given
     plant.solids.bottom_ash_temperature = SLAG_TEMPERATURE
+    supply_air(plant, 0.0, 0.0)
 
 
 @kernel

@@ -11,17 +11,8 @@ from cfbsim.components.surface import (
     surface_at,
 )
 from cfbsim.heat_transfer import exchanger, radiation
-from cfbsim.plant.state import MOIST_AIR, PRODUCTS, Plant, Unit
+from cfbsim.plant.state import MOIST_AIR, Plant, Unit
 from cfbsim.properties import gas, grid
-
-
-@kernel
-def fill_flue_gas(plant: Plant, flow: gas.Mixture) -> None:
-    """The gas that the fuel makes, at the furnace's excess air, with any that is recirculated."""
-    firing, air = plant.firing, plant.air
-    spare_air = (air.excess - 1) * firing.stoichiometric_air
-    gas.assign(flow, plant.gases[PRODUCTS], firing.fuel_flow + air.recycled_fuel)
-    gas.add(flow, plant.gases[MOIST_AIR], firing.fuel_flow * spare_air + air.recycled_air)
 
 
 @kernel

@@ -18,24 +18,20 @@ _BED_REACH, _STEAM_REACH = -400.0, 150.0  # K for all of the gas
 
 class RecirculationState(HandleState):
     position: Annotated[float, Reported("position_pct")]
-    spare_air: float  # the air ratio at the tap, less 1
 
 
 @kernel
 def prepare_recirculation(plant: Plant, tap: RecirculationState) -> None:
-    tap.spare_air = plant.air.excess - 1
+    plant.air.recycled_leakage = 0.0
     for index in range(1, tap.index):
-        tap.spare_air += plant.units[index].leakage
+        plant.air.recycled_leakage += plant.units[index].leakage
 
 
 @kernel
-def recycle(plant: Plant, tap: RecirculationState) -> None:
-    """The recycled gas is made of the same things as the fresh gas at the tap."""
+def open_tap(plant: Plant, tap: RecirculationState) -> None:
     set_position(plant, tap)
-    firing, air = plant.firing, plant.air
-    air.recycled_fuel = firing.fuel_flow * tap.position / (1 - tap.position)
-    air.recycled_air = air.recycled_fuel * firing.stoichiometric_air * tap.spare_air
-    air.recycled_temperature = tap.gas_out
+    plant.air.recycled_ratio = tap.position / (1 - tap.position)
+    plant.air.recycled_temperature = tap.gas_out
 
 
 @kernel
@@ -55,7 +51,7 @@ class Recirculation(Handle):
     is_unique = True
     state = RecirculationState
     prepare = prepare_recirculation
-    begin = recycle
+    begin = open_tap
     advance = advance_recirculation
 
     type: str = "recirculation"

@@ -12,7 +12,6 @@ from cfbsim.components import (
     drum,
     external_exchanger,
     flue,
-    furnace,
     gas_inlet,
     panel,
     recirculation,
@@ -20,9 +19,10 @@ from cfbsim.components import (
     wall,
 )
 from cfbsim.components.base import Component, Step
+from cfbsim.components.furnace.furnace import Furnace
 
 KINDS: tuple[type[Component], ...] = (
-    furnace.Furnace,
+    Furnace,
     gas_inlet.GasInlet,
     panel.Panel,
     cyclone.Cyclone,
@@ -55,6 +55,7 @@ def _dispatch(name: str, steps: list[Step | None]) -> Step:
     return dispatch
 
 
+finish_unit = _dispatch("finish_unit", [kind.finish for kind in KINDS])
 prepare_unit = _dispatch("prepare_unit", [kind.prepare for kind in KINDS])
 begin_unit = _dispatch("begin_unit", [kind.begin for kind in KINDS])
 advance_unit = _dispatch("advance_unit", [kind.advance for kind in KINDS])

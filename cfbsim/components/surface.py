@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from cfbsim.base.compiled import is_given, kernel, known
 from cfbsim.base.errors import KeyProblem
+from cfbsim.base.notes import Note
 from cfbsim.base.schema import count, quantity
 from cfbsim.base.units import AREA, COEFFICIENT, LENGTH, MASS_FLOW, NUMBER
-from cfbsim.components.base import Component, Unknown
-from cfbsim.heat_transfer.convection import duct_coefficient
+from cfbsim.components.base import Component, Unknown, out_of_range
+from cfbsim.heat_transfer.convection import DUCT_REYNOLDS_RANGE, duct_coefficient
 from cfbsim.heat_transfer.exchanger import COUNTER
 from cfbsim.plant.paths import WATER_PATHS
 from cfbsim.plant.state import Plant, Unit, of_known_kind
+from cfbsim.properties import water
 
 
 class SurfaceState(Unit):
@@ -52,6 +54,12 @@ class Surface(Component):
     def has_surface(self) -> bool:
         return True
 
+    @property
+    def missing_reference(self) -> str | None:
+        """The key without which a datasheet's k follows the load, and not what really drives it."""
+        follows_load = self.has_surface and self.k and self.flow_exponent
+        return "reference_gas_flow" if follows_load and not self.reference_gas_flow else None
+
     def check(self) -> None:
         if self.tubes:
             self.require("with tubes", "tube_diameter", "tube_wall")
@@ -63,6 +71,20 @@ class Surface(Component):
             yield from ("k", "factor", "load_exponent")
         if self.k is None:
             yield from ("flow_exponent", "reference_gas_flow")
+
+    def review(self, name: str, plant: Plant, unit: Any) -> Iterator[Note]:
+        if self.tubes and self.k is None and (flow := self.tube_flow(plant, unit)):
+            mass, viscosity = flow
+            reynolds = mass / bore_area(unit) * bore(unit) / viscosity
+            what = Note("the Reynolds number in the tubes")
+            yield from out_of_range(name, what, reynolds, DUCT_REYNOLDS_RANGE)
+
+    def tube_flow(self, plant: Plant, unit: Any) -> tuple[float, float] | None:
+        """The flow and the viscosity of what passes through the tubes, unless it boils."""
+        if not unit.film_group:
+            return None
+        at, mean = water.isobar(unit.pressure_in), (unit.fluid_in + unit.fluid_out) / 2
+        return unit.fluid_flow, water.viscosity(at, mean, unit.enthalpy_in >= at.liquid_enthalpy)
 
     def unknowns(self) -> Iterator[Unknown]:
         if self.has_surface:

@@ -129,6 +129,14 @@ class TubeBank(Surface):
             yield "passes"
 
     def review(self, name: str, plant: Plant, unit: BankState) -> Iterator[Note]:
+        yield from super().review(name, plant, unit)
         if self.k is None:
             reynolds = Note("the Reynolds number")
             yield from out_of_range(name, reynolds, unit.reynolds, convection.BANK_REYNOLDS_RANGE)
+            if self.arrangement == "staggered":
+                pitches = known(self.transverse_pitch), known(self.longitudinal_pitch)
+                gaps = convection.gap_ratio(
+                    *(pitch / known(self.tube_diameter) for pitch in pitches)
+                )
+                what = Note("the ratio of the gaps between the tubes")
+                yield from out_of_range(name, what, gaps, convection.GAP_RATIO_RANGE)

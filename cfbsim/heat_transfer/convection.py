@@ -5,6 +5,7 @@ import math
 from cfbsim.base.compiled import clip, kernel
 
 BANK_REYNOLDS_RANGE = (1.5e3, 1e5)
+GAP_RATIO_RANGE = (0.1, 4.5)
 DUCT_REYNOLDS_RANGE = (4e3, math.inf)
 
 
@@ -17,15 +18,21 @@ def inline_shape_factor(across: float, along: float, rows: float) -> float:
 
 
 @kernel
+def gap_ratio(across: float, along: float) -> float:
+    """The gap across the flow over the diagonal one, in a staggered bank."""
+    return (across - 1) / (math.sqrt(across**2 / 4 + along**2) - 1)
+
+
+@kernel
 def staggered_shape_factor(across: float, along: float, rows: float) -> float:
     """C_s C_z of a staggered bank. Pitches are in tube diameters.
 
     The method's branches cross at a gap ratio of 1.69, so the larger is taken. Its step at a
     transverse pitch of 3 is spread from 2.9 to 3.1.
     """
-    gap_ratio = (across - 1) / (math.sqrt(across**2 / 4 + along**2) - 1)
-    wide_pitch = 0.95 * math.pow(gap_ratio, 0.1)
-    close_pitch = max(wide_pitch, 0.77 * math.sqrt(gap_ratio))
+    gaps = gap_ratio(across, along)
+    wide_pitch = 0.95 * math.pow(gaps, 0.1)
+    close_pitch = max(wide_pitch, 0.77 * math.sqrt(gaps))
     wide = wide_pitch * min(4 * math.pow(rows, 0.02) - 3.2, 1.0)
     close = close_pitch * min(3.12 * math.pow(rows, 0.05) - 2.5, 1.0)
     return close + (wide - close) * clip((across - 2.9) / 0.2, 0.0, 1.0)

@@ -7,6 +7,7 @@ from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.heat_transfer.radiation import black_coefficient
 
 SUSPENSION_DENSITY_RANGE = (0.5, 30.0)
+IMMERSED_SIZE_RANGE_MM = (0.1, 0.8)
 _BUBBLING_EMISSIVITY = 0.6  # bed to tube, allowing for the chilled particles next to it
 _CLEAR_GAS_EMISSIVITY = 0.3  # of a furnace with no solids, walls included
 
@@ -40,7 +41,7 @@ def immersed_tube_coefficient(
 ) -> float:
     """One tube in a bubbling bed at its best velocity; `length` is the `archimedes_length`.
 
-    The textbook maximum Nu = 0.86 Ar^0.2, and grey radiation. Not checked against its source.
+    The textbook maximum Nu = 0.86 Ar^0.2, and grey radiation. Within 20 % of Zabrodsky (1976).
     """
     by_particles = 0.86 * math.pow(size / length, 0.6) * conductivity / size
     return by_particles + _BUBBLING_EMISSIVITY * black_coefficient(bed, tube)

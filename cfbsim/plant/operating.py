@@ -7,9 +7,11 @@ from cfbsim.base.compiled import is_given, kernel, known
 from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
-from cfbsim.base.schema import Table, Written, option, quantity
+from cfbsim.base.schema import Table, Written, assumed, option, quantity
 from cfbsim.base.units import (
+    AIR_FLOW,
     BAROMETRIC,
+    DRAUGHT,
     HUMIDITY,
     MASS_FLOW,
     NUMBER,
@@ -37,6 +39,8 @@ AIR_HUMIDITY: Range = HUMIDITY, 0, 0.08
 EXCESS_AIR: Range = NUMBER, 1.0, 4.0
 O2: Range = PERCENT, "0.1 %", "17 %"
 PRIMARY_SHARE: Range = PERCENT, "10 %", "100 %"
+AIR_SUPPLY: Range = AIR_FLOW, "0.05 t/h", "10000 t/h"
+BED_PRESSURE_DROP: Range = DRAUGHT, "1 kPa", "30 kPa"
 CARBON_IN_ASH: Range = PERCENT, "0 %", "70 %"
 
 
@@ -87,6 +91,10 @@ class Operating(Table):
     excess_air: float | None = quantity(*EXCESS_AIR, "Air ratio at the furnace exit")
     o2: float | None = quantity(*O2, "Dry O2 at the furnace exit, in place of excess_air")
     primary_air_share: float | None = quantity(*PRIMARY_SHARE, "Of the fans' air; 55 % by default")
+    primary_air_flow: float | None = quantity(*AIR_SUPPLY, "In place of primary_air_share")
+    bed_pressure_drop: float | None = quantity(
+        *BED_PRESSURE_DROP, "From above the grid to the furnace exit; turns on the bed's balances"
+    )
     ambient_temperature: float = quantity(
         *AMBIENT_TEMPERATURE, "Air at the fans; also fuel, limestone and in-leakage", "20 degC"
     )
@@ -103,7 +111,11 @@ class Operating(Table):
     fuel_flow: float | None = quantity(*FUEL_FLOW, "Only for a section that starts at a gas_inlet")
     gas_temperature: float | None = quantity(*GAS_TEMPERATURE, "At that gas_inlet")
 
-    alternatives = (("excess_air", "o2"), ("reheat_share", "reheat_flow"))
+    alternatives = (
+        ("excess_air", "o2"),
+        ("primary_air_share", "primary_air_flow"),
+        ("reheat_share", "reheat_flow"),
+    )
 
     def notes(self) -> list[Note]:
         ambient = self.ambient_temperature
@@ -170,7 +182,7 @@ class LoadCurves(Table):
 
 
 class Combustion(Table):
-    """How completely the fuel burns, and where its ash goes."""
+    """How completely the fuel burns, and where its ash goes: at the [reference], if any."""
 
     fly_ash_share: float = quantity(
         PERCENT, "5 %", "100 %", "Of all residue, its carbon included", "60 %"
@@ -185,6 +197,20 @@ class Combustion(Table):
         "Of the SO2, for the acid dew point; far less with limestone",
         "2 %",
         small_percent=True,
+    )
+    reference_o2: float = quantity(
+        PERCENT, "0 %", "17 %", "Emissions are reported at this dry O2", "6 %"
+    )
+
+
+class MakeUp(Table):
+    """Sand, fed where the fuel's ash cannot hold the bed. It is graded like the ash that stays."""
+
+    least_bottom_ash: float = assumed(
+        PERCENT, "0.05 %", "20 %", "Of the fuel flow: drained to remove stones and alkali", "0.5 %"
+    )
+    maximum: float | None = quantity(
+        MASS_FLOW, "0 t/h", "500 t/h", "The most that the feeder gives"
     )
 
 

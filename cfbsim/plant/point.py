@@ -2,7 +2,9 @@
 
 from cfbsim.combustion.sorbent import Sorbent
 from cfbsim.combustion.stoichiometry import Analysis
-from cfbsim.plant.operating import Boiler, Combustion, LoadCurves, Operating
+from cfbsim.combustion.trends import Conditions
+from cfbsim.plant.operating import Boiler, Combustion, LoadCurves, MakeUp, Operating
+from cfbsim.plant.reference import Reference
 
 NONE = -1  # in place of an index
 FUEL_RANGE = (0.2, 4.0)  # times the first estimate
@@ -16,7 +18,10 @@ class Inputs:
     load_curves: LoadCurves
     combustion: Combustion
     sorbent: Sorbent
+    make_up: MakeUp  # a table that the case leaves out is all NaN
+    reference: Reference
     fuel: Analysis
+    reference_fuel: Analysis
 
     load: float
     # Monitoring sets these, and no case does.
@@ -28,6 +33,9 @@ class Firing:
     """The fuel and its burning."""
 
     fuel_flow: float
+    fly_ash_share: float  # of all residue, its carbon included
+    carbon_in_fly_ash: float
+    co: float
     sulfur_capture: float
     carbon_in_residue: float
     after_burning: float  # share of the heat that is released in the cyclone
@@ -39,20 +47,32 @@ class Firing:
     released_heat: float
     feed_heat: float  # sensible, of fuel and limestone
     sorbent_ratio: float
+    sand: float
     fly_ash: float
     bottom_ash: float
+
+    now: Conditions
+    then: Conditions  # at the reference
+    unburnt_then: float  # share of the fuel's carbon in the fly ash
+    unburnt: float
+    reactivity: float  # of the limestone at its best temperature
 
 
 class Air:
     """What the fans deliver to the furnace."""
 
-    excess: float  # the air ratio at the furnace exit
+    asked_excess: float
+    asked_share: float
+    excess: float  # the air ratio at the furnace exit, once the least flows are met
     primary_share: float
+    primary_flow: float
     temperature: float  # after the fans
     flow: float
     primary_enthalpy: float
     secondary_enthalpy: float
 
+    recycled_ratio: float  # gas that is recirculated over gas that goes on
+    recycled_leakage: float  # between the furnace and the tap
     # The recirculated gas, as the fuel and the spare air that made it.
     recycled_fuel: float
     recycled_air: float
@@ -92,6 +112,7 @@ class Solids:
     particle_density: float
     bed_temperature: float
 
+    inventory: float
     circulation: float
     returned: float  # straight from the cyclone to the bed
     return_temperature: float
@@ -111,6 +132,13 @@ class Accounts:
     acid_dew_point: float
     economizer_quality: float
     sorbent_flow: float
+    make_up_flow: float
+    fly_ash_flow: float
+    bottom_ash_flow: float
+    so2: float
+    co: float
+    nox: float
+    n2o: float
     heat_retention: float
     hhv_fuel_efficiency: float
     hhv_gross_efficiency: float

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from cfbsim.base.compiled import Vector, kernel
 from cfbsim.plant.point import NONE, Accounts, Air, Firing, Inputs, Solids, Solving, Water
+from cfbsim.solids.size_classes import SizeClass
 
 
 class Unit:
@@ -56,15 +57,22 @@ class Unit:
 class Zone:
     """A slice of the furnace's height; the first is the dense bed."""
 
-    temperature: float
+    temperature: float  # at its top
+    mean_temperature: float
     bottom: float
     top: float
-    burnt: float  # share of the furnace's heat release below the top of this zone
+    burning: float  # share of what the bed leaves that burns below the top of this zone
+    shine: float  # share of the bed's radiation that it absorbs
     enrichment: float  # suspension density over that at the exit
-    downflow: float  # solids falling through the top, per unit of circulation
+    top_enrichment: float
     density: float
     to_wall: float
     to_panel: float
+    part: float  # of the K A of the surface at hand
+
+    downflow: float  # kg/s of solids exchanged with the zone above
+    reach: float  # share of its heat loss that mixing takes from the zone below
+    burning_below: float  # the part of its `burning` whose heat goes there
     surplus: float  # heat in less heat out, which the solver takes to zero
     conductance: float
     gas_capacity: float
@@ -94,6 +102,7 @@ class Plant(NamedTuple):
     solving: Solving
     units: Sequence[Unit]
     zones: Sequence[Zone]
+    sizes: Sequence[SizeClass]
     loops: Sequence[Loop]
     first_on_path: Sequence[int]
     gases: Vector  # the flow that leaves each unit, and then the rows below

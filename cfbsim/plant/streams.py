@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cfbsim.base import constants
-from cfbsim.combustion.sorbent import dose
 from cfbsim.combustion.stoichiometry import react, sorbent_heat
+from cfbsim.plant.firing import dosing_of
 from cfbsim.plant.point import NONE
 from cfbsim.plant.state import MOIST_AIR, Plant
 from cfbsim.properties import gas, grid, solids, water
@@ -94,18 +94,21 @@ def flue_gas_stream(
     temperature: float,
     still_to_burn: float = 0.0,
 ) -> Stream:
-    carbon = plant.inputs.combustion.carbon_in_fly_ash
+    carbon = plant.firing.carbon_in_fly_ash
     return mixture_stream("flue gas", source, target, mixture, temperature, carbon, still_to_burn)
 
 
 def feed_streams(plant: Plant, target: int) -> Iterator[Stream]:
-    """The fuel and the limestone."""
-    inputs, fuel = plant.inputs, plant.inputs.fuel
-    flow, ambient = plant.firing.fuel_flow, inputs.operating.ambient_temperature
+    """The fuel, the limestone and the sand."""
+    fuel, dosing = plant.inputs.fuel, dosing_of(plant)
+    flow, ambient = plant.firing.fuel_flow, plant.inputs.operating.ambient_temperature
     sensible = flow * solids.fuel_enthalpy(ambient, fuel.ash, fuel.moisture, fuel.volatiles)
-    yield Stream("fuel", OUTSIDE, target, flow, ambient, sensible, flow * fuel.lhv)
-    dosing = dose(inputs.sorbent, fuel.sulfur)
-    if stone := flow * dosing.mass:
+    by_lime = flow * sorbent_heat(dosing, react(fuel, dosing, plant.firing.carbon_in_residue))
+    stone = flow * dosing.mass
+    heat = flow * fuel.lhv + (0.0 if stone else by_lime)  # then all the lime is the ash's own
+    yield Stream("fuel", OUTSIDE, target, flow, ambient, sensible, heat)
+    if stone:
         sensible = stone * solids.sorbent_enthalpy(ambient, dosing.moisture)
-        heat = flow * sorbent_heat(dosing, react(fuel, dosing, plant.firing.carbon_in_residue))
-        yield Stream("limestone", OUTSIDE, target, stone, ambient, sensible, heat)
+        yield Stream("limestone", OUTSIDE, target, stone, ambient, sensible, by_lime)
+    if dosing.sand:
+        yield solids_stream("sand", OUTSIDE, target, flow * dosing.sand, ambient)

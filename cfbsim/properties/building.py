@@ -41,6 +41,7 @@ def water_table() -> Vector:
                     state.update(CoolProp.PT_INPUTS, pressure, min(temperature, grid.HOTTEST))
                 isobar[grid.ENTHALPY, column] = state.hmass()
                 isobar[grid.ENTROPY, column] = state.smass()
+                isobar[grid.VISCOSITY, column] = state.viscosity()
                 isobar[grid.FILM_GROUP, column] = grid.film_group(
                     state.viscosity(), state.conductivity(), state.cpmass()
                 )

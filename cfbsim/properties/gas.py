@@ -110,6 +110,12 @@ def ash_heat_capacity(temperature: float) -> float:
 
 
 @kernel
+def dry_share(mixture: Mixture, species: int) -> float:
+    """By volume."""
+    return float(mixture[species] / (mixture[grid.MOLES] - mixture[grid.H2O]))
+
+
+@kernel
 def volume(mixture: Mixture, temperature: float, pressure: float) -> float:
     return float(mixture[grid.MOLES]) * GAS_CONSTANT * temperature / pressure
 

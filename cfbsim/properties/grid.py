@@ -7,7 +7,7 @@ from cfbsim.base.compiled import kernel
 # Water: one table per phase and property, over pressure rows and columns that start at
 # saturation. No cell straddles the phase boundary, so the tables are smooth right up to it.
 LIQUID, VAPOUR = 0, 1
-ENTHALPY, ENTROPY, FILM_GROUP, TEMPERATURE = PROPERTIES = range(4)
+ENTHALPY, ENTROPY, FILM_GROUP, TEMPERATURE, VISCOSITY = PROPERTIES = range(5)
 ROWS, COLUMNS = 96, 64
 LOWEST_PRESSURE, HIGHEST_PRESSURE, CRITICAL_PRESSURE = 0.05e6, 21.8e6, 22.064e6
 COLDEST, HOTTEST = 273.16, 1073.15

@@ -111,3 +111,7 @@ def entropy(at: Isobar, enthalpy: float) -> float:
 @kernel
 def film_group(at: Isobar, temperature: float, is_steam: bool) -> float:
     return _of_phase(at, grid.FILM_GROUP, clip(temperature, grid.COLDEST, grid.HOTTEST), is_steam)
+
+
+def viscosity(at: Isobar, temperature: float, is_steam: bool) -> float:
+    return _of_phase(at, grid.VISCOSITY, clip(temperature, grid.COLDEST, grid.HOTTEST), is_steam)

@@ -147,7 +147,7 @@ def remedies(gains: Fields) -> Iterator[Table]:
             [
                 Note(
                     "Each is a new solve. Cleaning restores a factor of 1, or adds 10 % to K "
-                    "if that is more. Burn-out is held fixed when the air changes."
+                    "if that is more. Burn-out follows the air only in a case with a [reference]."
                 )
             ],
             Note("Losses"),

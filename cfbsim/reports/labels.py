@@ -90,6 +90,11 @@ FLAGS = {
     "steaming_economizer": Note("Steaming economizer"),
     "acid_dew_point": Note("Exit gas near the acid dew point"),
     "outside_calibration": Note("Outside the calibrated range"),
+    "defluidization": Note("Coarse solids not fluidized"),
+    "sncr_window": Note("Cyclone outside the SNCR window"),
+    "emissions": Note("An emission above its limit"),
+    "agglomeration": Note("Bed agglomeration likely"),
+    "chlorine_corrosion": Note("Chlorine corrosion likely"),
     "after_gap": Note("After a gap in time"),
     "sodium_fouling": Note("Sodium fouling likely"),
 }

@@ -9,7 +9,7 @@ from cfbsim.base.notes import Note
 from cfbsim.base.schema import Table as Schema
 from cfbsim.base.version import __version__
 from cfbsim.case.case import Case
-from cfbsim.case.writing import defaults_of
+from cfbsim.case.writing import defaults_of, is_assumed
 from cfbsim.files.document import Document, Key
 from cfbsim.reports.content import Cell, Column, Table
 
@@ -22,13 +22,14 @@ def inputs_table(
     document: Document, schemas: Iterable[tuple[Key, Schema]], files: Iterable[Path]
 ) -> Table:
     fitted = set(document.get(("calibrated", "parameters")) or ())
-    defaults = {key: defaults_of(schema) for key, schema in schemas}
+    by_key = dict(schemas)
+    defaults = {key: defaults_of(schema) for key, schema in by_key.items()}
     rows: list[list[Cell]] = []
     for table, written in _tables(document.data):
         for name, value in (written | defaults.get(table, {})).items():
             key, status = (*table, name), None
             if name not in written:
-                status = Note("default")
+                status = Note("assumed") if is_assumed(by_key[table], name) else Note("default")
             elif document.is_overridden(key):
                 status = Note("set")
             elif ".".join(key).removeprefix("components.") in fitted:

@@ -37,6 +37,7 @@ def run_report(result: Result) -> Report:
         result.warnings,
         [
             _surfaces(result),
+            *_bed_and_emissions(result),
             *_comparisons(result),
             *_intervals(result),
             *accounts.tables(result),
@@ -111,6 +112,41 @@ def _surfaces(result: Result) -> Table:
             )
         ],
     )
+
+
+def _bed_and_emissions(result: Result) -> Iterator[Table]:
+    case = result.case
+    if case.graph.is_section:
+        return
+    furnace, solids, emissions = (
+        result.components[case.paths.gas[0]],
+        result.solids,
+        result.emissions,
+    )
+    trend = Note("trend") if case.reference else Note("stated")
+    balance = Note("balance") if case.operating.bed_pressure_drop else Note("stated")
+    lines = (
+        (Note("Primary air"), result.air.amount("primary_kg_s"), None),
+        (Note("Bed inventory"), solids.amount("inventory_t"), balance),
+        (Note("Upper furnace pressure drop"), furnace.amount("upper_pressure_drop_Pa"), None),
+        (Note("Fly ash"), solids.amount("fly_ash_kg_s"), balance),
+        (Note("Bottom ash"), solids.amount("bottom_ash_kg_s"), balance),
+        (Note("Make-up sand"), solids.amount("make_up_kg_s") if case.make_up else None, balance),
+        (Note("Carbon in fly ash"), result.combustion.amount("carbon_in_fly_ash_pct"), trend),
+        ("CO", emissions.amount("co_mg_Nm3"), trend),
+        ("SO2", emissions.amount("so2_mg_Nm3"), trend),
+        ("NOx", emissions.amount("nox_mg_Nm3"), trend),
+        ("N2O", emissions.amount("n2o_mg_Nm3"), trend),
+    )
+    titles = Note("Quantity"), Note("Value"), Note("Unit"), Note("From")
+    remark = Note(
+        "Emissions are for dry gas at {o2} of O2. A trend rests on assumed constants.",
+        o2=Amount(case.combustion.reference_o2, units.PERCENT, 0),
+    )
+    rows: list[list[Cell]] = [
+        [name, value, value.kind, basis] for name, value, basis in lines if value
+    ]
+    yield Table(Note("Bed and emissions"), list(map(Column, titles)), rows, [remark])
 
 
 def _comparisons(result: Result) -> Iterator[Table]:

@@ -22,7 +22,8 @@ class _Exergies:
         self._feed = plant.water.feed.pressure, plant.water.feed.enthalpy
         fresh, spent = exergy.of_sorbent(boundary.dosing, boundary.fuel.sulfur)
         self.fuel = firing.fuel_flow * exergy.of_fuel(boundary.fuel)
-        self._fed = {"fuel": self.fuel, "limestone": firing.fuel_flow * fresh}
+        self._fed = {"fuel": self.fuel, "limestone": 0.0, "sand": 0.0}
+        self._fed["limestone" if boundary.dosing.mass else "fuel"] += firing.fuel_flow * fresh
         ash = (firing.fly_ash + firing.bottom_ash) * (1 - firing.carbon_in_residue)
         self._per_ash = spent / ash if ash else 0.0
 
@@ -74,8 +75,8 @@ def exergy_balance(
         sign = (stream.target == OUTSIDE) - (stream.source == OUTSIDE)
         if stream.pressure is not None and stream.name != "blowdown":
             product += sign * value
-        elif sign < 0 and stream.name != "fuel":
-            other_inputs += value
+        elif sign < 0:
+            other_inputs += value - (of.fuel if stream.name == "fuel" else 0.0)
         elif sign > 0:
             carbon = stream.carbon * exergy.CARBON
             ash = of.of_ash(stream) if stream.name == "flue gas" else 0.0

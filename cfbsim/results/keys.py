@@ -23,6 +23,13 @@ _POINT_KEYS = {
     "air.flow_kg_s": "air.flow",
     "air.excess_air": "air.excess",
     "air.primary_share_pct": "air.primary_share",
+    "air.primary_kg_s": "air.primary_flow",
+    "combustion.carbon_in_fly_ash_pct": "firing.carbon_in_fly_ash",
+    "combustion.co_ppm": "firing.co",
+    "emissions.so2_mg_Nm3": "accounts.so2",
+    "emissions.nox_mg_Nm3": "accounts.nox",
+    "emissions.n2o_mg_Nm3": "accounts.n2o",
+    "emissions.co_mg_Nm3": "accounts.co",
     "limestone.flow_kg_s": "accounts.sorbent_flow",
     "limestone.sulfur_capture_pct": "firing.sulfur_capture",
     "exit_gas.flow_kg_s": "accounts.exit_gas_flow",
@@ -37,6 +44,13 @@ _REHEAT_KEYS = {
     "reheat.inlet_temperature_C": "water.cold_reheat.temperature",
     "reheat.temperature_C": "water.hot_reheat.temperature",
     "reheat.spray_kg_s": "water.reheat_spray",
+}
+_SOLIDS_KEYS = {
+    "solids.circulation_kg_s": "solids.circulation",
+    "solids.inventory_t": "solids.inventory",
+    "solids.fly_ash_kg_s": "accounts.fly_ash_flow",
+    "solids.bottom_ash_kg_s": "accounts.bottom_ash_flow",
+    "solids.make_up_kg_s": "accounts.make_up_flow",
 }
 _FURNACE_KEYS = {
     "solids.circulation_ratio": "circulation_ratio",
@@ -79,7 +93,7 @@ class Columns:
         self.slots = {key: layout.slot(None, field) for key, field in whole.items()}
         source = next(iter(graph.components))
         if not graph.is_section:
-            self.slots["solids.circulation_kg_s"] = layout.slot(None, "solids.circulation")
+            self.slots |= {key: layout.slot(None, field) for key, field in _SOLIDS_KEYS.items()}
             self.slots |= {key: layout.slot(source, field) for key, field in _FURNACE_KEYS.items()}
         for name, component in graph.components.items():
             for key, field in _component_keys(component, name in graph.path_of):
@@ -94,7 +108,10 @@ class Columns:
 
     def read(self, buffer: Vector) -> dict[str, Fields]:
         """All values, grouped by what stands before the last dot of their keys."""
-        values = ((buffer[self._places] - self._offsets) / self._factors).tolist()
+        numbers = (buffer[self._places] - self._offsets) / self._factors
+        values = numbers.tolist()
+        for position in np.flatnonzero(np.isnan(numbers)).tolist():
+            values[position] = None  # the case lacks the input that this one needs
         return {
             group: Fields({name: values[position] for name, position in members})
             for group, members in self._groups.items()

@@ -1,16 +1,18 @@
 """The limits that an operator cares about, for one point or for a whole batch of them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cfbsim.base.notes import Amount, Note
-from cfbsim.base.units import NUMBER, PERCENT, SPECIFIC_ENERGY, TEMPERATURE, VELOCITY, Kind
+from cfbsim.base.units import NUMBER, PERCENT, SPECIFIC_ENERGY, TEMPERATURE, Kind
 from cfbsim.case.case import Case
 from cfbsim.case.controls import OUTLETS, Regulator, only_sprays
 from cfbsim.components.air_heater import AirHeater
+from cfbsim.results.check import Check, Read, reader
+from cfbsim.results.screens import fuel_checks, furnace_checks
 from cfbsim.solver.layout import layout_of
 
 FLAGS = (
@@ -21,6 +23,11 @@ FLAGS = (
     "steaming_economizer",
     "acid_dew_point",
     "outside_calibration",
+    "defluidization",
+    "sncr_window",
+    "emissions",
+    "agglomeration",
+    "chlorine_corrosion",
 )
 
 
@@ -41,53 +48,12 @@ CALIBRATED_INPUTS = {
 }
 _HELD_WITHIN = 0.01  # K
 
-Read = Callable[[int], Any]  # the value at a place in the buffer: a number, or one for each point
-
-
-class Check(NamedTuple):
-    flag: str
-    is_crossed: Any
-    note: Callable[[], Note]  # for a single point
-
 
 def checks(case: Case, read: Read) -> Iterator[Check]:
-    layout, limits = layout_of(case), case.limits
-
-    def value(field: str, component: str | None = None) -> Any:
-        return read(layout.slot(component, field))
-
-    def window(flag: str, what: Note, kind: Any, found: Any, low: float, high: float) -> Check:
-        def note() -> Note:
-            amounts = {
-                "value": Amount(found, kind),
-                "low": Amount(low, kind),
-                "high": Amount(high, kind),
-            }
-            if flag == "outside_calibration":
-                return Note(
-                    "{what} is {value}, outside the calibrated range of {low} to {high}",
-                    what=what,
-                    **amounts,
-                )
-            return Note("{what} is {value}, outside {low} to {high}", what=what, **amounts)
-
-        return Check(flag, (found < low) | (found > high), note)
-
+    value, limits = reader(case, read), case.limits
     if not case.graph.is_section:
-        furnace = next(iter(case.components))
-        bed, velocity = value("bed", furnace), value("gas_velocity", furnace)
-        yield window(
-            "bed_temperature",
-            Note("the bed temperature"),
-            TEMPERATURE,
-            bed,
-            limits.bed_low,
-            limits.bed_high,
-        )
-        speeds = limits.velocity_low, limits.velocity_high
-        yield window(
-            "fluidizing_velocity", Note("the fluidizing velocity"), VELOCITY, velocity, *speeds
-        )
+        yield from furnace_checks(case, value)
+    yield from fuel_checks(case, value)
     yield from _controls(case, read)
 
     quality = value("accounts.economizer_quality")
@@ -115,8 +81,21 @@ def checks(case: Case, read: Read) -> Iterator[Check]:
     )
     for name, (field, what, kind, margin) in CALIBRATED_INPUTS.items():
         if span := case.calibrated.ranges.get(name):
-            check = window("outside_calibration", what, kind, found := value(field), *span)
-            yield check._replace(is_crossed=(found < span[0] - margin) | (found > span[1] + margin))
+            found, (low, high) = value(field), span
+            note = partial(_outside_calibration, what, kind, found, low, high)
+            yield Check(
+                "outside_calibration", (found < low - margin) | (found > high + margin), note
+            )
+
+
+def _outside_calibration(what: Note, kind: Kind, value: float, low: float, high: float) -> Note:
+    return Note(
+        "{what} is {value}, outside the calibrated range of {low} to {high}",
+        what=what,
+        value=Amount(value, kind),
+        low=Amount(low, kind),
+        high=Amount(high, kind),
+    )
 
 
 def _controls(case: Case, read: Read) -> Iterator[Check]:

@@ -1,13 +1,15 @@
 """Warnings about a solved point."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.base.notes import Amount, Note
-from cfbsim.base.schema import Table
-from cfbsim.base.units import POWER, TEMPERATURE
+from cfbsim.base.units import PERCENT, POWER, TEMPERATURE
 from cfbsim.case.case import Case
 from cfbsim.components.air_heater import AirHeater
+from cfbsim.components.base import idle_notes
+from cfbsim.components.cyclone import Cyclone
+from cfbsim.components.surface import Surface
 from cfbsim.plant.operating import Operating
 from cfbsim.plant.state import Plant
 from cfbsim.results.limits import checks
@@ -20,9 +22,13 @@ _NOTABLE_DUTY = 1e-4  # of the boiler's
 def review(case: Case, plant: Plant) -> Iterator[Note]:
     for table in (case.fuel, case.operating, case.sorbent):
         yield from table.notes()
+    if not case.reference:
+        yield from case.sorbent.shortage()
     if not case.graph.routes["reheat"]:
         keys = [key for key in Operating.model_fields if key.startswith("reheat")]
-        yield from _idle("operating", case.operating, keys)
+        yield from idle_notes("operating", case.operating, keys)
+    yield from _furnace_notes(case, plant)
+    yield from _datasheet_notes(case)
     if case.graph.is_section and not case.graph.of_kind(AirHeater):
         yield Note("this section has no air heater, so its efficiencies are not the boiler's")
     if case.fuel.ash_analysis and case.fuel.ash_analysis.fouls:
@@ -34,7 +40,7 @@ def review(case: Case, plant: Plant) -> Iterator[Note]:
             yield Note("{name} is measured some 273 K too low; is it °C typed as K?", name=name)
     for name, component in case.components.items():
         unit = plant.units[case.graph.index[name]]
-        yield from _idle(name, component, component.idle_keys())
+        yield from idle_notes(name, component, component.idle_keys())
         yield from component.review(name, plant, unit)
         if unit.duty < -_NOTABLE_DUTY * plant.solving.heat_scale:
             yield Note(
@@ -44,8 +50,39 @@ def review(case: Case, plant: Plant) -> Iterator[Note]:
             )
 
 
-def _idle(name: str, table: Table, keys: Iterable[str]) -> Iterator[Note]:
-    declared = type(table).model_fields
-    for key in keys:
-        if getattr(table, key) != declared[key].default:
-            yield Note("{name}: {key} has no effect beside the other keys", name=name, key=key)
+def _furnace_notes(case: Case, plant: Plant) -> Iterator[Note]:
+    operating, air = case.operating, plant.air
+    if case.fuel.volatiles_daf is None and (case.reference or operating.bed_pressure_drop):
+        yield Note(
+            "fuel: volatiles_daf is not given, and is estimated at {value}; the burn-out follows "
+            "it",
+            value=Amount(case.fuel.as_received.volatiles, PERCENT, 0),
+        )
+    if (operating.excess_air or operating.o2) and air.excess > air.asked_excess + 1e-3:
+        yield Note(
+            "the primary air raises the excess air ratio from the stated {asked:.2f} to "
+            "{found:.2f}",
+            asked=air.asked_excess,
+            found=air.excess,
+        )
+    if operating.bed_pressure_drop:
+        for name in case.graph.of_kind(Cyclone):
+            yield from idle_notes(name, case.components[name], ["efficiency"])
+    elif case.make_up:
+        yield Note("make_up has no effect without operating.bed_pressure_drop")
+    if case.limits.nox and not (case.reference and case.reference.nox):
+        yield Note("limits.nox has no effect without reference.nox")
+
+
+def _datasheet_notes(case: Case) -> Iterator[Note]:
+    keys = [
+        f"{name}.{part.missing_reference}"
+        for name, part in case.components.items()
+        if isinstance(part, Surface) and part.missing_reference
+    ]
+    if keys:
+        yield Note(
+            "a datasheet's k follows the load alone, and not the air or the fuel, until you give "
+            "{keys}; take them from a run at the datasheet's point",
+            keys=", ".join(keys),
+        )

@@ -5,8 +5,6 @@ import math
 from cfbsim.base.compiled import kernel
 from cfbsim.base.constants import GRAVITY
 
-_SIZE_CLASSES = (-1.282, -0.524, 0.0, 0.524, 1.282)  # normal scores of five equal masses
-
 
 @kernel
 def archimedes_length(density: float, gas_density: float, viscosity: float) -> float:
@@ -22,26 +20,16 @@ def terminal_velocity(size: float, length: float, kinematic_viscosity: float) ->
 
 
 @kernel
-def carry_over(
-    size: float,
-    spread: float,
-    density: float,
-    velocity: float,
-    gas_density: float,
-    viscosity: float,
-) -> float:
-    """The solids that the gas can lift out, kg/(m² s): Geldart's elutriation constant.
+def least_fluidizing_velocity(size: float, length: float, kinematic_viscosity: float) -> float:
+    """Wen and Yu (1966), good to some 35 %. `length` is the `archimedes_length`."""
+    reynolds = math.sqrt(33.7**2 + 0.0408 * (size / length) ** 3) - 33.7
+    return reynolds * kinematic_viscosity / size
 
-    Sizes are log-normal, with median `size` and geometric deviation `spread`. The fines keep
-    the loop turning at low load, where solids of one size would all settle.
-    """
-    length = archimedes_length(density, gas_density, viscosity)
-    log_spread, lifted = math.log(spread), 0.0
-    for score in _SIZE_CLASSES:
-        class_size = size * math.exp(score * log_spread)
-        terminal = terminal_velocity(class_size, length, viscosity / gas_density)
-        lifted += math.exp(-5.4 * terminal / velocity)
-    return 23.7 * gas_density * velocity * lifted / len(_SIZE_CLASSES)
+
+@kernel
+def carry_over(terminal: float, velocity: float, gas_density: float) -> float:
+    """What the gas lifts from a bed of one size, kg/(m² s): Geldart's elutriation constant."""
+    return 23.7 * gas_density * velocity * math.exp(-5.4 * terminal / velocity)
 
 
 @kernel

@@ -31,8 +31,8 @@ def _regulate(plant: Plant) -> None:
 
 @kernel
 def one_pass(plant: Plant) -> None:
-    for unit in plant.units:
-        begin_unit(plant, unit)
+    for index in range(len(plant.units) - 1, -1, -1):  # the furnace last, as it needs the handles
+        begin_unit(plant, plant.units[index])
     _share_casing_loss(plant)
     fluids.march_water_and_steam(plant)
     fluids.march_air(plant)

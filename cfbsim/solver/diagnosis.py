@@ -1,12 +1,15 @@
 """Says whether a point is a solution, and if not, the physical reason."""
 
+import math
 from typing import Any
 
-from cfbsim.base.compiled import kernel
+from cfbsim.base.compiled import given_or, is_given, kernel
 from cfbsim.base.notes import Note
+from cfbsim.components.furnace.burning import MOST_UNBURNT
+from cfbsim.components.furnace.state import FurnaceState, has_inventory
 from cfbsim.plant.paths import REHEAT, STEAM, WATER
 from cfbsim.plant.point import FUEL_RANGE, NONE
-from cfbsim.plant.state import Plant
+from cfbsim.plant.state import Plant, has_furnace, of_known_kind
 from cfbsim.properties import grid, water
 
 _LEAST_BED_TEMPERATURE, _MOST_BED_TEMPERATURE = 723.15, 1673.15
@@ -38,7 +41,30 @@ NO_AIR = _status(
 )
 # With the statuses from here on, the iteration did converge.
 NO_STEAM = _status(Note("the evaporating surfaces cannot raise this steam flow at any firing rate"))
-COLD_BED = _status(Note("the bed would be below 450 °C, where no solid fuel keeps burning"))
+COLD_BED = _status(
+    Note(
+        "the bed would be below 450 °C, where no solid fuel keeps burning; raise the load, cut "
+        "the air or burn a drier fuel"
+    )
+)
+NO_BURNOUT = _status(
+    Note(
+        "the bed would go out, as half of the carbon would leave unburnt; this fuel needs a "
+        "hotter bed or more air"
+    )
+)
+EMPTY_BED = _status(
+    Note(
+        "the bed cannot be held, as it loses more solids than the ash brings; add [make_up] for "
+        "sand, or raise its maximum"
+    )
+)
+SLUMPED_BED = _status(
+    Note(
+        "the gas is too slow to lift the bed's solids; raise the load or least_primary_air, or "
+        "check particle_size"
+    )
+)
 MOLTEN_BED = _status(
     Note("the bed would be above 1400 °C, where ash melts; the furnace has too little cooling")
 )
@@ -82,6 +108,9 @@ def check_inputs(plant: Plant) -> tuple[int, int]:
 def check_solution(plant: Plant, tolerance: float) -> tuple[int, int]:
     if not plant.solving.residual <= tolerance:
         return NOT_CONVERGED, 0
+    bed = _check_bed(plant) if has_furnace(plant) else OK
+    if bed != OK and bed != MOLTEN_BED:  # a cause that explains any of those below
+        return bed, 0
     for unit in plant.units:
         if (unit.path == STEAM or unit.path == REHEAT) and unit.fluid_out > grid.HOTTEST:
             return OVERHEATED, unit.index
@@ -92,9 +121,24 @@ def check_solution(plant: Plant, tolerance: float) -> tuple[int, int]:
     firing_rate = plant.firing.fuel_flow / plant.solving.fuel_scale
     if not FUEL_RANGE[0] + 1e-6 < firing_rate < FUEL_RANGE[1] - 1e-6:
         return NO_STEAM, 0
-    if len(plant.zones) and plant.zones[0].temperature < _LEAST_BED_TEMPERATURE:
-        return COLD_BED, 0
+    return bed, NONE if bed == OK else 0
+
+
+@kernel
+def _check_bed(plant: Plant) -> int:
+    furnace: FurnaceState = of_known_kind(plant, 0)
+    if has_inventory(plant):
+        make_up, finest = plant.inputs.make_up, plant.sizes[0]
+        most = given_or(make_up.maximum, math.inf) if is_given(make_up.least_bottom_ash) else 0.0
+        if furnace.lifting_velocity < finest.terminal:
+            return SLUMPED_BED
+        if plant.firing.sand * plant.firing.fuel_flow > most:
+            return EMPTY_BED
+    if plant.zones[0].temperature < _LEAST_BED_TEMPERATURE:
+        return COLD_BED
+    if plant.firing.unburnt >= MOST_UNBURNT:
+        return NO_BURNOUT
     for zone in plant.zones:
         if zone.temperature > _MOST_BED_TEMPERATURE:
-            return MOLTEN_BED, 0
-    return OK, NONE
+            return MOLTEN_BED
+    return OK

@@ -116,8 +116,7 @@ def march_air(plant: Plant) -> None:
     stoichiometric = plant.firing.fuel_flow * plant.firing.stoichiometric_air
     for unit in plant.units:
         unit.leak_flow = unit.leakage * stoichiometric
-    fans.flow = fans.excess * stoichiometric - plant.units[0].leak_flow
-    primary = fans.primary_share * fans.flow
+    primary = fans.primary_flow
     # A trickle keeps the secondary air's temperature defined where all the air is primary.
     secondary = max(fans.flow - primary, 1e-9 * primary)
     leaked_later = _leaks(plant, paths.PRIMARY_AIR) + _leaks(plant, paths.SECONDARY_AIR)

@@ -14,7 +14,8 @@ from cfbsim.case.controls import OUTLETS, Regulator
 from cfbsim.case.graph import Graph
 from cfbsim.case.sensors import Sensor
 from cfbsim.combustion.stoichiometry import Analysis
-from cfbsim.components.furnace import TEMPERATURE_RANGE
+from cfbsim.components.furnace.furnace import Furnace
+from cfbsim.components.furnace.zones import TEMPERATURE_RANGE
 from cfbsim.components.registry import KINDS
 from cfbsim.components.surface import Surface
 from cfbsim.files.document import Key
@@ -22,9 +23,11 @@ from cfbsim.plant.paths import PATHS
 from cfbsim.plant.point import FUEL_RANGE, NONE, Point, Solving
 from cfbsim.plant.state import Plant
 from cfbsim.properties import grid
+from cfbsim.solids.size_classes import NORMAL_SCORES
 from cfbsim.solver.records import (
     LOOP,
     POINT,
+    SIZE_CLASS,
     UNIT,
     UNKNOWN,
     WORD,
@@ -63,6 +66,7 @@ class Arrays(NamedTuple):
     points: Records
     units: Records
     zones: Records
+    sizes: Records
     loops: Records
     gases: Vector
     first_on_path: Indices
@@ -76,10 +80,15 @@ class Layout:
         offset(POINT, "solving", name, kind=np.int64) for name in ("status", "culprit")
     )
 
-    def __init__(self, graph: Graph, controls: tuple[Regulator, ...]) -> None:
+    def __init__(self, graph: Graph, controls: tuple[Regulator, ...], zones: int) -> None:
         self.graph, self._controls = graph, controls
-        zones = getattr(next(iter(graph.components.values())), "zones", 0)
-        self._counts = {POINT: 1, UNIT: len(graph.components), ZONE: zones, LOOP: len(controls)}
+        self._counts = {
+            POINT: 1,
+            UNIT: len(graph.components),
+            ZONE: zones,
+            SIZE_CLASS: len(NORMAL_SCORES),
+            LOOP: len(controls),
+        }
         sizes = [record.itemsize // WORD * count for record, count in self._counts.items()]
         *starts, self._gases = np.cumsum([0, *sizes]).tolist()
         self._starts = dict(zip(self._counts, starts, strict=True))
@@ -101,15 +110,15 @@ class Layout:
             _write(arrays.points[0], field, value)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Layout, (self.graph, self._controls)
+        return Layout, (self.graph, self._controls, self._counts[ZONE])
 
     def arrays(self, buffer: Vector) -> Arrays:
-        points, units, zones, loops = (
+        points, units, zones, sizes, loops = (
             np.ndarray(count, record, buffer, start) for count, record, start in self._parts
         )
         gases = buffer[self._gases :].reshape(-1, grid.MIXTURE_SIZE)
         return Arrays(
-            buffer, points, units, zones, loops, gases, self._first_on_path, self._unknowns
+            buffer, points, units, zones, sizes, loops, gases, self._first_on_path, self._unknowns
         )
 
     def pack(self, case: Case) -> Vector:
@@ -117,6 +126,9 @@ class Layout:
         for name in POINT_TABLES:
             _pack_table(buffer, case, TABLES[name], getattr(case, name), (name,))
         buffer[_input_slots(("fuel",), Analysis._fields)] = case.fuel.as_received
+        if case.reference:
+            tested = case.reference.fuel.as_received
+            buffer[_input_slots(("reference_fuel",), Analysis._fields)] = tested
         return buffer
 
     def slot(self, component: str | None, field: str) -> int:
@@ -157,6 +169,7 @@ class Layout:
             **as_tuples(arrays.points)[0]._asdict(),
             units=as_tuples(arrays.units),
             zones=as_tuples(arrays.zones),
+            sizes=as_tuples(arrays.sizes),
             loops=as_tuples(arrays.loops),
             first_on_path=self._first_on_path.tolist(),
             gases=arrays.gases,
@@ -220,7 +233,10 @@ class Layout:
 
 
 def layout_of(case: Case) -> Layout:
-    return _cached_layout(case.graph, tuple(case.controls.values()))
+    source, zones = case.graph.components[case.paths.gas[0]], 0
+    if isinstance(source, Furnace):
+        zones = source.zone_count(case.operating.bed_pressure_drop is not None)
+    return _cached_layout(case.graph, tuple(case.controls.values()), zones)
 
 
 _cached_layout = lru_cache(maxsize=64)(Layout)

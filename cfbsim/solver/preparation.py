@@ -1,16 +1,14 @@
 """What follows from the inputs alone, computed once for each operating point."""
 
-from cfbsim.base import constants
-from cfbsim.base.compiled import clip, given_or, is_given, kernel, known
-from cfbsim.combustion import stoichiometry
-from cfbsim.combustion.sorbent import dose
+from cfbsim.base.compiled import clip, given_or, kernel, known
 from cfbsim.components.registry import prepare_unit
 from cfbsim.heat_transfer.radiation import casing_loss
+from cfbsim.plant.firing import burn_as_stated
 from cfbsim.plant.operating import at_load
 from cfbsim.plant.paths import REHEAT, STEAM, WATER
 from cfbsim.plant.point import NONE
-from cfbsim.plant.state import MOIST_AIR, PRODUCTS, Plant
-from cfbsim.properties import gas, grid, solids, water
+from cfbsim.plant.state import MOIST_AIR, Plant
+from cfbsim.properties import gas, grid, water
 
 _USUAL_PRIMARY_SHARE = 0.55
 _USUAL_ECONOMIZER_DROP, _USUAL_SUPERHEATER_DROP, _USUAL_REHEATER_DROP = 0.02, 0.08, 0.07
@@ -61,43 +59,15 @@ def _prepare_reheat(plant: Plant) -> None:
 
 
 @kernel
-def _prepare_combustion(plant: Plant) -> None:
-    inputs, firing, fans = plant.inputs, plant.firing, plant.air
-    fuel, operating, burning = inputs.fuel, inputs.operating, inputs.combustion
-    curves, fly = inputs.load_curves, burning.fly_ash_share
-    firing.carbon_in_residue = (
-        fly * burning.carbon_in_fly_ash + (1 - fly) * burning.carbon_in_bottom_ash
-    )
-    dosing = dose(inputs.sorbent, fuel.sulfur)
-    reaction = stoichiometry.react(fuel, dosing, firing.carbon_in_residue)
-    firing.sorbent_ratio, firing.sulfur_capture = dosing.mass, dosing.capture
-    firing.fly_ash, firing.bottom_ash = fly * reaction.residue, (1 - fly) * reaction.residue
-    firing.stoichiometric_air = reaction.stoichiometric_air * (1 + operating.humidity)
-
-    if is_given(operating.o2):
-        fans.excess = stoichiometry.excess_air_from_o2(reaction, operating.o2, burning.co)
-    else:
-        fans.excess = max(at_load(operating.excess_air, curves.excess_air, inputs.load), 1.0)
-    share = at_load(operating.primary_air_share, curves.primary_air_share, inputs.load)
-    fans.primary_share = clip(given_or(share, _USUAL_PRIMARY_SHARE), 0.1, 1.0)
-
-    co = burning.co * stoichiometry.dry_gas(reaction, fans.excess, burning.co)
-    products, air = plant.gases[PRODUCTS], plant.gases[MOIST_AIR]
-    stoichiometry.fill_products(products, fuel, dosing, reaction, operating.humidity, co)
-    gas.add_species(products, grid.ASH, firing.fly_ash)
+def _prepare_air(plant: Plant) -> None:
+    fans, operating, load = plant.air, plant.inputs.operating, plant.inputs.load
+    curves, air = plant.inputs.load_curves, plant.gases[MOIST_AIR]
+    fans.asked_excess = max(at_load(operating.excess_air, curves.excess_air, load), 1.0)
+    share = at_load(operating.primary_air_share, curves.primary_air_share, load)
+    fans.asked_share = clip(given_or(share, _USUAL_PRIMARY_SHARE), 0.1, 1.0)
+    fans.temperature = given_or(operating.air_temperature, operating.ambient_temperature)
     gas.clear(air)
     gas.add_air(air, 1 / (1 + operating.humidity), operating.humidity)
-
-    firing.released_heat = (
-        fuel.lhv
-        - reaction.unburnt_carbon * constants.CARBON_HEAT
-        - co * constants.M_CO * constants.CO_HEAT
-        + stoichiometry.sorbent_heat(dosing, reaction)
-    )
-    ambient = operating.ambient_temperature
-    fans.temperature = given_or(operating.air_temperature, ambient)
-    firing.feed_heat = solids.fuel_enthalpy(ambient, fuel.ash, fuel.moisture, fuel.volatiles)
-    firing.feed_heat += dosing.mass * solids.sorbent_enthalpy(ambient, dosing.moisture)
 
 
 @kernel
@@ -108,7 +78,8 @@ def prepare(plant: Plant) -> None:
     _prepare_water(plant)
     if plant.first_on_path[REHEAT] != NONE:
         _prepare_reheat(plant)
-    _prepare_combustion(plant)
+    _prepare_air(plant)
+    burn_as_stated(plant)
     firing.casing_share = given_or(inputs.boiler.casing_loss, casing_loss(rating)) / inputs.load
     solving.fuel_scale = solving.heat_scale / (_USUAL_EFFICIENCY * firing.released_heat)
     leak_enthalpy = gas.enthalpy(plant.gases[MOIST_AIR], inputs.operating.ambient_temperature)

@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cfbsim.base.schema import Table
+from cfbsim.combustion.fuel import Fuel
 from cfbsim.components.registry import KINDS
 from cfbsim.files.validation import nested_schema
 from cfbsim.plant.point import Point
 from cfbsim.plant.state import Loop, Zone
+from cfbsim.solids.size_classes import SizeClass
 
 Records = NDArray[Any]
 RecordType = np.dtype[Any]
@@ -56,7 +58,9 @@ def first_values(state: type) -> Iterator[tuple[tuple[str, ...], float]]:
 
 @cache
 def nested_tables(schema: type[Table]) -> dict[str, type[Table]]:
-    return {name: inner for name in schema.model_fields if (inner := nested_schema(schema, name))}
+    """Those whose keys kernels read. They see a fuel as its `Analysis`."""
+    found = {name: nested_schema(schema, name) for name in schema.model_fields}
+    return {name: inner for name, inner in found.items() if inner and inner is not Fuel}
 
 
 @cache
@@ -92,6 +96,7 @@ def _record(*owners: type, **more: RecordType) -> RecordType:
 
 # Numba wants one type for an array, so a unit has room for the state and the keys of every kind.
 UNIT = _record(*(kind.state for kind in KINDS), keys=_record(*KINDS))
+SIZE_CLASS = _record(SizeClass)
 POINT, ZONE, LOOP, UNKNOWN = _record(Point), _record(Zone), _record(Loop), _record(Unknown)
 
 

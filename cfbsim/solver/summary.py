@@ -4,16 +4,18 @@ import math
 
 from cfbsim.accounting import asme, db21, dlt964, exergy, simple
 from cfbsim.accounting.boundary import Ash, Boundary, Flow, Output, carbon_free_share, water_output
-from cfbsim.base.compiled import kernel
-from cfbsim.base.constants import REFERENCE_TEMPERATURE
+from cfbsim.base.compiled import kernel, known
+from cfbsim.base.constants import M_CO, M_SO2, REFERENCE_TEMPERATURE
+from cfbsim.combustion import trends
 from cfbsim.combustion.deposits import acid_dew_point
-from cfbsim.combustion.sorbent import dose
 from cfbsim.combustion.stoichiometry import Analysis, vaporization_heat
+from cfbsim.components.registry import finish_unit
 from cfbsim.components.surface import SurfaceState, surface_at
+from cfbsim.plant.firing import dosing_of
 from cfbsim.plant.paths import AIR
 from cfbsim.plant.point import Fluid
 from cfbsim.plant.state import SCRATCH, Plant, has_furnace
-from cfbsim.properties import grid, water
+from cfbsim.properties import gas, grid, water
 
 
 @kernel
@@ -22,7 +24,7 @@ def summarise(plant: Plant) -> None:
     exit_gas = plant.gases[accounts.exit]
     accounts.exit_gas_flow = exit_gas[grid.MASS]
     accounts.exit_gas_temperature = plant.units[accounts.exit].gas_out
-    accounts.exit_o2 = exit_gas[grid.O2] / (exit_gas[grid.MOLES] - exit_gas[grid.H2O])
+    accounts.exit_o2 = gas.dry_share(exit_gas, grid.O2)
     accounts.acid_dew_point = acid_dew_point(
         inputs.operating.site_pressure,
         exit_gas[grid.H2O] / exit_gas[grid.MOLES],
@@ -32,11 +34,27 @@ def summarise(plant: Plant) -> None:
         water.isobar(plant.water.heated.pressure), plant.water.heated.enthalpy
     )
     accounts.sorbent_flow = firing.sorbent_ratio * firing.fuel_flow
+    accounts.make_up_flow = firing.sand * firing.fuel_flow
+    accounts.fly_ash_flow = firing.fly_ash * firing.fuel_flow
+    accounts.bottom_ash_flow = firing.bottom_ash * firing.fuel_flow
     accounts.heat_retention = 1 / (1 + firing.casing_ratio)
     for unit in plant.units:
+        finish_unit(plant, unit)
         if unit.has_surface:
             _describe(surface_at(plant, unit.index))
+    _emit(plant)
     _account(plant)
+
+
+@kernel
+def _emit(plant: Plant) -> None:
+    accounts, firing, reference = plant.accounts, plant.firing, plant.inputs.reference
+    exit_gas, o2 = plant.gases[accounts.exit], plant.inputs.combustion.reference_o2
+    so2, co = gas.dry_share(exit_gas, grid.SO2), gas.dry_share(exit_gas, grid.CO)
+    accounts.so2 = trends.as_reported(so2, M_SO2, accounts.exit_o2, o2)
+    accounts.co = trends.as_reported(co, M_CO, accounts.exit_o2, o2)
+    accounts.nox = known(reference.nox) * trends.nox_ratio(reference, firing.now, firing.then)
+    accounts.n2o = known(reference.n2o) * trends.n2o_ratio(reference, firing.now, firing.then)
 
 
 @kernel
@@ -104,6 +122,10 @@ def _as_burnt(f: Analysis) -> Analysis:
         lhv=f.lhv,
         hhv=hhv,
         rank=f.rank,
+        chlorine=f.chlorine,
+        lime=f.lime,
+        alkali=f.alkali,
+        iron=f.iron,
     )
 
 
@@ -122,14 +144,14 @@ def boundary_of(plant: Plant) -> Boundary:
     hottest = plant.units[0].gas_out
     for zone in plant.zones:
         hottest = max(hottest, zone.temperature)
-    fly, carbon = burning.fly_ash_share, burning.carbon_in_fly_ash
+    fly, carbon = firing.fly_ash_share, firing.carbon_in_fly_ash
     carbon_free = carbon_free_share(fly, carbon, firing.carbon_in_residue)
     casing_loss = firing.casing_share * inputs.fuel.lhv
     measured = inputs.measured_exit_temperature
     exit_temperature = measured if measured > 0 else accounts.exit_gas_temperature
     return Boundary(
         fuel=_as_burnt(inputs.fuel),
-        dosing=dose(inputs.sorbent, inputs.fuel.sulfur),
+        dosing=dosing_of(plant),
         fuel_flow=firing.fuel_flow,
         output=_output(plant),
         ambient_temperature=operating.ambient_temperature,
@@ -142,7 +164,7 @@ def boundary_of(plant: Plant) -> Boundary:
         exit_gas_temperature=exit_temperature,
         o2=accounts.exit_o2,
         stated_excess_air=math.nan,
-        co=exit_gas[grid.CO] / (exit_gas[grid.MOLES] - exit_gas[grid.H2O]),
+        co=gas.dry_share(exit_gas, grid.CO),
         h2=0.0,
         ch4=0.0,
         nox=0.0,

@@ -21,7 +21,7 @@ from cfbsim.solver.layout import layout_of
 Progress = Callable[[int, int], None]  # rows done, and rows in all
 
 _IN_MEMORY_BYTES = 40e6
-_OWN_RESULTS = ("bed_C", "spray_kg_s", "position_pct", "solids_out_C")
+_OWN_RESULTS = ("bed_C", "spray_kg_s", "position_pct", "solids_out_C", "upper_pressure_drop_Pa")
 
 
 def number_column(key: str, values: Vector, is_known: Any = True, decimals: int = 5) -> pl.Series:

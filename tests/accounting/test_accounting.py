@@ -11,9 +11,10 @@ from iapws import IAPWS97
 import cfbsim
 from cfbsim.accounting import asme, exergy
 from cfbsim.accounting.boundary import Ash, carbon_per_ash, mean_carbon
+from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.properties import gas, grid
 from tests.strategies import operating_points
-from tests.support import CASES, assert_second_law, shipped
+from tests.support import CASES, as_stated, assert_second_law, shipped
 
 # Mao Yu et al. (2008): ASME on the HHV, ASME on the LHV, DL/T 964.
 PUBLISHED_LOSSES = {
@@ -171,6 +172,7 @@ def test_all_codes_give_one_fuel_consumption_on_usual_coals(case, calcium_ratio,
 def test_a_field_test_of_a_simulation_gives_the_simulations_accounts():
     case = shipped("zhundong_design").with_values({"operating.air_temperature": "20 degC"})
     result = cfbsim.solve(case)
+    solids = result.solids
     stack = next(s for s in result.streams if (s.name, s.target) == ("flue gas", "outside"))
     dry = sum(stack.species_kmol_s.values()) - stack.species_kmol_s.H2O
     measured = {
@@ -180,9 +182,9 @@ def test_a_field_test_of_a_simulation_gives_the_simulations_accounts():
         "so2": f"{1e6 * stack.species_kmol_s.SO2 / dry} ppm",
         "ambient_temperature": "20 degC",
         "sorbent_flow": f"{result.limestone.flow_kg_s} kg/s",
-        "fly_ash_share": 70,
+        "fly_ash_share": 100 * solids.fly_ash_kg_s / (solids.fly_ash_kg_s + solids.bottom_ash_kg_s),
         "ash_shares": "weighed",
-        "carbon_in_fly_ash": 3,
+        "carbon_in_fly_ash": result.combustion.carbon_in_fly_ash_pct,
         "carbon_in_bottom_ash": 1,
         "bottom_ash_temperature": f"{result.components['furnace'].bed_C} degC",
         "rated_steam_flow": "325 t/h",
@@ -243,7 +245,9 @@ def test_corrections_follow_the_codes_formulas():
 
 def test_the_design_fuel_correction_is_a_test_on_that_fuel():
     no_stone = {"test.sorbent_flow": None}
-    design = shipped("zhundong_design").document.data["fuel"]
+    design = (
+        shipped("zhundong_design").with_values({"fuel.ash_analysis": None}).document.data["fuel"]
+    )
     corrected = evaluate(values=no_stone | {"guarantee.fuel": design}).corrected.efficiency
     direct = evaluate(values=no_stone | {"fuel": design}).efficiency
     assert corrected.asme_ptc4.hhv.fuel_pct == pytest.approx(direct.asme_ptc4.hhv.fuel_pct)
@@ -303,9 +307,7 @@ def test_a_liquid_delivers_the_carnot_share_of_its_heat(medium):
 
 
 def test_carbons_exergy_by_the_correlation_is_near_szarguts_own():
-    carbon = shipped("zhundong_design").fuel.as_received._make(
-        [1, 0, 0, 0, 0, 0, 0, 0, 32.76e6, 32.76e6, 0]
-    )
+    carbon = Analysis(1, 0, 0, 0, 0, 0, 0, 0, 32.76e6, 32.76e6, 0)
     assert exergy.of_fuel(carbon) == pytest.approx(410.26e6 / 12.011, rel=0.002)
 
 
@@ -446,7 +448,9 @@ def test_doubts_about_what_is_fed_are_named(values, warning):
 
 
 def test_a_capture_that_the_lime_cannot_give_is_named():
-    result = cfbsim.solve(shipped("reheat_440").with_values({"sorbent.calcium_ratio": 0.8}))
+    result = cfbsim.solve(
+        as_stated(shipped("reheat_440")).with_values({"sorbent.calcium_ratio": 0.8})
+    )
     assert result.limestone.sulfur_capture_pct == pytest.approx(0.8 * 90)
     assert any("capture of only 72" in warning for warning in result.warnings)
 

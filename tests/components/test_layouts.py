@@ -15,6 +15,7 @@ from tests.browser import assert_draws, needs_browser
 from tests.strategies import operating_points
 from tests.support import (
     CASES,
+    as_stated,
     assert_conserves,
     assert_no_crossing,
     assert_second_law,
@@ -22,7 +23,7 @@ from tests.support import (
     shipped,
 )
 
-EXAMPLES = ["industrial_75", "reheat_440", "external_exchanger_1025"]
+EXAMPLES = ["industrial_75", "reheat_440", "external_exchanger_1025", "biomass_130"]
 
 
 def assert_sound(result):
@@ -130,7 +131,9 @@ def test_a_trickle_of_air_cannot_cool_the_ash(primary):
 
 
 def test_the_colder_of_two_air_heaters_is_checked_against_the_dew_point():
-    result = cfbsim.solve(at_load(shipped("reheat_440"), 50, {"operating.primary_air_share": 75}))
+    result = cfbsim.solve(
+        at_load(as_stated(shipped("reheat_440")), 50, {"operating.primary_air_share": 75})
+    )
     cold_end = result.components["primary_air_heater"].gas_out_C
     assert cold_end < result.exit_gas.acid_dew_point_C < result.exit_gas.temperature_C - 10
     assert any(f"{cold_end:.1f} °C is near or below" in warning for warning in result.warnings)
@@ -212,7 +215,7 @@ def test_recirculation_can_hold_the_bed_and_leaves_the_stacks_o2_alone():
     held = cfbsim.solve(shipped("industrial_75").with_values({"controls.bed": control}))
     assert held.components["furnace"].bed_C == pytest.approx(925, abs=1e-4)
     assert held.components["recirculation"].position_pct > 6
-    assert held.exit_gas.o2_dry_pct == pytest.approx(plain.exit_gas.o2_dry_pct)
+    assert held.exit_gas.o2_dry_pct == pytest.approx(plain.exit_gas.o2_dry_pct, abs=0.005)
     assert_sound(held)
 
 

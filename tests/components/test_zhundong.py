@@ -6,7 +6,7 @@ import pytest
 from iapws import IAPWS97
 
 import cfbsim
-from tests.support import assert_conserves, assert_no_crossing, shipped
+from tests.support import as_stated, assert_conserves, assert_no_crossing, shipped
 
 POINTS = ["zhundong_design", "zhundong_100", "zhundong_67", "zhundong_50"]
 DESIGN = {
@@ -60,7 +60,7 @@ def surface_mean(gas, surface):
 
 
 def test_one_zone_gives_the_papers_six_equations():
-    case = shipped("zhundong_design").with_values(
+    case = as_stated(shipped("zhundong_design")).with_values(
         {
             "furnace.zones": 1,
             "cyclone.efficiency": "99.7 %",
@@ -141,10 +141,10 @@ def test_size_names_a_target_that_no_area_meets():
 
 # cfbsim's own output, pinned: bed, and then the gas after each surface of DESIGN.
 PINNED = {
-    "zhundong_design": (859.995, 723.962, 643.999, 550.018, 453.015, 207.005, 130.006),
-    "zhundong_100": (865.106, 655.288, 571.745, 502.643, 438.063, 238.608, 157.487),
-    "zhundong_67": (819.916, 577.305, 504.376, 455.63, 411.61, 221.021, 142.438),
-    "zhundong_50": (802.305, 523.3, 459.546, 427.678, 395.679, 210.547, 132.91),
+    "zhundong_design": (859.983, 723.979, 643.987, 549.983, 452.995, 206.996, 129.999),
+    "zhundong_100": (868.515, 659.294, 578.226, 506.65, 439.749, 241.859, 159.797),
+    "zhundong_67": (818.023, 582.147, 511.276, 459.917, 413.399, 224.502, 144.859),
+    "zhundong_50": (805.392, 525.475, 462.945, 428.139, 395.893, 211.757, 133.742),
 }
 
 

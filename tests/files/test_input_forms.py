@@ -139,7 +139,8 @@ FORMS = {
 def analyses(path, content=None):
     if content:
         path.write_bytes(content)
-    return {name: pytest.approx(fuel.as_received) for name, fuel in read_fuels(path).fuels.items()}
+    fuels = read_fuels(path).fuels.items()
+    return {name: pytest.approx(fuel.as_received._replace(lime=0)) for name, fuel in fuels}
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -148,7 +149,8 @@ def test_a_table_in_any_form(tmp_path, form):
     expected = {
         name: fuel.as_received for name, fuel in read_fuels(tmp_path / "clean.csv").fuels.items()
     }
-    assert expected["准东"] == pytest.approx(CASE.fuel.as_received._replace(volatiles=0.35))
+    ultimate = CASE.with_values({"fuel.volatiles_daf": None, "fuel.ash_analysis": None}).fuel
+    assert expected["准东"] == pytest.approx(ultimate.as_received)
     assert expected == analyses(tmp_path / "form.csv", FORMS[form])
 
 

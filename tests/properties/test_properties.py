@@ -112,3 +112,10 @@ def test_ash_follows_the_fit_of_asme_ptc4(fahrenheit):
     temperature = (fahrenheit + 459.67) / 1.8
     assert solids.residue_enthalpy(temperature) == pytest.approx(2326 * printed, rel=1e-3)
     assert gas.species_enthalpy(grid.ASH, temperature) == pytest.approx(2326 * printed, rel=0.005)
+
+
+@pytest.mark.parametrize(("mpa", "kelvins"), [(4, 420), (14, 560), (4, 700), (14, 800)])
+def test_water_viscosity(mpa, kelvins):
+    state = IAPWS97(P=mpa, T=kelvins)
+    found = water.viscosity(water.isobar(mpa * 1e6), kelvins, state.x > 0)
+    assert found == pytest.approx(state.mu, rel=0.01)

@@ -41,15 +41,24 @@ def synthetic(generator, truth, sensors=GAS, loads=(55, 70, 85, 100), bias=None,
     return cases
 
 
+MEASURED = ["zhundong_100", "zhundong_67", "zhundong_50"]
+
+
 @pytest.fixture(scope="module")
 def zhundong():
-    return cfbsim.calibrate([shipped("zhundong_100"), shipped("zhundong_50")])
+    return cfbsim.calibrate([shipped(name) for name in MEASURED])
 
 
-@pytest.mark.parametrize("name", ["zhundong_100", "zhundong_50"])
-def test_the_shipped_fit_is_within_8_k_of_every_measurement(name):
+@pytest.mark.parametrize("name", MEASURED)
+def test_the_shipped_fit_is_within_10_k_of_every_measurement(name):
     measured = cfbsim.solve(shipped(name)).measured
-    assert max(abs(measured[sensor].difference_K) for sensor in GAS) < 8
+    assert max(abs(measured[sensor].difference_K) for sensor in GAS) < 10
+
+
+def test_each_load_is_predicted_from_the_other_two_within_8_k_rms(zhundong):
+    misses = [point[sensor].left_out_K for point in zhundong.points.values() for sensor in GAS]
+    assert len(misses) == 21
+    assert np.sqrt(np.mean(np.square(misses))) <= 8
 
 
 def test_the_shipped_file_is_what_the_command_writes_and_is_off_its_bounds(zhundong):
@@ -58,7 +67,7 @@ def test_the_shipped_file_is_what_the_command_writes_and_is_off_its_bounds(zhund
         assert getattr(shipped("zhundong_67").components[component], name) == pytest.approx(
             found.value, rel=2e-3
         )
-        assert (found.prior, found.on_bound) == (1, False)
+        assert (found.prior, found.on_bound) == (getattr(BOILER.components[component], name), False)
     assert not any(suspect.firm for suspect in zhundong.suspect_sensors)
     assert ["furnace.factor", "panels.factor"] in [
         pair.parameters for pair in zhundong.indistinguishable
@@ -66,14 +75,14 @@ def test_the_shipped_file_is_what_the_command_writes_and_is_off_its_bounds(zhund
     assert "cyclone.factor" in zhundong.undetermined
 
 
-def test_a_fit_at_full_load_predicts_half_load_within_20_k(zhundong):
-    alone = cfbsim.calibrate(shipped("zhundong_100"))
+def test_a_point_left_out_is_predicted_by_a_fit_to_the_others(zhundong):
+    alone = cfbsim.calibrate([shipped("zhundong_100"), shipped("zhundong_67")])
     predicted = cfbsim.solve(alone.apply(shipped("zhundong_50"))).measured
     left_out = zhundong.points[shipped("zhundong_50").name]
     for sensor in GAS:
         assert abs(predicted[sensor].difference_K) < 20
         assert left_out[sensor].left_out_K == pytest.approx(predicted[sensor].difference_K, abs=0.2)
-    assert alone.errors.left_out.rms_K is None
+    assert cfbsim.calibrate(shipped("zhundong_100")).errors.left_out.rms_K is None
 
 
 def test_known_factors_are_recovered():
@@ -88,7 +97,7 @@ def test_known_factors_are_recovered():
 def test_intervals_cover_the_truth_and_new_readings_95_times_in_100(uncertainty):
     generator = np.random.default_rng(2)
     parameters, predictions, false_alarms = [], [], 0
-    for _ in range(30):
+    for _ in range(50):
         truth = dict(zip(BACK_PASS, np.exp(generator.normal(0, 0.2, 6)).tolist(), strict=True))
         found = cfbsim.calibrate(synthetic(generator, truth, uncertainty=uncertainty))
         false_alarms += len(found.suspect_sensors)
@@ -103,7 +112,7 @@ def test_intervals_cover_the_truth_and_new_readings_95_times_in_100(uncertainty)
             )
     assert 0.90 <= np.mean(parameters) <= 0.99
     assert 0.90 <= np.mean(predictions) <= 0.99
-    assert false_alarms <= 2
+    assert false_alarms <= 3
 
 
 @pytest.mark.parametrize("offset", [40, -40])

@@ -80,6 +80,8 @@ def test_a_blend_is_the_mean_of_its_fuels_by_mass():
         item: 0.75 * own[item] + 0.25 * lignite[item]
         for item in ("C", "H", "O", "N", "S", "ash", "moisture")
     }
+    mixed["volatiles_daf"] = (0.75 * 65.87 * 33.21 + 0.25 * 56 * 48) / (0.75 * 65.87 + 0.25 * 56)
+    mixed["ash_analysis"] = {"CaO": (0.75 * 10.23 * 44.86 + 0.25 * 12 * 12) / mixed["ash"]}
     mixed["lhv"] = f"{0.75 * 18.69 + 0.25 * 14.4} MJ/kg"
     assert table["blend_pct"].to_list() == [0, 25, 50, 75, 100]
     assert table["fuel_kg_s"][1] == pytest.approx(
@@ -95,6 +97,7 @@ def test_varying_the_moisture_keeps_the_dry_fuel():
         "basis": "dry",
         "moisture": 35,
         "volatiles_daf": 33.21,
+        "ash_analysis": {"CaO": 44.86},
         "hhv": f"{CASE.fuel.as_received.hhv / 0.761} J/kg",
     }
     (row,) = cfbsim.sweep(CASE, vary={"fuel.moisture": [35]}).table.iter_rows(named=True)
@@ -133,14 +136,22 @@ def test_stragglers_go_to_scipy(monkeypatch):
             {"operating.feedwater_temperature": "295 degC", "economizer.factor": 2},
         ),
         ("acid_dew_point", {"air_heater.factor": 3}),
+        ("defluidization", {"furnace.coarse_size": "10 mm"}),
+        ("defluidization", {"operating.primary_air_flow": "90000 Nm3/h"}),
+        ("sncr_window", {"operating.steam_flow": "260 t/h"}),
+        ("emissions", {"limits.nox": "100 mg/Nm3"}),
+        ("emissions", {"limits.so2": "35 mg/Nm3"}),
+        ("agglomeration", {"fuel.ash_analysis": {"K2O": 20, "Fe2O3": 1}}),
+        ("chlorine_corrosion", {"fuel.Cl": 0.3}),
         ("outside_calibration", {"operating.steam_flow": "350 t/h"}),
     ],
 )
 def test_each_flag_rises_with_its_warning(flag, values):
-    assert not cfbsim.sweep(CASE).table[f"flag.{flag}"][0]
-    assert cfbsim.solve(CASE).warnings == []
-    assert cfbsim.sweep(CASE.with_values(values)).table[f"flag.{flag}"][0]
-    assert cfbsim.solve(CASE.with_values(values)).warnings
+    case = CASE.with_values({"fuel.ash_analysis": None})  # its sodium always gets a warning
+    assert not cfbsim.sweep(case).table[f"flag.{flag}"][0]
+    assert cfbsim.solve(case).warnings == []
+    assert cfbsim.sweep(case.with_values(values)).table[f"flag.{flag}"][0]
+    assert cfbsim.solve(case.with_values(values)).warnings
 
 
 @pytest.mark.parametrize(("ppm", "celsius"), [(1, 115.6), (10, 137.3)])

@@ -170,12 +170,13 @@ def _dosing_and_o2(
     dosing = Dosing(mass, stone.caco3, stone.mgco3, stone.moisture, stone.calcined, 0.0)
     lime = mass * stone.caco3 * stone.calcined / constants.M_CACO3
     sulfur = fuel.sulfur / constants.M_S
+    lime += stoichiometry.own_calcium_ratio(fuel) * sulfur
     o2 = or_nan(test.o2)
     for _ in range(_ITERATIONS):
         reaction = stoichiometry.react(fuel, dosing, carbon)
         if test.o2 is None:
             o2 = stoichiometry.o2_from_excess_air(reaction, or_nan(test.excess_air), test.co)
-        if mass > 0 and sulfur > 0 and test.so2 is not None:
+        if lime > 0 and sulfur > 0 and test.so2 is not None:
             excess_air = stoichiometry.excess_air_from_o2(reaction, o2, test.co)
             emitted = test.so2 * stoichiometry.dry_gas(reaction, excess_air, test.co)
             dosing = dosing._replace(capture=min(max(1 - emitted / sulfur, 0.0), lime / sulfur))

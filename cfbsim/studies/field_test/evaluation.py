@@ -14,7 +14,12 @@ from cfbsim.base.notes import Amount, Note
 from cfbsim.base.schema import or_nan
 from cfbsim.base.units import PERCENT
 from cfbsim.base.version import __version__
-from cfbsim.combustion.stoichiometry import Dosing, sorbent_per_calcium_ratio
+from cfbsim.combustion.stoichiometry import (
+    Analysis,
+    Dosing,
+    own_calcium_ratio,
+    sorbent_per_calcium_ratio,
+)
 from cfbsim.plant.operating import frozen_fuel_notes
 from cfbsim.studies.field_test.boundary import boundary_of, missing_inputs, output_of
 from cfbsim.studies.field_test.schema import FieldTest
@@ -133,20 +138,20 @@ def _doubts(test: FieldTest, boundary: Boundary, heat: Fields) -> Iterator[Note]
             by_losses=Amount(by_losses / 100, PERCENT),
         )
     if "asme_ptc4" in heat and boundary.dosing.mass and boundary.fuel.sulfur:
-        yield from _sorbent_doubts(boundary.dosing, boundary.fuel.sulfur)
+        yield from _sorbent_doubts(boundary.dosing, boundary.fuel)
     if test.fuel.is_solid:
         yield from frozen_fuel_notes(boundary.fuel_temperature)
     if test.fuel.is_solid and "bottom_ash_temperature" not in test.test.model_fields_set:
         yield Note("test: bottom_ash_temperature is not given, so 600 °C is assumed")
 
 
-def _sorbent_doubts(dosing: Dosing, sulfur: float) -> Iterator[Note]:
-    ratio = dosing.mass / sorbent_per_calcium_ratio(sulfur, dosing.caco3)
+def _sorbent_doubts(dosing: Dosing, fuel: Analysis) -> Iterator[Note]:
+    ratio = dosing.mass / sorbent_per_calcium_ratio(fuel.sulfur, dosing.caco3)
     if not dosing.capture:
         yield Note(
             "test: the SO2 is more than the fuel's sulfur can give, so no capture is credited"
         )
-    elif math.isclose(dosing.capture, ratio * dosing.calcined):
+    elif math.isclose(dosing.capture, ratio * dosing.calcined + own_calcium_ratio(fuel)):
         yield Note(
             "test: the SO2 is lower than this limestone can explain, so only {capture} of capture "
             "is credited; check sorbent_flow, unless the ash's own lime does the rest",

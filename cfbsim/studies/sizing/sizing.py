@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 from cfbsim.base.compiled import Vector
 from cfbsim.base.errors import KeyProblem, NoSolutionError, suggest
 from cfbsim.base.notes import Amount
-from cfbsim.base.units import AREA, MASS_FLOW, PERCENT, TEMPERATURE
+from cfbsim.base.units import AREA, DRAUGHT, MASS_FLOW, PERCENT, TEMPERATURE
 from cfbsim.case.case import Case
 from cfbsim.case.controls import Regulator
 from cfbsim.case.sensors import Reading
@@ -69,6 +69,7 @@ def size(case: Case) -> Sizing:
         TEMPERATURE: 1.0,
         MASS_FLOW: SPRAY_COOLING / case.operating.steam_flow,
         PERCENT: 200.0,
+        DRAUGHT: 0.1,
     }
     weights = np.array([per_kind[target.sensor.kind] for target in targets.values()])
     controls = list(case.controls.values())

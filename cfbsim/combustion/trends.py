@@ -1,0 +1,127 @@
+"""How burn-out, sulfur capture and nitrogen oxides move away from a point where they were measured.
+
+None of this rests on a balance. The forms have the sign and about the size that plants report, and
+every constant is a key that can be fitted.
+"""
+
+import math
+
+from cfbsim.base import constants as c
+from cfbsim.base.compiled import kernel
+from cfbsim.base.schema import Table, assumed
+from cfbsim.base.units import NUMBER, PERCENT, TEMPERATURE, TEMPERATURE_DIFFERENCE
+
+CAPTURE_RANGE = (1053.15, 1223.15)  # of the bed temperatures for which its curve is meant
+_LEAST_O2 = 0.001  # the furnace has some air in it even when none is left at the exit
+_LEAST_VOLATILES = 0.02
+_MOST_CO = 0.03
+_AIR_O2 = 0.21  # as the rules on emissions round it
+
+
+class Conditions:
+    """What the fuel burns in."""
+
+    bed_temperature: float
+    o2: float  # dry, at the furnace exit
+    gas_volume: float  # m³/s at the bed's temperature; the residence time goes inversely with it
+    primary_ratio: float  # fresh primary air over stoichiometric air
+    volatiles: float
+    lhv: float
+    nitrogen: float
+
+
+class Trends(Table):
+    burnout_temperature: float = assumed(
+        NUMBER, 0, 19_500, "Unburnt carbon and CO go as exp(this / T), T in K", 9000
+    )
+    burnout_o2: float = assumed(NUMBER, 0, 2, "Unburnt carbon falls with O2 to this power", 1.0)
+    burnout_time: float = assumed(NUMBER, 0, 1, "Both fall with residence time to this power", 0.5)
+    burnout_rank: float = assumed(NUMBER, 0, 2, "And with volatiles over LHV to this power", 1.0)
+    co_knee: float = assumed(PERCENT, "0 %", "10 %", "The O2 below which CO rises steeply", "3 %")
+    co_steepness: float = assumed(NUMBER, 1, 8, "As O2 to this power", 4.0)
+    capture_best: float = assumed(
+        TEMPERATURE, "750 degC", "950 degC", "The bed in which lime works best", "850 degC"
+    )
+    capture_width: float = assumed(
+        TEMPERATURE_DIFFERENCE, "30 K", "1000 K", "This far off, it works 1/e as well", "100 K"
+    )
+    ash_reactivity: float = assumed(NUMBER, 0, 2, "Of the ash's own lime, over limestone's", 0.3)
+    nox_per_kelvin: float = assumed(NUMBER, 0, 0.03, "Rise of ln NOx with the bed", 0.006)
+    nox_o2: float = assumed(NUMBER, 0, 2, "NOx rises with O2 to this power", 0.5)
+    nox_primary: float = assumed(NUMBER, 0, 5, "Rise of ln NOx with the primary air ratio", 1.5)
+    nox_nitrogen: float = assumed(NUMBER, 0, 1, "NOx and N2O go as fuel N to this power", 0.5)
+    n2o_per_kelvin: float = assumed(NUMBER, 0, 0.05, "Fall of ln N2O with the bed", 0.012)
+
+
+@kernel
+def scaled_odds(share: float, factor: float) -> float:
+    """A share whose odds grow by `factor`. It can never pass 1."""
+    return share * factor / (1 - share + share * factor)
+
+
+@kernel
+def _rank(at: Conditions) -> float:
+    return max(at.volatiles, _LEAST_VOLATILES) / at.lhv
+
+
+@kernel
+def slowness(trends: Trends, now: Conditions, then: Conditions) -> float:
+    """How much more is left unburnt for the temperature, the residence time and the fuel's rank."""
+    return math.exp(
+        trends.burnout_temperature * (1 / now.bed_temperature - 1 / then.bed_temperature)
+        + trends.burnout_time * math.log(now.gas_volume / then.gas_volume)
+        + trends.burnout_rank * math.log(_rank(then) / _rank(now))
+    )
+
+
+@kernel
+def unburnt_share(trends: Trends, measured: float, slow: float, now: float, then: float) -> float:
+    """Of the fuel's carbon, in the fly ash. `now` and `then` are the O2."""
+    starved = math.pow((then + _LEAST_O2) / (now + _LEAST_O2), trends.burnout_o2)
+    return scaled_odds(measured, slow * starved)
+
+
+@kernel
+def _starved_pockets(trends: Trends, o2: float) -> float:
+    return 1 + math.pow(trends.co_knee / (o2 + _LEAST_O2), trends.co_steepness)
+
+
+@kernel
+def carbon_monoxide(trends: Trends, measured: float, slow: float, now: float, then: float) -> float:
+    """By volume in the dry gas. `now` and `then` are the O2."""
+    starved = _starved_pockets(trends, now) / _starved_pockets(trends, then)
+    return _MOST_CO * scaled_odds(measured / _MOST_CO, slow * starved)
+
+
+@kernel
+def working_lime(trends: Trends, limestone: float, own: float, temperature: float) -> float:
+    """The Ca/S of limestone at its best temperature that would capture as much."""
+    off = (temperature - trends.capture_best) / trends.capture_width
+    return (limestone + trends.ash_reactivity * own) * math.exp(-off * off)
+
+
+@kernel
+def _by_nitrogen(trends: Trends, now: Conditions, then: Conditions) -> float:
+    return math.pow(now.nitrogen / now.lhv / (then.nitrogen / then.lhv), trends.nox_nitrogen)
+
+
+@kernel
+def nox_ratio(trends: Trends, now: Conditions, then: Conditions) -> float:
+    """Above a primary ratio of 1 no air is staged, and more of it changes nothing."""
+    return _by_nitrogen(trends, now, then) * math.exp(
+        trends.nox_per_kelvin * (now.bed_temperature - then.bed_temperature)
+        + trends.nox_o2 * math.log((now.o2 + _LEAST_O2) / (then.o2 + _LEAST_O2))
+        + trends.nox_primary * (min(now.primary_ratio, 1.0) - min(then.primary_ratio, 1.0))
+    )
+
+
+@kernel
+def n2o_ratio(trends: Trends, now: Conditions, then: Conditions) -> float:
+    cooler = then.bed_temperature - now.bed_temperature
+    return _by_nitrogen(trends, now, then) * math.exp(trends.n2o_per_kelvin * cooler)
+
+
+@kernel
+def as_reported(share: float, molar_mass: float, o2: float, reference_o2: float) -> float:
+    """kg per normal m³ of dry gas at the reference O2, from a share by volume at `o2`."""
+    return share * molar_mass / c.NORMAL_MOLAR_VOLUME * (_AIR_O2 - reference_o2) / (_AIR_O2 - o2)

@@ -1,0 +1,1 @@
+"""The furnace: a dense bed and the zones above it, joined by rising and falling solids."""

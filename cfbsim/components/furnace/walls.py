@@ -1,0 +1,112 @@
+"""The heat that the furnace's walls and panels take from its zones."""
+
+from cfbsim.base.compiled import clip, is_given, kernel, known
+from cfbsim.base.constants import GRAVITY
+from cfbsim.components.furnace.state import FurnaceState, has_inventory
+from cfbsim.components.furnace.zones import draw_heat
+from cfbsim.components.panel import PanelState, SuspendedState
+from cfbsim.components.surface import (
+    correction,
+    datasheet_coefficient,
+    has_datasheet,
+    heat_drawn,
+    inside_resistance,
+)
+from cfbsim.heat_transfer import suspension
+from cfbsim.heat_transfer.exchanger import single_stream
+from cfbsim.plant.state import Plant, Zone, of_known_kind
+
+
+@kernel
+def suspend(plant: Plant, furnace: FurnaceState) -> None:
+    """Spread the circulating solids over the height, and find the coefficients that they give."""
+    keys = furnace.keys
+    furnace.density = furnace.exit_density * furnace.mean_enrichment
+    aloft = furnace.density * (keys.height - keys.bed_height)
+    furnace.upper_pressure_drop = GRAVITY * aloft
+    for level, zone in enumerate(plant.zones):
+        zone.density, temperature = furnace.exit_density * zone.enrichment, zone.temperature
+        if has_inventory(plant) and len(plant.zones) > 1:
+            temperature = (temperature + plant.zones[max(level - 1, 0)].temperature) / 2
+            if level == 0:
+                in_bed = plant.solids.inventory / keys.cross_section - aloft
+                zone.density = in_bed / keys.bed_height
+        zone.to_wall, zone.to_panel = suspension.wall_coefficients(
+            zone.density, temperature, furnace.fluid_in
+        )
+
+
+@kernel
+def _lined_conductance(plant: Plant, furnace: FurnaceState) -> float:
+    keys, thickness = furnace.keys, furnace.keys.lining_thickness
+    if not is_given(thickness):
+        return keys.lined_area * keys.lined_k
+    return keys.lined_area / (1 / plant.zones[0].to_wall + thickness / keys.lining_conductivity)
+
+
+@kernel
+def _scale(plant: Plant, furnace: FurnaceState, surface: SuspendedState) -> float:
+    """The factor on the correlation's K; or all of K, where a datasheet gives it."""
+    if not has_datasheet(surface):
+        return correction(plant, surface)
+    reference = surface.keys.reference_density
+    if not is_given(reference):
+        return datasheet_coefficient(plant, surface)
+    temperature, wall = plant.zones[0].temperature, furnace.fluid_in
+    now = suspension.wall_coefficients(furnace.density, temperature, wall)
+    then = suspension.wall_coefficients(reference, temperature, wall)
+    which = 0 if surface.index == furnace.index else 1
+    return correction(plant, surface) * known(surface.keys.k) * now[which] / then[which]
+
+
+@kernel
+def _covered(zone: Zone, bottom: float) -> float:
+    """The share of a zone's height that lies above `bottom`."""
+    return clip((zone.top - bottom) / (zone.top - zone.bottom), 0.0, 1.0)
+
+
+@kernel
+def _faced(zone: Zone, bottom: float) -> float:
+    """The mean temperature of that part."""
+    return zone.temperature + _covered(zone, bottom) * (zone.mean_temperature - zone.temperature)
+
+
+@kernel
+def _zone_conductance(
+    furnace: FurnaceState, surface: SuspendedState, bottom: float, zone: Zone, inside: float
+) -> float:
+    """The uncorrected K A of the bare part of a surface that lies in `zone`."""
+    share = max(zone.top - max(zone.bottom, bottom), 0.0) / (furnace.keys.height - bottom)
+    if has_datasheet(surface):
+        return share * surface.keys.area
+    outside = zone.to_wall if surface.index == furnace.index else zone.to_panel
+    return share * surface.keys.area * outside / (1 + outside * inside)
+
+
+@kernel
+def absorb(plant: Plant, furnace: FurnaceState, surface: SuspendedState) -> None:
+    """Find a surface's duty, and charge it to the zones that the surface spans."""
+    surface.gas_flow = furnace.gas_flow
+    bottom, lined_area = furnace.keys.bed_height, furnace.keys.lined_area
+    lined = _lined_conductance(plant, furnace)
+    if surface.index != furnace.index:
+        panel: PanelState = of_known_kind(plant, surface.index)
+        bottom, lined_area, lined = max(panel.keys.bottom, bottom), 0.0, 0.0
+    scale = _scale(plant, furnace, surface)
+    inside = inside_resistance(surface, surface.fluid_flow, surface.film_group)
+    total = weighted = 0.0
+    for level, zone in enumerate(plant.zones):
+        bare = _zone_conductance(furnace, surface, bottom, zone, inside)
+        zone.part = scale * (bare if level else bare + lined)
+        total += zone.part
+        weighted += zone.part * _faced(zone, bottom)
+    surface.gas_in = weighted / total
+    surface.conductance = total
+    surface.coefficient = total / (surface.keys.area + lined_area)
+    surface.duty = single_stream(total, surface.response) * (surface.gas_in - surface.fluid_in)
+
+    mean_fluid = surface.gas_in - surface.duty / total
+    casing_loss = heat_drawn(plant, surface) - surface.duty
+    for level, zone in enumerate(plant.zones):
+        heat = zone.part * (_faced(zone, bottom) - mean_fluid + casing_loss / total)
+        draw_heat(plant, level, heat, zone.part, _covered(zone, bottom))

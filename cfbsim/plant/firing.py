@@ -1,0 +1,111 @@
+"""Burns one kg of fuel, and brings the air for it."""
+
+from cfbsim.base import constants
+from cfbsim.base.compiled import is_given, kernel
+from cfbsim.combustion import stoichiometry
+from cfbsim.combustion.sorbent import dose, stated_capture
+from cfbsim.combustion.stoichiometry import Dosing
+from cfbsim.plant.state import MOIST_AIR, PRODUCTS, Plant
+from cfbsim.properties import gas, grid, solids
+
+
+@kernel
+def dosing_of(plant: Plant) -> Dosing:
+    sorbent, firing, sulfur = plant.inputs.sorbent, plant.firing, plant.inputs.fuel.sulfur
+    return dose(sorbent, sorbent.calcium_ratio, sulfur, firing.sulfur_capture, firing.sand)
+
+
+@kernel
+def burn_as_stated(plant: Plant) -> None:
+    """With the ash, the burn-out and the capture that the case states."""
+    firing, stated, sorbent = plant.firing, plant.inputs.combustion, plant.inputs.sorbent
+    firing.fly_ash_share, firing.carbon_in_fly_ash = stated.fly_ash_share, stated.carbon_in_fly_ash
+    firing.co, firing.sand, plant.air.excess = stated.co, 0.0, 1.0
+    firing.sulfur_capture = stated_capture(sorbent, sorbent.calcium_ratio)
+    burn(plant)
+    plant.air.excess = plant.air.asked_excess
+
+
+@kernel
+def carbon_in_residue(fly_ash_share: float, in_fly_ash: float, in_bottom_ash: float) -> float:
+    return fly_ash_share * in_fly_ash + (1 - fly_ash_share) * in_bottom_ash
+
+
+@kernel
+def burn(plant: Plant) -> None:
+    """Find the products and the heat, from the ash, burn-out and capture in `plant.firing`."""
+    inputs, firing, fans = plant.inputs, plant.firing, plant.air
+    fuel, operating, fly = inputs.fuel, inputs.operating, firing.fly_ash_share
+    firing.carbon_in_residue = carbon_in_residue(
+        fly, firing.carbon_in_fly_ash, inputs.combustion.carbon_in_bottom_ash
+    )
+    dosing = dosing_of(plant)
+    reaction = stoichiometry.react(fuel, dosing, firing.carbon_in_residue)
+    firing.sorbent_ratio = dosing.mass
+    firing.fly_ash, firing.bottom_ash = fly * reaction.residue, (1 - fly) * reaction.residue
+    firing.stoichiometric_air = reaction.stoichiometric_air * (1 + operating.humidity)
+    if is_given(operating.o2):
+        fans.asked_excess = stoichiometry.excess_air_from_o2(reaction, operating.o2, firing.co)
+        fans.asked_excess = max(fans.asked_excess, 1.0)
+
+    excess_air = max(fans.excess, fans.asked_excess)  # the least air flows may have raised it
+    co = firing.co * stoichiometry.dry_gas(reaction, excess_air, firing.co)
+    products = plant.gases[PRODUCTS]
+    stoichiometry.fill_products(products, fuel, dosing, reaction, operating.humidity, co)
+    gas.add_species(products, grid.ASH, firing.fly_ash)
+    firing.released_heat = (
+        fuel.lhv
+        - reaction.unburnt_carbon * constants.CARBON_HEAT
+        - co * constants.M_CO * constants.CO_HEAT
+        + stoichiometry.sorbent_heat(dosing, reaction)
+    )
+    ambient = operating.ambient_temperature
+    firing.feed_heat = (
+        solids.fuel_enthalpy(ambient, fuel.ash, fuel.moisture, fuel.volatiles)
+        + dosing.mass * solids.sorbent_enthalpy(ambient, dosing.moisture)
+        + dosing.sand * gas.species_enthalpy(grid.ASH, ambient)
+    )
+
+
+@kernel
+def recycle(plant: Plant) -> float:
+    """The recirculated gas is made of the same things as the fresh gas at its tap. Returns kg/s."""
+    firing, fans = plant.firing, plant.air
+    fans.recycled_fuel = firing.fuel_flow * fans.recycled_ratio
+    spare_air = (fans.excess - 1 + fans.recycled_leakage) * firing.stoichiometric_air
+    fans.recycled_air = fans.recycled_fuel * spare_air
+    return float(fans.recycled_fuel * plant.gases[PRODUCTS, grid.MASS] + fans.recycled_air)
+
+
+@kernel
+def supply_air(plant: Plant, least_primary: float, least_secondary: float) -> None:
+    """Give the air that is asked for, or more if the grid needs it.
+
+    Recirculated gas counts towards the grid's least flow. More primary air is taken from the
+    secondary air as long as that can spare it, and then raises the excess air.
+    """
+    fans, leakage = plant.air, plant.units[0].leakage
+    stoichiometric = plant.firing.fuel_flow * plant.firing.stoichiometric_air
+    fans.excess = fans.asked_excess
+    asked = (fans.excess - leakage) * stoichiometric
+    recycled, stated = recycle(plant), plant.inputs.operating.primary_air_flow
+    if is_given(stated):
+        primary, extra = stated, max(stated - asked, 0.0)
+    else:
+        primary = max(fans.asked_share * asked, least_primary - recycled)
+        secondary = min((1 - fans.asked_share) * asked, least_secondary)
+        extra = max(primary + secondary - asked, 0.0) / (1 + fans.recycled_ratio)
+        primary -= extra * fans.recycled_ratio  # that much of the extra air comes round again
+    fans.flow, fans.primary_flow = asked + extra, primary
+    fans.primary_share = primary / fans.flow
+    fans.excess += extra / stoichiometric
+    recycle(plant)
+
+
+@kernel
+def fill_flue_gas(plant: Plant, flow: gas.Mixture) -> None:
+    """The gas that the fuel makes, at the furnace's excess air, with any that is recirculated."""
+    firing, air = plant.firing, plant.air
+    spare_air = (air.excess - 1) * firing.stoichiometric_air
+    gas.assign(flow, plant.gases[PRODUCTS], firing.fuel_flow + air.recycled_fuel)
+    gas.add(flow, plant.gases[MOIST_AIR], firing.fuel_flow * spare_air + air.recycled_air)

@@ -1,0 +1,37 @@
+"""The measured point about which the trends run."""
+
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.schema import Table, option, quantity
+from cfbsim.base.units import EMISSION, NUMBER, TEMPERATURE
+from cfbsim.combustion.fuel import Fuel
+from cfbsim.combustion.trends import Trends
+from cfbsim.plant import operating
+
+
+class MeasuredPoint(Table):
+    fuel: Fuel = option("What was burnt, as `[reference.fuel]` with the keys of `[fuel]`")
+    fuel_flow: float = quantity(*operating.FUEL_FLOW, "Its flow", required=True)
+    bed_temperature: float = quantity(
+        TEMPERATURE, "600 degC", "1100 degC", "The mean of the bed", required=True
+    )
+    excess_air: float = quantity(NUMBER, 1.05, 3, "Air ratio at the furnace exit", required=True)
+    calcium_ratio: float = quantity(NUMBER, 0, 10, "Ca/S; 0 for no limestone", required=True)
+    primary_air_share: float = quantity(*operating.PRIMARY_SHARE, "Of the fans' air", "55 %")
+    bed_pressure_drop: float | None = quantity(
+        *operating.BED_PRESSURE_DROP, "By default that of [operating]"
+    )
+    nox: float | None = quantity(
+        EMISSION, "1 mg/Nm3", "3000 mg/Nm3", "As NO2, before any SNCR, at the reference O2"
+    )
+    n2o: float | None = quantity(EMISSION, "0.1 mg/Nm3", "2000 mg/Nm3", "At the reference O2")
+
+
+class Reference(Trends, MeasuredPoint):
+    """The test in which `[combustion]` and any `sorbent.capture` were measured.
+
+    With it, carbon in fly ash, CO, sulfur capture, NOx and N2O follow the furnace and the fuel.
+    """
+
+    def check(self) -> None:
+        if (self.nox or self.n2o) and not self.fuel.as_received.nitrogen:
+            raise KeyProblem("fuel.N", "is 0, but nox and n2o follow the fuel's nitrogen. Give it.")

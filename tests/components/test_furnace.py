@@ -1,0 +1,290 @@
+"""The furnace away from its fitted points. The windows are engineering judgement."""
+
+import numpy as np
+import pytest
+
+import cfbsim
+from tests.support import as_stated, assert_conserves, assert_second_law, at_load, shipped
+
+COAL_BOILERS = ["zhundong_100", "industrial_75", "reheat_440", "external_exchanger_1025"]
+BOILERS = [*COAL_BOILERS, "biomass_130"]
+WOOD = shipped("biomass_130").document.data["fuel"]
+EFFICIENCY = "efficiency.asme_ptc4.lhv.fuel_pct"
+
+
+def solve(name, values=None, load=100):
+    return cfbsim.solve(at_load(shipped(name), load, values))
+
+
+def along(name, key, values, column, fixed=None):
+    table = cfbsim.sweep(shipped(name).with_values(fixed or {}), vary={key: values}).table
+    return table[column].to_numpy()
+
+
+def fly_ash_share(result):
+    return result.solids.fly_ash_kg_s / (result.solids.fly_ash_kg_s + result.solids.bottom_ash_kg_s)
+
+
+@pytest.mark.parametrize("name", BOILERS)
+def test_at_low_load_the_bed_does_not_warm_and_the_efficiency_falls(name):
+    table = cfbsim.sweep(shipped(name), load=[90, *range(60, 29, -1)]).table
+    assert set(table["status"]) == {"ok"}
+    assert table["furnace.bed_C"][1:].max() < table["furnace.bed_C"][1] + 10
+    assert 0.5 < table[EFFICIENCY][0] - table[EFFICIENCY][-1] < 6
+    assert not table["flag.defluidization"].any()
+
+
+@pytest.mark.parametrize("name", BOILERS)
+def test_more_primary_air_cools_an_uncontrolled_bed(name):
+    free = {"controls.bed": None, "external_superheater.setting": 35} if "external" in name else {}
+    beds = along(name, "operating.primary_air_share", [50, 65], "furnace.bed_C", free)
+    assert 3 < beds[0] - beds[1] < 60
+
+
+@pytest.mark.parametrize("name", BOILERS)
+def test_efficiency_is_best_at_a_moderate_excess_air(name):
+    ratios = np.arange(1.04, 1.6, 0.005)
+    efficiencies = along(name, "operating.excess_air", ratios.tolist(), EFFICIENCY)
+    assert 1.08 < ratios[np.nanargmax(efficiencies)] < 1.4
+
+
+@pytest.mark.parametrize("name", BOILERS)
+def test_the_default_zones_are_within_3_k_of_twenty(name):
+    assert shipped(name).components["furnace"].zones is None
+    few, many = (
+        cfbsim.sweep(
+            shipped(name).with_values({"furnace.zones": zones}), load="30:100:5"
+        ).table.select("^.*_C$")
+        for zones in (None, 20)
+    )
+    assert 0 < np.abs(few.to_numpy() - many.to_numpy()).max() < 3
+
+
+@pytest.mark.parametrize("name", BOILERS)
+@pytest.mark.parametrize("load", [30, 100])
+def test_wood_is_burnt_on_sand_and_all_is_conserved(name, load):
+    result = solve(name, {"fuel": WOOD}, load)
+    assert result.components["furnace"].bed_C < 900
+    assert result.solids.make_up_kg_s > 0
+    assert_conserves(result)
+    assert_second_law(result)
+    heat = result.efficiency
+    assert heat.asme_ptc4.lhv.fuel_pct == pytest.approx(heat.input_output.lhv_pct, abs=0.02)
+
+
+@pytest.mark.parametrize("name", COAL_BOILERS)
+def test_at_the_reference_the_stated_values_come_back(name):
+    result, case = solve(name), shipped(name)
+    stated = case.combustion
+    assert fly_ash_share(result) == pytest.approx(stated.fly_ash_share, abs=0.012)
+    assert result.combustion.carbon_in_fly_ash_pct / 100 == pytest.approx(
+        stated.carbon_in_fly_ash, rel=0.04
+    )
+    assert result.combustion.co_ppm / 1e6 == pytest.approx(stated.co, rel=0.04)
+    assert result.emissions.nox_mg_Nm3 / 1e6 == pytest.approx(case.reference.nox, rel=0.04)
+    assert result.solids.make_up_kg_s == 0
+
+
+def test_the_bed_pressure_drop_alone_anchors_the_cyclone_at_rating():
+    result = solve("reheat_440", {"reference": None})
+    assert fly_ash_share(result) == pytest.approx(0.46, abs=0.01)
+    assert result.combustion.carbon_in_fly_ash_pct == pytest.approx(5.77)
+    assert result.emissions.nox_mg_Nm3 is None
+
+
+def test_the_inventory_weighs_what_the_pressure_drop_says():
+    result = solve("reheat_440")
+    assert result.solids.inventory_t * 1000 * 9.80665 / 104 == pytest.approx(7500)
+    bottoms = [0, *(zone.top_m for zone in result.furnace_zones)]
+    heads = [
+        9.80665 * z.density_kg_m3 * (z.top_m - bottoms[n])
+        for n, z in enumerate(result.furnace_zones)
+    ]
+    assert sum(heads) == pytest.approx(7500)
+    assert sum(heads[1:]) == pytest.approx(result.components["furnace"].upper_pressure_drop_Pa)
+
+
+def test_a_deeper_bed_is_cooler():
+    beds = along("reheat_440", "operating.bed_pressure_drop", "5,9 kPa", "furnace.bed_C")
+    assert 3 < beds[0] - beds[1] < 80
+
+
+def test_volatiles_at_least_halve_the_carbon_in_fly_ash():
+    carbon = along("reheat_440", "fuel.volatiles_daf", [9, 42], "combustion.carbon_in_fly_ash_pct")
+    assert carbon[1] < carbon[0] / 2
+
+
+@pytest.mark.parametrize(
+    ("key", "values"), [("fuel.volatiles_daf", [20, 60]), ("fuel.moisture", [5, 30])]
+)
+def test_volatiles_and_moisture_move_heat_up_from_the_bed(key, values):
+    gaps = along("reheat_440", key, values, "furnace.bed_C") - along(
+        "reheat_440", key, values, "furnace.gas_out_C"
+    )
+    assert gaps[1] < gaps[0] - 3
+
+
+def test_a_fuel_without_its_volatiles_gets_an_estimate_near_the_measured_one():
+    for name, measured in (("zhundong_design", 0.3119), ("zhundong_100", 0.3321)):
+        result = solve(name, {"fuel.volatiles_daf": None})
+        assert result.case.fuel.as_received.volatiles == pytest.approx(measured, abs=0.1)
+        assert any("is estimated at" in warning for warning in result.warnings)
+
+
+def test_a_hot_bed_captures_less_sulfur_and_makes_more_nox_and_less_n2o():
+    usual, hot = solve("reheat_440"), solve("reheat_440", {"furnace.factor": 0.6})
+    assert usual.limestone.sulfur_capture_pct == pytest.approx(87, abs=0.1)
+    assert hot.limestone.sulfur_capture_pct < usual.limestone.sulfur_capture_pct - 3
+    assert hot.emissions.nox_mg_Nm3 > usual.emissions.nox_mg_Nm3
+    assert hot.emissions.n2o_mg_Nm3 < usual.emissions.n2o_mg_Nm3
+
+
+def test_the_ashs_own_lime_captures_sulfur():
+    own = solve("zhundong_100", {"sorbent": None})
+    assert own.limestone.flow_kg_s == 0
+    assert 50 < own.limestone.sulfur_capture_pct < 95
+    assert_conserves(own)
+    assert_second_law(own)
+    assert (
+        solve(
+            "zhundong_100", {"sorbent": None, "fuel.ash_analysis": None}
+        ).limestone.sulfur_capture_pct
+        == 0
+    )
+
+
+def test_emissions_are_the_stacks_sulfur_in_dry_gas_at_the_reference_o2():
+    result = solve("industrial_75", {"combustion.reference_o2": 9})
+    stack = next(s for s in result.streams if (s.name, s.target) == ("flue gas", "outside"))
+    dry = 22.414 * (sum(stack.species_kmol_s.values()) - stack.species_kmol_s.H2O)
+    diluted = dry * (21 - result.exit_gas.o2_dry_pct) / (21 - 9)
+    so2 = 1e6 * result.fuel_kg_s * 0.007 * 64.058 / 32.06
+    assert result.emissions.so2_mg_Nm3 == pytest.approx(so2 / diluted, rel=1e-4)
+
+
+def test_less_air_is_charged_for_its_burn_out():
+    def saving(case):
+        lean = case.with_values({"operating.excess_air": 1.16})
+        return cfbsim.solve(lean).remedies.less_excess_air.fuel_saved_pct
+
+    assert saving(shipped("industrial_75")) < 0 < saving(as_stated(shipped("industrial_75")))
+
+
+def test_the_least_primary_air_raises_the_excess_air_unless_recirculated_gas_meets_it():
+    least = shipped("industrial_75").components["furnace"].least_primary_air
+    assert least == pytest.approx(26000 * 1.293 / 3600, rel=1e-3)
+    excess = []
+    for share in (0, 10, 25):
+        values = {"recirculation.setting": share, "operating.excess_air": 1.42}
+        result = solve("industrial_75", values, load=30)
+        back = next(
+            s for s in result.streams if (s.source, s.target) == ("recirculation", "furnace")
+        )
+        assert result.air.primary_kg_s + back.mass_kg_s - back.ash_kg_s == pytest.approx(least)
+        assert any("raises the excess air" in w for w in result.warnings) == (share < 25)
+        excess.append(result.air.excess_air)
+    assert excess[0] > excess[1] > excess[2] == pytest.approx(1.42)
+
+
+def test_a_stated_primary_air_flow_is_kept():
+    result = solve("reheat_440", {"operating.primary_air_flow": "270 t/h"})
+    assert (result.air.primary_kg_s, result.air.excess_air) == pytest.approx((75, 1.203))
+    assert_conserves(result)
+
+
+def test_a_lining_governs_its_walls():
+    lining = {"furnace.lining_thickness": "100 mm", "furnace.lining_conductivity": "1 W/(m K)"}
+    result = solve("reheat_440", lining | {"furnace.area": "0.1 m2", "panels.area": "2000 m2"})
+    assert 9.5 < result.components["furnace"].k_W_m2K < 10
+
+
+def test_the_biomass_bed_hardly_feels_its_ash():
+    beds = along("biomass_130", "fuel.ash", "0.3:3:0.3", "furnace.bed_C")
+    assert 750 < beds.min() < beds.max() < min(900, beds.min() + 25)
+
+
+def test_straw_trips_both_screens_and_wood_neither():
+    straw = {
+        "fuel.Cl": 0.25,
+        "fuel.ash": 3.6,
+        "fuel.O": 22.33,
+        "fuel.ash_analysis": {"K2O": 20, "Na2O": 1, "Fe2O3": 0.7},
+    }
+    for values, is_flagged in (({}, False), (straw, True)):
+        warnings = " ".join(solve("biomass_130", values).warnings)
+        assert ("agglomerate" in warnings, "corrode" in warnings) == (is_flagged, is_flagged)
+
+
+def test_a_datasheets_k_follows_the_gas_in_a_bank_and_the_solids_in_the_furnace():
+    rated = solve("industrial_75").components
+    more = solve("industrial_75", {"operating.excess_air": 1.6}).components
+    ratio = more["economizer"].gas_kg_s / rated["economizer"].gas_kg_s
+    assert more["economizer"].k_W_m2K == pytest.approx(rated["economizer"].k_W_m2K * ratio**0.6)
+    assert rated["furnace"].k_W_m2K == pytest.approx(135, rel=0.01)
+    denser = more["furnace"].density_kg_m3 / rated["furnace"].density_kg_m3
+    assert more["furnace"].k_W_m2K / rated["furnace"].k_W_m2K == pytest.approx(
+        denser**0.3, rel=0.03
+    )
+
+
+def test_the_upper_pressure_drop_calibrates_the_particle_size():
+    truth = solve("reheat_440", {"furnace.particle_size": "0.25 mm"}).components["furnace"]
+    reading = {"value": f"{truth.upper_pressure_drop_Pa} Pa", "uncertainty": "10 Pa"}
+    values = {
+        "measured.furnace.upper_pressure_drop": reading,
+        "calibration.free": ["furnace.particle_size"],
+    }
+    fit = cfbsim.calibrate(shipped("reheat_440").with_values(values))
+    assert fit.parameters["furnace.particle_size"].value == pytest.approx(0.25e-3, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "load", "cause", "remedy"),
+    [
+        ("biomass_130", {"make_up": None, "fuel.ash": 0.1, "fuel.O": 26.07}, 100, "cannot be held", "[make_up]"),
+        ("biomass_130", {"make_up.maximum": "0.01 t/h"}, 100, "cannot be held", "its maximum"),
+        ("reheat_440", {"furnace.particle_size": "0.9 mm"}, 50, "too slow to lift", "particle_size"),
+        ("industrial_75", {"operating.excess_air": 1.0}, 100, "would go out", "more air"),
+        ("biomass_130", {"furnace.factor": 4}, 10, "below 450 °C", "raise the load"),
+    ],
+)  # fmt: skip
+def test_a_bed_that_cannot_be_held_lifted_or_kept_alight(name, values, load, cause, remedy):
+    with pytest.raises(cfbsim.NoSolutionError) as raised:
+        solve(name, values, load)
+    assert raised.value.component == "furnace"
+    assert cause in raised.value.reason
+    assert remedy in raised.value.reason
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "load", "warning"),
+    [
+        ("industrial_75", {"economizer.reference_gas_flow": None}, 100, "economizer.reference_gas_flow"),
+        ("industrial_75", {"furnace.reference_density": None}, 100, "furnace.reference_density"),
+        ("reheat_440", {"furnace.least_primary_air": None}, 40, "needs least_primary_air"),
+        ("reheat_440", {"cyclone.efficiency": 99.5}, 100, "efficiency has no effect"),
+        ("reheat_440", {"operating.bed_pressure_drop": None}, 100, "make_up has no effect"),
+        ("reheat_440", {"economizer.tubes": 30000}, 100, "economizer: the Reynolds number in the tubes"),
+        ("reheat_440", {"primary_air_heater.tubes": 90000}, 100, "heater: the Reynolds number in the tubes"),
+        ("reheat_440", {"economizer.arrangement": "staggered", "economizer.transverse_pitch": "35 mm"}, 100, "gaps between the tubes"),
+        ("reheat_440", {}, 30, "bed temperature for sulfur capture"),
+        ("external_exchanger_1025", {"furnace.particle_size": "0.09 mm"}, 100, "external_reheater: the particle size"),
+    ],
+)  # fmt: skip
+def test_a_missing_input_or_a_correlation_out_of_range_is_named(name, values, load, warning):
+    assert not any(warning in found for found in solve(name).warnings)
+    assert any(warning in found for found in solve(name, values, load).warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "message"),
+    [
+        ("pc_backpass", {"operating.bed_pressure_drop": "8 kPa"}, "needs a furnace"),
+        ("reheat_440", {"reference.fuel": None}, "reference.fuel is missing"),
+        ("reheat_440", {"reference.calcium_ratio": 0}, "had no lime"),
+        ("industrial_75", {"furnace.reference_gas_flow": "100 t/h"}, "cannot go with"),
+    ],
+)
+def test_keys_that_contradict_each_other_are_refused(name, values, message):
+    with pytest.raises(cfbsim.InputError, match=message):
+        shipped(name).with_values(values)
