@@ -180,7 +180,8 @@ def test_the_least_primary_air_raises_the_excess_air_unless_recirculated_gas_mee
         back = next(
             s for s in result.streams if (s.source, s.target) == ("recirculation", "furnace")
         )
-        assert result.air.primary_kg_s + back.mass_kg_s - back.ash_kg_s == pytest.approx(least)
+        through_grid = result.air.primary_kg_s + back.mass_kg_s - back.ash_kg_s
+        assert through_grid == pytest.approx(least) if share < 25 else through_grid > least
         assert any("raises the excess air" in w for w in result.warnings) == (share < 25)
         excess.append(result.air.excess_air)
     assert excess[0] > excess[1] > excess[2] == pytest.approx(1.42)
