@@ -12,8 +12,10 @@ from cfbsim.plant.state import Plant
 from cfbsim.solver.approximation import one_pass
 from cfbsim.solver.records import Unknown
 
-# The work array has these rows, and then the inverse Jacobian.
-STATE, RESIDUAL, _STEP, _CHANGE, _MISS, _ROW, WORK_ROWS = range(7)
+# The work array has these rows, then a batch's trail of solutions, and then the inverse Jacobian.
+STATE, RESIDUAL, _STEP, _CHANGE, _MISS, _ROW, TRAIL = range(7)
+TRAIL_ROWS = 6
+WORK_ROWS = TRAIL + TRAIL_ROWS
 
 _PLAIN_PASSES = 3  # from a cold start, before the residuals are worth learning from
 _PATIENCE = 16  # passes in which the residual does not halve
@@ -64,6 +66,14 @@ def _step(unknowns: Sequence[Unknown], work: Vector) -> None:
         old = work[STATE, i]
         new = clip(old + work[_STEP, i] * _LONGEST_STEP / longest, unknown.low, unknown.high)
         work[STATE, i], work[_STEP, i] = new, new - old
+
+
+@kernel
+def polish(work: Vector) -> None:
+    """Take the step that follows the last pass, with no pass to check it."""
+    _apply_inverse(work, RESIDUAL, _STEP)
+    for i in range(work.shape[1]):
+        work[STATE, i] += work[_STEP, i]
 
 
 @kernel

@@ -8,6 +8,7 @@ from cfbsim.base.compiled import Indices, Vector, entry
 from cfbsim.plant.point import Point
 from cfbsim.plant.state import Plant
 from cfbsim.solver import diagnosis
+from cfbsim.solver.extrapolation import extend_trail, extrapolate, keeps_stride
 from cfbsim.solver.iteration import WORK_ROWS, converge
 from cfbsim.solver.layout import Arrays
 from cfbsim.solver.preparation import prepare
@@ -66,7 +67,14 @@ def solve_points(
         gases=gases,
     )
     solving = plant.solving
+    in_line = 0  # solutions just before this row that are evenly spaced with it
     for row in range(len(inputs)):
+        if row and not is_cold:
+            extend_trail(work)
+            in_line = in_line + 1 if keeps_stride(inputs, row) else 1
+            extrapolate(unknowns, work, in_line)
+        else:
+            in_line = 0
         while True:
             if is_cold:
                 for slot in range(len(base)):
