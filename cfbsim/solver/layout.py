@@ -1,6 +1,5 @@
 """Packs a case into one buffer of numbers, and knows where each key and result lies in it."""
 
-import math
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 
 from cfbsim.base.compiled import Indices, Vector
 from cfbsim.base.schema import Table, or_nan
+from cfbsim.base.units import Gauge
 from cfbsim.case.case import POINT_TABLES, TABLES, Case
 from cfbsim.case.controls import OUTLETS, Regulator
 from cfbsim.case.graph import Graph
@@ -123,8 +123,11 @@ class Layout:
 
     def pack(self, case: Case) -> Vector:
         buffer = self._template.copy()
+        values: list[float | None] = []
         for name in POINT_TABLES:
-            _pack_table(buffer, case, TABLES[name], getattr(case, name), (name,))
+            _gather(values, TABLES[name], getattr(case, name))
+        # Numpy stores None as NaN.
+        buffer[_TABLE_SLOTS] = [case.absolute(x) if type(x) is Gauge else x for x in values]
         buffer[_input_slots(("fuel",), Analysis._fields)] = case.fuel.as_received
         if case.reference:
             tested = case.reference.fuel.as_received
@@ -253,12 +256,20 @@ def _input_slots(table: Key, names: tuple[str, ...]) -> Indices:
     return np.array([offset(POINT, "inputs", *table, name) for name in names], np.int64)
 
 
-def _pack_table(
-    buffer: Vector, case: Case, schema: type[Table], table: Table | None, key: Key
-) -> None:
-    given, names = vars(table) if table else {}, tuple(schema.quantities())
-    buffer[_input_slots(key, names)] = [
-        math.nan if (value := given.get(name)) is None else case.absolute(value) for name in names
-    ]
+def _table_slots(schema: type[Table], key: Key) -> Iterator[int]:
+    yield from _input_slots(key, tuple(schema.quantities()))
     for name, inner in nested_tables(schema).items():
-        _pack_table(buffer, case, inner, given.get(name), (*key, name))
+        yield from _table_slots(inner, (*key, name))
+
+
+def _gather(values: list[float | None], schema: type[Table], table: Table | None) -> None:
+    """Append a table's numbers, in the order of `_table_slots`."""
+    given = vars(table) if table else {}
+    values += map(given.get, schema.quantities())
+    for name, inner in nested_tables(schema).items():
+        _gather(values, inner, given.get(name))
+
+
+_TABLE_SLOTS = np.array(
+    [slot for name in POINT_TABLES for slot in _table_slots(TABLES[name], (name,))]
+)
