@@ -115,6 +115,9 @@ def converge(
     best, stale = math.inf, 0
     for passes in range(1, most_passes + 1):
         solving.residual, solving.passes = _evaluate(plant, unknowns, work), passes
+        can_learn = passes > (_PLAIN_PASSES if is_cold else 1)
+        if solving.residual <= tolerance and can_learn:
+            _learn(work)  # for a batch's next point, which may take only one step
         if solving.residual <= tolerance or solving.residual == math.inf or passes == most_passes:
             return
         stale = 0 if solving.residual < best / 2 else stale + 1
@@ -122,7 +125,7 @@ def converge(
         if solving.residual > 100 * best or stale > _PATIENCE:
             _forget(work)
             best, stale = math.inf, 0
-        elif passes > (_PLAIN_PASSES if is_cold else 1):
+        elif can_learn:
             _learn(work)
         best = solving.residual if stale == 0 else best
         _step(unknowns, work)
