@@ -38,7 +38,16 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Let compiled code call `function`."""
-    register_jitable(**_OPTIONS)(function)
+    register_jitable(forceinline=False, **_OPTIONS)(function)  # else it is inherited
+    return function
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that is always copied into its callers, where a profile showed that this pays.
+
+    A call passes a `Plant` as some sixty words, and hides which arrays are constant or distinct.
+    """
+    register_jitable(forceinline=True, **_OPTIONS)(function)
     return function
 
 

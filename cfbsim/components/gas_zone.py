@@ -1,6 +1,6 @@
 """What all zones of the back pass share: gas comes in, cools on the surfaces, and takes in air."""
 
-from cfbsim.base.compiled import kernel
+from cfbsim.base.compiled import inlined, kernel
 from cfbsim.components.surface import (
     SurfaceState,
     correction,
@@ -23,7 +23,7 @@ def take_gas(plant: Plant, unit: Unit) -> None:
     unit.gas_in = plant.units[unit.upstream].gas_out
 
 
-@kernel
+@inlined
 def cool(plant: Plant, host: SurfaceState) -> float:
     """Take the zone's present duties out of its gas. Returns the enthalpy that is left."""
     flow = plant.gases[host.index]
@@ -34,7 +34,7 @@ def cool(plant: Plant, host: SurfaceState) -> float:
     return left
 
 
-@kernel
+@inlined
 def enter(plant: Plant, host: SurfaceState) -> float:
     """Bring the gas into a zone. Returns its mean temperature, going by the last pass."""
     take_gas(plant, host)

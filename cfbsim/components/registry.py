@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cfbsim.base.compiled import kernel
+from cfbsim.base.compiled import inlined
 from cfbsim.components import (
     air_heater,
     ash_cooler,
@@ -51,7 +51,7 @@ def _dispatch(name: str, steps: list[Step | None]) -> Step:
     )
     scope["__name__"] = __name__
     exec(f"def {name}(plant, unit):\n{''.join(branches)}", scope)
-    dispatch: Step = kernel(scope[name])
+    dispatch: Step = inlined(scope[name])
     return dispatch
 
 

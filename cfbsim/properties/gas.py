@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from cfbsim.base import constants
-from cfbsim.base.compiled import Vector, clip, kernel
+from cfbsim.base.compiled import Vector, clip, inlined, kernel
 from cfbsim.base.constants import GAS_CONSTANT, REFERENCE_TEMPERATURE
 from cfbsim.properties import grid
 from cfbsim.properties.tables import SPECIES
@@ -29,24 +29,24 @@ def clear(mixture: Mixture) -> None:
         mixture[entry] = 0.0
 
 
-@kernel
+@inlined
 def add(mixture: Mixture, other: Mixture, amount: float) -> None:
     for entry in range(grid.MIXTURE_SIZE):
         mixture[entry] += amount * other[entry]
 
 
-@kernel
+@inlined
 def assign(mixture: Mixture, other: Mixture, amount: float) -> None:
     for entry in range(grid.MIXTURE_SIZE):
         mixture[entry] = amount * other[entry]
 
 
-@kernel
+@inlined
 def add_species(mixture: Mixture, species: int, amount: float) -> None:
     add(mixture, SPECIES[species], amount)
 
 
-@kernel
+@inlined
 def add_air(mixture: Mixture, dry_mass: float, humidity: float) -> None:
     moles = dry_mass / constants.M_AIR
     add_species(mixture, grid.N2, moles * constants.AIR_N2)
@@ -80,7 +80,7 @@ def heat_capacity(mixture: Mixture, temperature: float) -> float:
     return value
 
 
-@kernel
+@inlined
 def mean_heat_capacity(mixture: Mixture, first: float, second: float) -> float:
     if abs(first - second) < 0.01:
         return heat_capacity(mixture, (first + second) / 2)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from cfbsim.base.compiled import clip, kernel
+from cfbsim.base.compiled import clip, inlined, kernel
 from cfbsim.properties import grid
 from cfbsim.properties.grid import LIQUID, VAPOUR
 from cfbsim.properties.tables import WATER
@@ -41,7 +41,7 @@ def _node(row: int, weights: Weights, phase: int, name: int, column: int) -> flo
     return value
 
 
-@kernel
+@inlined
 def _look_up(at: Isobar, phase: int, name: int, share: float) -> float:
     """A property at `share` of the way from saturation to the far end of the table."""
     last = grid.COLUMNS - 1
@@ -56,7 +56,7 @@ def _look_up(at: Isobar, phase: int, name: int, share: float) -> float:
     return value
 
 
-@kernel
+@inlined
 def isobar(pressure: float) -> Isobar:
     inside = clip(pressure, grid.LOWEST_PRESSURE, grid.HIGHEST_PRESSURE)
     row, weights = _stencil((grid.stretched(inside) - grid.FIRST_ROW) / grid.ROW_STEP, grid.ROWS)
