@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from cfbsim.studies.field_test.evaluation import Evaluation, efficiency
     from cfbsim.studies.field_test.schema import FieldTest, load_test
     from cfbsim.studies.monitoring.monitor import Monitoring, monitor
+    from cfbsim.studies.reconciliation.reconciliation import Reconciliation, reconcile
     from cfbsim.studies.sizing.sizing import Sizing, size
     from cfbsim.studies.sweep.sweep import Sweep, sweep
 
@@ -32,6 +33,7 @@ _HOMES = {
     "case.examples": ("init",),
     "studies.monitoring.monitor": ("Monitoring", "monitor"),
     "case.writing": ("show",),
+    "studies.reconciliation.reconciliation": ("Reconciliation", "reconcile"),
     "results.result": ("Result", "solve"),
     "studies.sizing.sizing": ("Sizing", "size"),
     "reports.saving": ("save",),
@@ -46,6 +48,7 @@ __all__ = [
     "InputError",
     "Monitoring",
     "NoSolutionError",
+    "Reconciliation",
     "Result",
     "Sizing",
     "Sweep",
@@ -56,6 +59,7 @@ __all__ = [
     "load_case",
     "load_test",
     "monitor",
+    "reconcile",
     "save",
     "show",
     "size",

@@ -14,6 +14,7 @@ _SUFFIXES = {
     "_MPa": (units.PRESSURE, "MPa(a)"),
     "_kPa": (units.BAROMETRIC, "kPa"),
     "_Pa": (units.DRAUGHT, "Pa"),
+    "_min": (units.DURATION, "min"),
     "_t": (units.MASS, "t"),
     "_mg_Nm3": (units.EMISSION, "mg/Nm3"),
     "_bar": (units.PRESSURE_DIFFERENCE, "bar"),

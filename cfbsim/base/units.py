@@ -146,6 +146,9 @@ POWER = Kind("power", "MW", "MBtu/hr", 2, {
     "MW": 1e6, "kW": 1e3, "W": 1.0, "GJ/h": 1e9 / HOUR,
     "MBtu/hr|MMBtu/hr|MMBtu/h": 1e6 * BTU / HOUR,
 })  # fmt: skip
+DURATION = Kind(
+    "duration", "min", "min", 0, {"min|minutes|分钟": 60.0, "h|hr|hours|小时": HOUR, "s": 1.0}
+)
 LENGTH = Kind("length", "m", "ft", 3, {
     "m": 1.0, "cm": 0.01, "mm": 1e-3, "um|μm|micron": 1e-6, "ft": FOOT, "in|inch": INCH,
 })  # fmt: skip
@@ -163,6 +166,11 @@ COEFFICIENT = Kind("heat-transfer coefficient", "W/(m2 K)", "Btu/(hr ft2 degF)",
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d[\d.,_' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)(.*)", re.ASCII)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[_' ](?=\d{3}(?!\d))")
+
+
+def difference_of(kind: Kind) -> Kind:
+    """The kind of a difference between two values."""
+    return {TEMPERATURE: TEMPERATURE_DIFFERENCE, PRESSURE: PRESSURE_DIFFERENCE}.get(kind, kind)
 
 
 def plain(text: str) -> str:

@@ -15,6 +15,7 @@ from cfbsim.case.graph import Graph, Paths, connect
 from cfbsim.case.limits import Limits
 from cfbsim.case.sensors import Reading, find_sensor, read_reading
 from cfbsim.case.steam import check_outlet
+from cfbsim.case.uncertainty import Uncertainty
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.sorbent import Sorbent
 from cfbsim.components.base import Component
@@ -38,6 +39,7 @@ TABLES: dict[str, type[Table]] = {
     "reference": Reference,
     "make_up": MakeUp,
     "limits": Limits,
+    "uncertainty": Uncertainty,
     "paths": Paths,
     "calibration": CalibrationSettings,
     "calibrated": Calibrated,
@@ -60,7 +62,8 @@ RULES = Rules(
 )
 # A table that is added later reserves no name, since a stored case may use it for a component.
 _RESERVED_NAMES = {*TOP_KEYS, "steam", "reheat", "efficiency", "exergy", "outside"} - {
-    *OPTIONAL_TABLES
+    *OPTIONAL_TABLES,
+    "uncertainty",
 }
 
 
@@ -78,6 +81,7 @@ class Case:
     reference: Reference | None
     make_up: MakeUp | None
     limits: Limits
+    uncertainty: Uncertainty
     paths: Paths
     calibration: CalibrationSettings
     calibrated: Calibrated

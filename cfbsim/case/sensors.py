@@ -54,7 +54,14 @@ def list_sensors(
     components: Mapping[str, Component], path_of: Mapping[str, str]
 ) -> Iterator[tuple[str, Sensor]]:
     """Each sensor under each of its names."""
-    whole = [("fuel.flow", MASS_FLOW, "firing.fuel_flow")]
+    whole = [
+        ("fuel.flow", MASS_FLOW, "firing.fuel_flow"),
+        ("steam.flow", MASS_FLOW, "water.steam.flow"),
+        ("feedwater.flow", MASS_FLOW, "water.feed.flow"),
+        ("feedwater.temperature", TEMPERATURE, "water.feed.temperature"),
+        ("air.flow", MASS_FLOW, "air.flow"),
+        ("exit_gas.o2", PERCENT, "accounts.exit_o2"),
+    ]
     for path, end, spray in (("steam", "steam", "spray"), ("reheat", "hot_reheat", "reheat_spray")):
         if path in path_of.values():
             whole.append((f"{path}.temperature", TEMPERATURE, f"water.{end}.temperature"))
@@ -85,6 +92,10 @@ def usual_uncertainty(sensor: Sensor, reading: float, rated_flow: float) -> floa
     """One σ of a plant's own instrument. Gas is stratified, so its readings are worse."""
     if sensor.kind is TEMPERATURE:
         return 4.0 if sensor.field in ("bed", "gas_in", "gas_out") else 2.0
+    if sensor.name in ("steam.flow", "feedwater.flow"):
+        return 0.01 * reading
+    if sensor.name == "exit_gas.o2":
+        return 0.003
     if sensor.kind is DRAUGHT:
         return max(0.1 * reading, 30.0)
     return 0.03 if sensor.kind is PERCENT else max(0.03 * reading, 0.002 * rated_flow)

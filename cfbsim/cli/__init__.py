@@ -9,7 +9,7 @@ import typer
 
 from cfbsim.base.errors import InputError, NoSolutionError
 from cfbsim.base.version import __version__
-from cfbsim.cli import calibrate, efficiency, init, monitor, run, show, size, sweep
+from cfbsim.cli import calibrate, efficiency, init, monitor, reconcile, run, show, size, sweep
 
 BAD_INPUT, NO_SOLUTION = 2, 3
 
@@ -26,6 +26,7 @@ for command in (
     efficiency.efficiency,
     sweep.sweep,
     calibrate.calibrate,
+    reconcile.reconcile,
     monitor.monitor,
     init.init,
 ):

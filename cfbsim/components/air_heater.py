@@ -1,12 +1,12 @@
 """An air heater: tubular from its geometry, or of any build from a datasheet."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from cfbsim.base.compiled import code, kernel
 from cfbsim.base.schema import option, quantity
 from cfbsim.base.units import MASS_FLOW, NUMBER, PERCENT
 from cfbsim.components import gas_zone
-from cfbsim.components.base import leakage
+from cfbsim.components.base import Reported, leakage
 from cfbsim.components.surface import (
     bore_area,
     has_datasheet,
@@ -29,12 +29,13 @@ GAS_IN_TUBES = code(InTubes, "gas")
 
 class AirHeaterState(BankState):
     keys: "AirHeater"
+    heated_air: Annotated[float, Reported("heated_air_C")]  # before any bypassed air joins it
 
 
 @kernel
 def prepare_air_heater(plant: Plant, heater: AirHeaterState) -> None:
     prepare_bank(plant, heater)
-    heater.bypass_share = heater.keys.bypass
+    heater.bypass_share = heater.keys.bypass - heater.keys.drying_air
     heater.bypass_flow = heater.keys.mills * heater.keys.bypass_per_mill
 
 
@@ -59,6 +60,12 @@ def advance_air_heater(plant: Plant, heater: AirHeaterState) -> None:
     gas_zone.exchange(plant, heater)
 
 
+@kernel
+def finish_air_heater(plant: Plant, heater: AirHeaterState) -> None:
+    enthalpy = heater.enthalpy_in + heater.duty / (heater.fluid_flow * (1 - heater.bypassed))
+    heater.heated_air = gas.temperature(plant.gases[MOIST_AIR], enthalpy, heater.fluid_out)
+
+
 class AirHeater(TubeBank):
     """Heats combustion air. Describe a rotary one by `area` and `k`."""
 
@@ -66,6 +73,7 @@ class AirHeater(TubeBank):
     state = AirHeaterState
     prepare = prepare_air_heater
     advance = advance_air_heater
+    finish = finish_air_heater
 
     type: str = "air_heater"
     in_tubes: InTubes = option("What flows inside the tubes", "air")
@@ -76,6 +84,9 @@ class AirHeater(TubeBank):
         NUMBER, 0, 20, "Mills or feeders in service, each with its own cold air", 0
     )
     bypass_per_mill: float = quantity(MASS_FLOW, "0 t/h", "300 t/h", "That cold air", "0 t/h")
+    drying_air: float = quantity(
+        PERCENT, "0 %", "50 %", "Of all the air: taken hot by the mills, in place of that", "0 %"
+    )
 
     def check(self) -> None:
         super().check()

@@ -8,7 +8,7 @@ from cfbsim.base.compiled import is_given, kernel, known
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import count, quantity
-from cfbsim.base.units import AREA, COEFFICIENT, LENGTH, MASS_FLOW, NUMBER
+from cfbsim.base.units import AREA, COEFFICIENT, DURATION, LENGTH, MASS_FLOW, NUMBER
 from cfbsim.components.base import Component, Unknown, out_of_range
 from cfbsim.heat_transfer.convection import DUCT_REYNOLDS_RANGE, duct_coefficient
 from cfbsim.heat_transfer.exchanger import COUNTER
@@ -45,6 +45,9 @@ class Surface(Component):
     flow_exponent: float = quantity(NUMBER, 0, 1.5, "k follows the gas flow to this power", 0.6)
     reference_gas_flow: float | None = quantity(
         MASS_FLOW, "0.1 t/h", "10000 t/h", "The gas flow of k; without it, k follows the load"
+    )
+    lag: float | None = quantity(
+        DURATION, "1 min", "6 h", "Time constant with which its outlets follow, in a history"
     )
     tubes: int | None = count(1, 100_000, "Tubes in parallel; without them, no inside resistance")
     tube_diameter: float | None = quantity(LENGTH, "10 mm", "200 mm", "Outer diameter")

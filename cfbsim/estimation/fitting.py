@@ -1,7 +1,7 @@
 """Bounded least squares with priors, and what its linearisation says about the outcome."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,17 +10,20 @@ from scipy.optimize import least_squares
 
 from cfbsim.base.compiled import Indices, Mask, Vector
 from cfbsim.case.case import Case
-from cfbsim.case.sensors import Sensor
+from cfbsim.case.sensors import Sensor, usual_uncertainty
+from cfbsim.estimation import directions
+from cfbsim.estimation.disturbances import disturbances
+from cfbsim.estimation.noise import Noise
 from cfbsim.estimation.parameters import Parameter
-from cfbsim.solver import diagnosis
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.single import TOLERANCE
 
 _STEP = 1e-4  # in prior standard deviations
-_UNSOLVED = 1e3  # the weighted residual of a point with no steady state
-# How many readings' worth of belief the sensors' uncertainties get, against the residuals.
-_BELIEF_IN_STATED, _BELIEF_IN_USUAL = 30.0, 2.0
+_UNSOLVED = 1e3  # the miss at a point with no steady state, in its sensor's σ
+# How many readings' worth of belief the uncertainties get, against the residuals.
+_BELIEF_IN_STATED, _BELIEF_IN_USUAL, _BELIEF_IN_INPUTS = 30.0, 2.0, 8.0
+_MOST_RESCALINGS, _SETTLED = 4, 0.05
 
 
 class Observations(NamedTuple):
@@ -33,27 +36,34 @@ class Observations(NamedTuple):
     sensors: list[Sensor]
     measured: Vector
     stated: Vector  # a standard deviation for each sensor, or NaN
+    periods: Indices | None = None  # points of one period share the model's errors
+    # From rows of parameter values, to what thermal lags add: [point, sensor, row].
+    delay: Callable[[Mapping[str, Vector]], Vector] | None = None
+
+    @property
+    def sigmas(self) -> Vector:
+        rated = self.case.boiler.rated_steam_flow
+        usual = [
+            usual_uncertainty(sensor, float(np.nanmean(self.measured[:, number])), rated)
+            for number, sensor in enumerate(self.sensors)
+        ]
+        return np.where(np.isnan(self.stated), usual, self.stated)
 
 
 class Problem:
-    """All readings as one vector, and the model that predicts them."""
+    """All readings as one vector, point by point, and the model that predicts them."""
 
-    def __init__(
-        self, groups: Sequence[Observations], parameters: Sequence[Parameter], sigmas: Vector
-    ) -> None:
-        self.groups, self.parameters, self.sigmas = groups, parameters, sigmas
+    def __init__(self, groups: Sequence[Observations], parameters: Sequence[Parameter]) -> None:
+        self.groups, self.parameters = groups, parameters
         self.point_names = [name for group in groups for name in group.names]
-        self.sensors = list({sensor.name: sensor for g in groups for sensor in g.sensors}.values())
-        names, points, sensors = [sensor.name for sensor in self.sensors], [], []
-        for group in groups:
-            rows, columns = np.nonzero(~np.isnan(group.measured))
-            points.append(rows + self.point_names.index(group.names[0]))
-            sensors.append(
-                np.array([names.index(sensor.name) for sensor in group.sensors])[columns]
-            )
-        self.point: Indices = np.concatenate(points)
-        self.sensor: Indices = np.concatenate(sensors)
-        self.measured: Vector = np.concatenate([g.measured[~np.isnan(g.measured)] for g in groups])
+        self.sensors = list(dict.fromkeys(sensor for group in groups for sensor in group.sensors))
+        measured = self._table([group.measured[:, :, None] for group in groups], np.nan)[:, :, 0]
+        self._is_read: Mask = ~np.isnan(measured)
+        self.point, self.sensor = np.nonzero(self._is_read)
+        self.measured: Vector = measured[self._is_read]
+        by_group = [np.broadcast_to(g.sigmas[:, None], (*g.measured.shape, 1)) for g in groups]
+        self._sigmas = self._table(by_group, 1.0)[:, :, 0]
+        self.sigmas: Vector = self._sigmas[self._is_read]
         all_stated = not any(np.isnan(group.stated).any() for group in groups)
         self.belief = _BELIEF_IN_STATED if all_stated else _BELIEF_IN_USUAL
         self.bounds = (
@@ -62,56 +72,67 @@ class Problem:
         )
         self._chunks = [self._chunk(group) for group in groups]
 
+    def _table(self, parts: Sequence[Vector], gap: float) -> Vector:
+        """Each group's [point, sensor, column], joined, with all the sensors and columns."""
+        shape = len(self.point_names), len(self.sensors), max(part.shape[2] for part in parts)
+        table, first = np.full(shape, gap), 0
+        for group, part in zip(self.groups, parts, strict=True):
+            own = [self.sensors.index(sensor) for sensor in group.sensors]
+            table[first : first + len(part), own, : part.shape[2]] = part
+            first += len(part)
+        return table
+
     def _chunk(self, group: Observations) -> Chunk:
         case, layout = group.case, layout_of(group.case)
         slots = [layout.key_slot(case.full_key(parameter.key)) for parameter in self.parameters]
         outputs = [layout.sensor_slot(sensor) for sensor in group.sensors]
-        return Chunk(
-            layout,
-            layout.pack(case),
-            [*slots, *group.input_slots],
-            group.inputs,
-            outputs,
-            TOLERANCE,
-        )
+        inputs = [*slots, *group.input_slots]
+        return Chunk(layout, layout.pack(case), inputs, group.inputs, outputs, TOLERANCE)
+
+    def _at(self, scores: Vector) -> tuple[dict[str, Vector], list[Chunk]]:
+        """The parameters for each row of `scores`, and each group's points once for each row."""
+        values = {p.key: p.value(scores[:, number]) for number, p in enumerate(self.parameters)}
+        rows = np.stack(list(values.values()), 1)
+        return values, [
+            chunk._replace(
+                inputs=np.hstack(
+                    [np.tile(rows, (len(chunk.inputs), 1)), np.repeat(chunk.inputs, len(rows), 0)]
+                )
+            )
+            for chunk in self._chunks
+        ]
 
     def predict(self, scores: Vector) -> Vector:
         """The readings for each row of `scores`; NaN at a point with no steady state."""
-        values = np.stack(
-            [p.value(column) for p, column in zip(self.parameters, scores.T, strict=True)], 1
-        )
-        predicted = []
-        for group, chunk in zip(self.groups, self._chunks, strict=True):
-            points = len(group.inputs)
-            inputs = np.hstack(
-                [np.tile(values, (points, 1)), np.repeat(group.inputs, len(values), 0)]
-            )
-            solved = solve_chunk(chunk._replace(inputs=inputs))
-            # A state beyond a physical limit is still a state, and points the way back.
-            outputs = np.where(diagnosis.has_state(solved.status), solved.outputs, np.nan)
-            by_score = outputs.reshape(len(group.sensors), points, len(values)).transpose(2, 1, 0)
-            predicted.append(by_score[:, ~np.isnan(group.measured)])
-        return np.hstack(predicted)
+        values, chunks = self._at(scores)
+        parts = [
+            directions.by_point(solve_chunk(chunk), len(scores))
+            + (g.delay(values) if g.delay else 0)
+            for g, chunk in zip(self.groups, chunks, strict=True)
+        ]
+        return np.asarray(self._table(parts, np.nan)[self._is_read].T)
 
-    def fit(
-        self,
-        used: Mask,
-        start: Vector | None = None,
-        scale: float = 1.0,
-        offset: Mask | None = None,
-    ) -> "Fit":
-        """Fit the readings `used`, with their uncertainties multiplied by `scale`.
+    def noise(self, scores: Vector) -> Noise:
+        """With the uncertainties as stated, and the model's slopes at `scores`."""
+        parts = [
+            directions.linearise(chunk, disturbances(group.case))[1]
+            for group, chunk in zip(self.groups, self._at(scores[None])[1], strict=True)
+        ]
+        return Noise(self._is_read, self._sigmas, np.nan_to_num(self._table(parts, 0.0)))
+
+    def fit(self, noise: Noise, used: Mask, start: Vector, offset: Mask | None = None) -> "Fit":
+        """Fit the readings `used`, which are whole points.
 
         The readings `offset` may share an offset of any size, which is projected out.
         """
-        size, weights = len(self.parameters), used / (scale * self.sigmas)
+        size = len(self.parameters)
+        pattern = np.zeros(len(used)) if offset is None else noise.whiten(offset.astype(float))
+        pattern /= np.linalg.norm(pattern) or 1.0
 
         def weighted(scores: Vector) -> Vector:
-            misses = np.nan_to_num((self.predict(scores) - self.measured) * weights, nan=_UNSOLVED)
-            if offset is not None:
-                pattern = offset * weights / np.linalg.norm(offset * weights)
-                misses -= np.outer(misses @ pattern, pattern)
-            return np.hstack([misses * used, scores])
+            misses = self.predict(scores) - self.measured
+            misses = noise.whiten(np.where(np.isnan(misses), _UNSOLVED * self.sigmas, misses).T).T
+            return np.hstack([(misses - np.outer(misses @ pattern, pattern)) * used, scores])
 
         def slopes(scores: Vector) -> Vector:
             residuals = weighted(scores + _STEP * np.eye(size + 1, size, -1))
@@ -120,39 +141,51 @@ class Problem:
         def residuals(scores: Vector) -> Vector:
             return np.asarray(weighted(scores[None])[0])
 
-        start = np.zeros(size) if start is None else start
-        found = least_squares(residuals, start, slopes, self.bounds, "dogbox", ftol=1e-7, xtol=1e-7)
-        return Fit(self, found.x, found.fun, np.asarray(found.jac), scale)
+        found = least_squares(residuals, start, slopes, self.bounds, "dogbox", ftol=1e-6, xtol=1e-6)
+        kept = replace(noise, slopes=noise.slopes * self._any_by_point(used)[:, None, None])
+        return Fit(self, found.x, found.fun, np.asarray(found.jac), noise, kept.input_count)
+
+    def _any_by_point(self, readings: Mask) -> Mask:
+        return np.asarray(np.bincount(self.point, readings, len(self.point_names)) > 0)
 
     def fit_with_scatter(
-        self, used: Mask, start: Vector | None = None, offset: Mask | None = None
+        self, used: Mask, start: "Fit | None" = None, offset: Mask | None = None
     ) -> "Fit":
         """Fit, let the residuals correct the uncertainties, and fit again."""
-        fit = self.fit(used, start, 1.0, offset)
-        for _ in range(3):
-            if abs(fit.scatter / fit.scale - 1) < 0.03:
+        if start is None:
+            centre = np.zeros(len(self.parameters))
+            scores = self.fit(self.noise(centre), used, centre).scores
+            fit = self.fit(self.noise(scores), used, scores, offset)
+        else:
+            stated = replace(start.noise, sensor_scale=1.0, input_scale=1.0)
+            fit = self.fit(stated, used, start.scores, offset)
+        for _ in range(_MOST_RESCALINGS):
+            old, new = fit.noise, fit.rescaled_noise()
+            changes = new.sensor_scale / old.sensor_scale, new.input_scale / old.input_scale
+            if np.abs(np.log(changes)).max() < _SETTLED:
                 break
-            fit = self.fit(used, fit.scores, fit.scatter, offset)
+            fit = self.fit(new, used, fit.scores, offset)
         return fit
 
     def test_offset(self, plain: "Fit", readings: Mask) -> tuple[float, float, "Fit"]:
         """The offset that `readings` share, its significance in σ, and the fit that allows it."""
         every = np.ones(len(readings), bool)
-        freed = self.fit_with_scatter(every, plain.scores, readings)
-        held = self.fit(every, plain.scores, freed.scale)
+        freed = self.fit_with_scatter(every, plain, readings)
+        held = self.fit(freed.noise, every, plain.scores)
         gain = float(held.residuals @ held.residuals - freed.residuals @ freed.residuals)
-        misses = (self.predict(freed.scores[None])[0] - self.measured)[readings]
-        offset = -np.average(misses, weights=self.sigmas[readings] ** -2.0)
-        return float(offset), float(np.sqrt(max(gain, 0.0))), freed
+        misses = freed.noise.whiten(self.predict(freed.scores[None])[0] - self.measured)
+        pattern = freed.noise.whiten(readings.astype(float))
+        return float(-misses @ pattern / (pattern @ pattern)), float(np.sqrt(max(gain, 0))), freed
 
 
 @dataclass(frozen=True)
 class Fit:
     problem: Problem
     scores: Vector
-    residuals: Vector  # the weighted readings, and then the priors
+    residuals: Vector  # the whitened readings, and then the priors
     slopes: Vector
-    scale: float
+    noise: Noise
+    input_count: float  # of the points that were used
 
     @cached_property
     def covariance(self) -> Vector:
@@ -164,29 +197,51 @@ class Fit:
         return self.residuals[: len(self.problem.measured)]
 
     @cached_property
-    def degrees_of_freedom(self) -> float:
-        """A reading that a control pins, such as steam temperature, says nothing of scatter."""
+    def _freedom(self) -> tuple[float, float]:
+        """How many residuals speak of the sensors' scatter, and how many of the inputs'."""
         slopes = self.slopes[: len(self.misses)]
+        # A reading that a control pins, such as steam temperature, says nothing of scatter.
         informative = (np.abs(slopes).max(axis=1) > 1e-2) | (np.abs(self.misses) > 1e-3)
-        fitted = len(self.scores) - np.trace(self.covariance)
-        return float(self.problem.belief + max(informative.sum() - fitted, 0.0))
+        left = informative.sum() - (len(self.scores) - np.trace(self.covariance))
+        mimicked = self.noise.along_inputs(slopes)
+        of_inputs = self.input_count - np.trace(self.covariance @ mimicked.T @ mimicked)
+        return max(float(left - of_inputs), 0.0), max(float(of_inputs), 0.0)
 
-    @cached_property
-    def scatter(self) -> float:
-        """The factor on the sensors' uncertainties that the residuals suggest."""
-        squares = self.scale**2 * self.misses @ self.misses
-        return float(np.sqrt((self.problem.belief + squares) / self.degrees_of_freedom))
+    @property
+    def degrees_of_freedom(self) -> float:
+        inputs = _BELIEF_IN_INPUTS if self.input_count else 0.0
+        return self.problem.belief + inputs + sum(self._freedom)
 
-    def offset_significance(self, readings: Mask) -> float:
-        """To first order, in σ: how strongly the data say that `readings` share an offset."""
-        pattern = np.zeros(len(self.residuals))
-        pattern[: len(readings)] = readings / (self.scale * self.problem.sigmas)
-        unexplained = pattern - self.slopes @ (self.covariance @ (self.slopes.T @ pattern))
-        return float(abs(unexplained @ self.residuals) / np.sqrt(pattern @ unexplained))
+    def rescaled_noise(self) -> Noise:
+        """One step of restricted maximum likelihood on the two scales, with a belief in each."""
+        noise, belief, (of_sensors, of_inputs) = self.noise, self.problem.belief, self._freedom
+        by_inputs = float((noise.along_inputs(self.misses) ** 2).sum())
+        by_sensors = max(float(self.misses @ self.misses) - by_inputs, 0.0)
+        sensors = (belief + noise.sensor_scale**2 * by_sensors) / (belief + of_sensors)
+        inputs = (_BELIEF_IN_INPUTS + noise.input_scale**2 * by_inputs) / (
+            _BELIEF_IN_INPUTS + of_inputs
+        )
+        return replace(noise, sensor_scale=sensors**0.5, input_scale=inputs**0.5)
 
-    def left_out(self, readings: Mask) -> Vector:
-        """Predicted less measured at `readings` had they been left out, to first order."""
-        slopes = self.slopes[: len(readings)][readings]
-        leverage = slopes @ self.covariance @ slopes.T
-        misses = np.linalg.solve(np.eye(len(slopes)) - leverage, self.misses[readings])
-        return np.asarray(misses * self.scale * self.problem.sigmas[readings])
+    def cost(self, noise: Noise) -> float:
+        """χ², had the errors been those of `noise`."""
+        misses = noise.whiten(self.noise.colour(self.misses))
+        return float(misses @ misses + self.scores @ self.scores)
+
+    def offset_significance(self, candidates: Mask) -> Vector:
+        """To first order, in σ: how strongly each row's readings seem to share an offset."""
+        patterns = self.noise.whiten(candidates.T.astype(float))
+        mimicked = self.slopes[: len(patterns)].T @ patterns
+        left = (patterns**2).sum(axis=0) - (mimicked * (self.covariance @ mimicked)).sum(axis=0)
+        pull = self.misses @ patterns - (self.residuals @ self.slopes @ self.covariance) @ mimicked
+        return np.asarray(np.abs(pull) / np.sqrt(left))
+
+    def left_out(self, groups: Indices) -> Vector:
+        """Predicted less measured had each reading's group been left out, to first order."""
+        whitened, information = self.misses.copy(), self.slopes.T @ self.slopes
+        for group in np.unique(groups):
+            own = np.flatnonzero(groups == group)
+            slopes = self.slopes[own]
+            shift = np.linalg.solve(information - slopes.T @ slopes, slopes.T @ self.misses[own])
+            whitened[own] += slopes @ shift
+        return self.noise.colour(whitened)

@@ -16,7 +16,7 @@ from cfbsim.files.validation import read_difference, read_value
 from cfbsim.solver.layout import layout_of
 
 # Prior standard deviations by a key's last word: of the logarithm, or else of the value.
-_LOG_SIGMAS = {"factor": 0.4, "solids_mixing": 0.7, "particle_size": 0.15, "swirl": 0.5}
+_LOG_SIGMAS = {"factor": 0.4, "solids_mixing": 0.7, "particle_size": 0.15, "swirl": 0.5, "lag": 0.7}
 _SIGMAS = {"load_exponent": 0.15, "flow_exponent": 0.1, "air_leakage": 0.03, "bypass": 0.1}
 _USUAL_LOG_SIGMA, _TEMPERATURE_SIGMA, _EXCESS_AIR_SIGMA = 0.3, 25.0, 0.1
 _BOUND_SIGMAS = 3.5  # a factor may then go from 0.25 to 4

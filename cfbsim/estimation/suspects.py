@@ -1,5 +1,6 @@
 """Looks for a sensor that disagrees with the rest, at all points or at one."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ _FALSE_ALARMS = 0.01  # of a firm verdict, for each of the two kinds of fault
 # Two surfaces' factors can mimic an offset of the gas sensor between them. So a large offset
 # that only just explains the data better than odd factors do is still worth a doubt.
 _DOUBT_SIGMAS, _DOUBTFUL_OFFSET = 2.0, 5.0
-_LEAST_OFFSET = 3.0  # both offsets are in the sensor's own standard deviations
+_LEAST_OFFSET = 3.0  # both offsets are in a reading's σ, its uncertain inputs included
 _WORTH_A_REFIT, _MOST_REFITS = 1.5, 3
 _AS_GOOD = 6.0  # in χ²: two explanations this close cannot be told apart
 _INDEPENDENT_POINTS = 12  # more rows of a history mostly repeat the model's own errors
@@ -56,15 +57,15 @@ class Suspect(NamedTuple):
 def find_suspects(fit: Fit) -> list[Suspect]:
     """The one fault that best explains the data, and any that explain them as well."""
     problem = fit.problem
-    whole = [problem.sensor == number for number in range(len(problem.sensors))]
+    whole = problem.sensor == np.arange(len(problem.sensors))[:, None]
     suspects = _test(fit, whole, is_single=False)
     if len(problem.point_names) > 1:
-        suspects += _test(fit, list(np.eye(len(problem.measured), dtype=bool)), is_single=True)
-    scale = max(min((suspect.fit.scale for suspect in suspects), default=1.0), 1.0)
+        suspects += _test(fit, np.eye(len(problem.measured), dtype=bool), is_single=True)
+    quietest = min((own.fit.noise.sensor_scale for own in suspects), default=1.0)
+    common = replace(fit.noise, sensor_scale=max(quietest, 1.0), input_scale=1.0)
 
     def cost(suspect: Suspect) -> float:
-        misses, scores = suspect.fit.misses * suspect.fit.scale / scale, suspect.fit.scores
-        return float(misses @ misses + scores @ scores)
+        return suspect.fit.cost(common)
 
     suspects.sort(key=cost)
     as_good = [suspect for suspect in suspects if cost(suspect) < cost(suspects[0]) + _AS_GOOD]
@@ -72,11 +73,11 @@ def find_suspects(fit: Fit) -> list[Suspect]:
     return [suspect for suspect in as_good if suspect.is_firm or suspect is doubts[0]]
 
 
-def _test(fit: Fit, candidates: list[Mask], is_single: bool) -> list[Suspect]:
+def _test(fit: Fit, candidates: Mask, is_single: bool) -> list[Suspect]:
     """A bad sensor drags the fit and inflates its scatter, so each likely one gets its own fit."""
     problem = fit.problem
     threshold = -float(ndtri(_FALSE_ALARMS / 2 / len(candidates)))
-    rough = np.array([fit.offset_significance(readings) for readings in candidates])
+    rough = fit.offset_significance(candidates)
     suspects = []
     for number in np.argsort(-rough)[: 1 if is_single else _MOST_REFITS]:
         readings = candidates[number]
@@ -84,7 +85,9 @@ def _test(fit: Fit, candidates: list[Mask], is_single: bool) -> list[Suspect]:
             continue
         offset, significance, freed = problem.test_offset(fit, readings)
         first = readings.argmax()
-        size = abs(offset) / problem.sigmas[first]
+        size = abs(offset) / np.sqrt(
+            problem.sigmas[first] ** 2 + freed.noise.input_variances[first]
+        )
         if is_single:  # quiet neighbours shrink the common scatter, but not this sensor's own
             significance = min(significance, size)
         else:

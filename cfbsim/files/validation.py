@@ -53,11 +53,7 @@ def read_difference(kind: Kind, value: float, written: object, key: Key) -> floa
     """An uncertainty of `value`: in its unit, or in percent of it if it is no percentage."""
     if str(written).endswith("%") and kind not in (units.PERCENT, units.TEMPERATURE):
         return abs(value) * read_value(Quantity(units.PERCENT, "0 %", "100 %"), written, key)
-    differences = {
-        units.TEMPERATURE: units.TEMPERATURE_DIFFERENCE,
-        units.PRESSURE: units.PRESSURE_DIFFERENCE,
-    }
-    own = differences.get(kind, kind)
+    own = units.difference_of(kind)
     declared = Quantity(own, own.write(0), own.write(max(abs(value), 1.0)), small_percent=True)
     return read_value(declared, written, key)
 

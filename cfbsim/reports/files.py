@@ -14,6 +14,7 @@ _EXCEL_ROWS = 1_048_575
 SUFFIXES = {
     "Result": (".json", ".html", ".xlsx"),
     "Evaluation": (".json", ".html", ".xlsx"),
+    "Reconciliation": (".json", ".html", ".xlsx"),
     "Sizing": (".toml",),
     "Calibration": (".toml", ".json", ".html", ".xlsx"),
     "Monitoring": (".csv", ".parquet", ".xlsx", ".html", ".json"),

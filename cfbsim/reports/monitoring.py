@@ -28,6 +28,7 @@ def monitoring_report(monitoring: Monitoring) -> Report:
         [
             (Note("Rows"), Amount(len(monitoring), NUMBER, 0)),
             (Note("Fouled surfaces"), Amount(alarms, NUMBER, 0)),
+            (Note("Suspect readings"), Amount(len(monitoring.suspect_sensors), NUMBER, 0)),
         ],
         monitoring.warnings,
         [table for table in _tables(monitoring) if table.rows] if len(monitoring) else [],
@@ -42,6 +43,7 @@ def _tables(monitoring: Monitoring) -> Iterator[Table]:
         [
             Column(Note("Component")),
             Column(Note("Cleanliness"), PERCENT),
+            Column("±", PERCENT),
             Column(Note("Exit gas"), TEMPERATURE_DIFFERENCE),
             Column(Note("Extra fuel"), PERCENT),
             Column(Note("Remark")),
@@ -50,14 +52,16 @@ def _tables(monitoring: Monitoring) -> Iterator[Table]:
             [
                 Name(name),
                 s.amount("cleanliness_pct", 1),
+                s.amount("cleanliness_u95_pct", 1),
                 s.amount("exit_gas_rise_K"),
                 s.amount("extra_fuel_pct"),
-                Note("fouled") if s.alarm else None,
+                Note("fouled") if s.alarm else Note("undecidable") if s.undecidable else None,
             ]
             for name, s in monitoring.surfaces.items()
         ],
         [Note("At the end of the history. Each cost is of that surface alone, at a typical load.")],
     )
+    yield _suspects(monitoring)
     steps = [
         (name, step) for name, surface in monitoring.surfaces.items() for step in surface.steps
     ]
@@ -83,3 +87,23 @@ def _tables(monitoring: Monitoring) -> Iterator[Table]:
         Note("Calculated less measured"), list(map(Column, titles)), sensor_rows(monitoring.errors)
     )
     yield status_table(monitoring)
+
+
+def _suspects(monitoring: Monitoring) -> Table:
+    rows: list[list[Cell]] = []
+    for own in monitoring.suspect_sensors:
+        offset = own.amount(next(key for key in own if key.startswith("offset")))
+        assert offset
+        rivals, telling = ", ".join(own.or_else), Name(own.would_tell or "")
+        rows.append(
+            [Name(own.sensor), offset, offset.kind, own.amount("probability", 2), rivals, telling]
+        )
+    titles = (
+        Note("Reading"),
+        Note("Offset"),
+        Note("Unit"),
+        Note("Probability"),
+        Note("Or else"),
+        Note("Would tell"),
+    )
+    return Table(Note("Suspect readings"), list(map(Column, titles)), rows)

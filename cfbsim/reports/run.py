@@ -162,7 +162,9 @@ def _comparisons(result: Result) -> Iterator[Table]:
 def _intervals(result: Result) -> Iterator[Table]:
     if result.intervals:
         titles = Note("Sensor"), Note("Calculated"), Note("95 % from"), Note("to"), Note("Unit")
-        remark = Note("From the fitted parameters' spread and the residual scatter.")
+        remark = Note(
+            "From the fitted parameters' spread, the uncertain inputs and the sensors' scatter."
+        )
         rows = sensor_rows(result.intervals)
         yield Table(Note("Prediction intervals"), list(map(Column, titles)), rows, [remark])
 

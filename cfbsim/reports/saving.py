@@ -17,6 +17,7 @@ _REPORTS = {
     "Evaluation": ("field_test", "evaluation_report"),
     "Calibration": ("calibration", "calibration_report"),
     "Monitoring": ("monitoring", "monitoring_report"),
+    "Reconciliation": ("reconciliation", "reconciliation_report"),
     "Sweep": ("sweep", "sweep_report"),
 }
 

@@ -14,11 +14,11 @@ from cfbsim.base.fields import Fields, in_key_units, suffix_of
 from cfbsim.base.version import __version__
 from cfbsim.case.case import Case
 from cfbsim.case.sensors import Reading
+from cfbsim.estimation.intervals import Intervals
 from cfbsim.plant.state import Plant
 from cfbsim.plant.streams import Stream
 from cfbsim.results import streams
 from cfbsim.results.exergy import exergy_balance
-from cfbsim.results.intervals import Intervals
 from cfbsim.results.keys import columns_of
 from cfbsim.results.remedies import remedies
 from cfbsim.results.review import review

@@ -29,6 +29,8 @@ def review(case: Case, plant: Plant) -> Iterator[Note]:
         yield from idle_notes("operating", case.operating, keys)
     yield from _furnace_notes(case, plant)
     yield from _datasheet_notes(case)
+    if case.calibrated.parameters and "input_scale" not in case.calibrated.model_fields_set:
+        yield Note("this calibration's intervals leave out the uncertain inputs; calibrate again")
     if case.graph.is_section and not case.graph.of_kind(AirHeater):
         yield Note("this section has no air heater, so its efficiencies are not the boiler's")
     if case.fuel.ash_analysis and case.fuel.ash_analysis.fouls:

@@ -1,6 +1,6 @@
 """Marches water, steam and air along their paths, with the duties of the last pass."""
 
-from cfbsim.base.compiled import kernel
+from cfbsim.base.compiled import clip, kernel
 from cfbsim.plant import paths
 from cfbsim.plant.point import NONE, Fluid
 from cfbsim.plant.state import MOIST_AIR, Plant, Unit
@@ -101,7 +101,7 @@ def _march_air(plant: Plant, path: int, delivered: float, temperature: float) ->
         unit.enthalpy_in = unit.leak_enthalpy = gas.enthalpy(air, temperature)
         unit.enthalpy_out = unit.enthalpy_in + unit.duty / flow
         unit.fluid_out = temperature = gas.temperature(air, unit.enthalpy_out, temperature)
-        unit.bypassed = min(unit.bypass_share + unit.bypass_flow / flow, _MOST_BYPASS)
+        unit.bypassed = clip(unit.bypass_share + unit.bypass_flow / flow, 0.0, _MOST_BYPASS)
         heated, through = temperature, flow * (1 - unit.bypassed)
         if unit.bypassed > 0:
             heated = gas.temperature(air, unit.enthalpy_in + unit.duty / through, temperature)

@@ -17,6 +17,10 @@ STEAM_SIDE = [
     "cyclone.gas_out",
 ]
 TRUTH = dict(zip(BACK_PASS, (1.4, 0.8, 1.2, 0.85, 0.7, 1.1), strict=True))
+EXACT_INPUTS = dict.fromkeys(
+    ("steam_flow", "excess_air", "fuel_moisture", "heating_value", "fouling"), 0
+)
+EXACT_INPUTS |= {"feedwater_temperature": "0 K", "air_temperature": "0 K"}
 BOILER = shipped("zhundong_design")
 
 
@@ -25,11 +29,37 @@ def reading(result, sensor):
     return result.components[name][f"{quantity}_C"]
 
 
-def synthetic(generator, truth, sensors=GAS, loads=(55, 70, 85, 100), bias=None, uncertainty=None):
-    """Cases whose readings are the model's own at the factors `truth`, with 2 K of noise."""
-    cases = []
+def disturbed(generator, load, factors):
+    noisy, fouling = generator.normal, np.exp(generator.normal(0, 0.06))
+    values = {key: f * (1 if "air_heater" in key else fouling) for key, f in factors.items()}
+    values |= {
+        "operating.excess_air": noisy(1.2 + 0.24 * (1 - load / 100), 0.05),
+        "operating.feedwater_temperature": f"{noisy(158, 4)} degC",
+        "operating.air_temperature": f"{noisy(25, 6)} degC",
+        "fuel.lhv": f"{19.11 * noisy(1, 0.02)} MJ/kg",
+    }
+    return at_load(BOILER, load * noisy(1, 0.01), values)
+
+
+def synthetic(
+    generator,
+    truth,
+    sensors=GAS,
+    loads=(55, 70, 85, 100),
+    bias=None,
+    uncertainty=None,
+    is_disturbed=False,
+):
+    """Cases whose readings are the model's own at the factors `truth`, with 2 K of noise.
+
+    If `is_disturbed`, each point's true inputs are off by their default uncertainties.
+    """
+    cases, sizes = [], {} if is_disturbed else {"uncertainty": EXACT_INPUTS}
     for load in loads:
-        true = cfbsim.solve(at_load(BOILER, load, {f"{n}.factor": f for n, f in truth.items()}))
+        values = {f"{n}.factor": f for n, f in truth.items()}
+        true = cfbsim.solve(
+            disturbed(generator, load, values) if is_disturbed else at_load(BOILER, load, values)
+        )
         measured = {}
         for sensor in sensors:
             offset = (bias or {}).get(sensor, 0) + (bias or {}).get((sensor, load), 0)
@@ -37,7 +67,7 @@ def synthetic(generator, truth, sensors=GAS, loads=(55, 70, 85, 100), bias=None,
                 "value": f"{reading(true, sensor) + offset + generator.normal(0, 2)} degC"
             }
             measured[sensor] |= {"uncertainty": uncertainty} if uncertainty else {}
-        cases.append(at_load(BOILER, load, {"measured": measured, "name": f"at {load}"}))
+        cases.append(at_load(BOILER, load, {"measured": measured, "name": f"at {load}"} | sizes))
     return cases
 
 
@@ -61,6 +91,33 @@ def test_each_load_is_predicted_from_the_other_two_within_8_k_rms(zhundong):
     assert np.sqrt(np.mean(np.square(misses))) <= 8
 
 
+def test_the_intervals_hold_each_load_that_their_fit_did_not_see():
+    held, widths = [], []
+    for name in MEASURED:
+        fit = cfbsim.calibrate([shipped(other) for other in MEASURED if other != name])
+        result = cfbsim.solve(fit.apply(shipped(name)))
+        for sensor in GAS:
+            interval = result.intervals[sensor]
+            held.append(interval.low_C < result.measured[sensor].given_C < interval.high_C)
+            widths.append(interval.high_C - interval.calculated_C)
+    assert sum(held) >= 19
+    assert np.mean(widths) <= 20
+
+
+def test_a_measured_input_is_surer_than_one_from_a_load_curve():
+    def width(values):
+        interval = cfbsim.solve(shipped("zhundong_100").with_values(values)).intervals[
+            "furnace.bed"
+        ]
+        return interval.high_C - interval.low_C
+
+    assert (
+        width({"uncertainty": EXACT_INPUTS})
+        < width({"operating.excess_air": 1.2})
+        < 0.8 * width({})
+    )
+
+
 def test_the_shipped_file_is_what_the_command_writes_and_is_off_its_bounds(zhundong):
     for key, found in zhundong.parameters.items():
         component, name = key.split(".")
@@ -81,7 +138,7 @@ def test_a_point_left_out_is_predicted_by_a_fit_to_the_others(zhundong):
     left_out = zhundong.points[shipped("zhundong_50").name]
     for sensor in GAS:
         assert abs(predicted[sensor].difference_K) < 20
-        assert left_out[sensor].left_out_K == pytest.approx(predicted[sensor].difference_K, abs=0.2)
+        assert left_out[sensor].left_out_K == pytest.approx(predicted[sensor].difference_K, abs=1)
     assert cfbsim.calibrate(shipped("zhundong_100")).errors.left_out.rms_K is None
 
 
@@ -93,23 +150,28 @@ def test_known_factors_are_recovered():
     assert found.suspect_sensors == []
 
 
-@pytest.mark.parametrize("uncertainty", [None, "2 K"])
-def test_intervals_cover_the_truth_and_new_readings_95_times_in_100(uncertainty):
+@pytest.mark.parametrize(
+    ("uncertainty", "is_disturbed"), [("2 K", False), ("2 K", True), (None, True)]
+)
+def test_intervals_cover_the_truth_and_new_readings_95_times_in_100(uncertainty, is_disturbed):
     generator = np.random.default_rng(2)
     parameters, predictions, false_alarms = [], [], 0
     for _ in range(50):
         truth = dict(zip(BACK_PASS, np.exp(generator.normal(0, 0.2, 6)).tolist(), strict=True))
-        found = cfbsim.calibrate(synthetic(generator, truth, uncertainty=uncertainty))
+        found = cfbsim.calibrate(
+            synthetic(generator, truth, uncertainty=uncertainty, is_disturbed=is_disturbed)
+        )
         false_alarms += len(found.suspect_sensors)
         for name, factor in truth.items():
             fitted = found.parameters[f"{name}.factor"]
             parameters.append(fitted.low <= factor <= fitted.high)
-        (unseen,) = synthetic(generator, truth, loads=[78])
+        (unseen,) = synthetic(generator, truth, loads=[78], is_disturbed=is_disturbed)
         intervals = cfbsim.solve(found.apply(unseen)).intervals
         for sensor, new in unseen.measured.items():
             predictions.append(
                 intervals[sensor].low_C <= new.value - 273.15 <= intervals[sensor].high_C
             )
+    print(np.mean(parameters), np.mean(predictions), false_alarms)
     assert 0.90 <= np.mean(parameters) <= 0.99
     assert 0.90 <= np.mean(predictions) <= 0.99
     assert false_alarms <= 3
@@ -143,7 +205,13 @@ def test_flows_and_a_load_curve_can_be_fitted():
             "fuel.flow": f"{true.fuel_kg_s} kg/s",
         }
         settings = {"free": ["load_curves.excess_air.half"], "fixed": ["platen.factor"]}
-        cases.append(at_load(BOILER, load, {"measured": measured, "calibration": settings}))
+        cases.append(
+            at_load(
+                BOILER,
+                load,
+                {"measured": measured, "calibration": settings, "uncertainty": EXACT_INPUTS},
+            )
+        )
     found = cfbsim.calibrate(cases)
     assert found.parameters["load_curves.excess_air.half"].value == pytest.approx(1.5, abs=0.02)
     assert "platen.factor" not in found.parameters

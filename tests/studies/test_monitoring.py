@@ -7,9 +7,11 @@ import polars as pl
 import pytest
 import xlsxwriter
 from distributed import LocalCluster
+from scipy.signal import lfilter
 
 import cfbsim
 from cfbsim.files.times import read_times
+from cfbsim.studies.history.tags import read_tags
 from scripts.synthetic_history import TAGS, make_history
 from tests.browser import assert_draws, needs_browser
 from tests.support import (
@@ -24,6 +26,7 @@ from tests.support import (
 
 CASE = shipped("zhundong_100")
 PLANT = SHARED / "pc_plant" / "history.csv", CASES / "pc_backpass_tags.toml"
+MARCH = SHARED / "pc_plant" / "history_march.csv"
 STEAM_SIDE = ["steam_to_low_sh", "steam_from_low_sh", "steam_from_mid_sh", "water_from_economizer"]
 
 
@@ -65,10 +68,55 @@ def test_the_real_plants_exit_gas_is_predicted_within_3_k():
     assert ok["efficiency.asme_ptc4.hhv.fuel_pct"].is_between(84, 91).all()
 
 
+@pytest.fixture(scope="module")
+def fitted_to_winter():
+    case = shipped("pc_backpass_section")
+    return cfbsim.calibrate(case, history=PLANT[0], tags=PLANT[1]).apply(case)
+
+
 @needs_shared
-def test_the_shipped_back_pass_is_what_its_history_calibrates_to():
+def test_real_days_that_the_fit_has_not_seen(fitted_to_winter):
+    found = cfbsim.monitor(fitted_to_winter, MARCH, PLANT[1])
+    rows = found.table.filter(status="ok")
+    misses, widths = rows["air_heater.gas_out_difference_K"], rows["air_heater.gas_out_u95_K"]
+    assert misses.pow(2).mean() ** 0.5 < 3.5
+    assert widths.max() < 15
+    assert (misses.abs() < widths).mean() >= 0.88
+    cleanliness = rows["air_heater.cleanliness"]
+    assert cleanliness.quantile(0.95) - cleanliness.quantile(0.05) < 0.14
+    assert len(found.surfaces["air_heater"].steps) <= 2
+    assert not found.surfaces["economizer"].steps
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "start", [datetime(2020, 3, 1, 14) + timedelta(hours=11 * n) for n in range(7)], ids=str
+)
+def test_a_step_added_to_the_real_economizer_is_found(fitted_to_winter, tmp_path, start):
+    dirty = fitted_to_winter.with_values(
+        {"economizer.factor": 0.9 * fitted_to_winter.components["economizer"].factor}
+    )
+    before, after = (
+        cfbsim.monitor(case, MARCH, PLANT[1]).table for case in (fitted_to_winter, dirty)
+    )
+    export = pl.read_csv(MARCH, infer_schema_length=None)[before["line"] - 2]
+    for sensor, signal in read_tags(PLANT[1], dirty).measured.items():
+        change = 1.8 * (after[f"{sensor}_C"] - before[f"{sensor}_C"]) * (before["time"] >= start)
+        export = export.with_columns(export[name] + change for name in signal.tag.columns)
+    export.write_csv(tmp_path / "h.csv")
+    (step,) = (
+        cfbsim.monitor(fitted_to_winter, tmp_path / "h.csv", PLANT[1]).surfaces["economizer"].steps
+    )
+    assert abs(datetime.fromisoformat(step.time) - start) < timedelta(hours=3)
+    assert step.after_pct / step.before_pct == pytest.approx(0.9, abs=0.03)
+
+
+@needs_shared
+def test_the_shipped_back_pass_is_what_its_history_calibrates_to(tmp_path):
+    exports = [pl.read_csv(file, infer_schema=False) for file in (PLANT[0], MARCH)]
+    pl.concat(exports, how="diagonal").write_csv(tmp_path / "both.csv")
     case = shipped("pc_backpass")
-    found = cfbsim.calibrate(case, history=PLANT[0], tags=PLANT[1])
+    found = cfbsim.calibrate(case, history=tmp_path / "both.csv", tags=PLANT[1])
     assert found.parameters["air_heater.factor"].value == pytest.approx(
         case.components["air_heater"].factor, rel=2e-3
     )
@@ -433,9 +481,10 @@ def test_a_thermocouple_that_reads_the_boiler_house_is_not_used(watch):
     assert found.warnings == []
 
 
-def test_alarms_beside_a_far_reading_are_put_in_doubt(watch):
-    found = watch(make_history(7, 10).with_columns(o2=failing_late("o2", 14)))
-    assert "a wrong input, such as the O2" in found.warnings[-1]
+def test_an_o2_probe_in_leaking_air_is_named_and_raises_no_alarm(watch):
+    found = watch(make_history(7, 10).with_columns(o2=failing_late("o2", 9)))
+    assert found.suspect_sensors[0].sensor == "operating.o2"
+    assert not any(surface.alarm for surface in found.surfaces.values())
 
 
 def test_calibration_leaves_out_the_codes_of_a_dead_sensor(tmp_path):
@@ -478,3 +527,82 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused():
     cells = pl.Series(["2026-11-03 00:00:00", "2026-12-03 00:00:00", "13/03/2026 00:00"])
     with pytest.raises(cfbsim.InputError, match="swapped day and month"):
         read_times(cells, "day_first", "here")
+
+
+SHIPPED_HISTORY = pl.read_csv(CASES / "zhundong_history_synthetic.csv", skip_rows=1)
+SHIPPED_TAGS = read_tags(TAGS, CASE)
+INSTRUMENTS = {
+    name: signal.tag.column
+    for name, signal in (SHIPPED_TAGS.measured | SHIPPED_TAGS.inputs).items()
+    if not name.startswith("operating.steam")
+}
+
+
+def test_the_untouched_history_has_no_suspect(watch):
+    found = watch(SHIPPED_HISTORY)
+    assert found.suspect_sensors == []
+    assert [name for name, surface in found.surfaces.items() if surface.alarm] == [
+        "low_superheater"
+    ]
+
+
+@pytest.mark.parametrize("drifts", [False, True], ids=["sudden", "drift"])
+@pytest.mark.parametrize("name", INSTRUMENTS)
+def test_a_lying_instrument_is_named_and_only_the_fouled_surface_accused(watch, name, drifts):
+    last_third = np.linspace(-2, 1, len(SHIPPED_HISTORY)).clip(0)
+    shape = last_third if drifts else 1.0 * (last_third > 0)
+    for offset in (-1, 1) if name == "operating.o2" else (-30, -10, 10, 20, 30):
+        found = watch(SHIPPED_HISTORY.with_columns(pl.col(INSTRUMENTS[name]) + offset * shape))
+        suspects = {own.sensor: own for own in found.suspect_sensors}
+        assert name in suspects
+        assert len(suspects) <= 2
+        size = next(value for key, value in suspects[name].items() if key.startswith("offset"))
+        assert size == pytest.approx(offset * shape[-48:].mean(), rel=0.2)
+        assert [own for own, surface in found.surfaces.items() if surface.alarm] == [
+            "low_superheater"
+        ]
+
+
+def test_where_the_instruments_cannot_tell_it_says_which_would(watch):
+    history = make_history(7, 10)
+    wander = np.repeat(np.random.default_rng(0).normal(0, 1.5, (42, 11)), 24, axis=0)
+    measured = [signal.tag.column for signal in SHIPPED_TAGS.measured.values()]
+    history = history.with_columns(pl.col(name) + wander[:, n] for n, name in enumerate(measured))
+    found = watch(history.with_columns(pl.col("exit_gas") + 12))
+    suspect = next(own for own in found.suspect_sensors if own.sensor == "air_heater.gas_out")
+    assert suspect.undecidable
+    assert "air_heater" in suspect.or_else
+    assert suspect.would_tell in ("air_heater.fluid_in", "air_heater.fluid_out")
+    assert (found.surfaces["air_heater"].alarm, found.surfaces["air_heater"].undecidable) == (
+        False,
+        True,
+    )
+
+
+def test_each_cleanliness_and_prediction_has_an_interval_that_holds(watch):
+    table = watch(make_history(7, 10)).table
+    for name in BACK_PASS:
+        assert (
+            (table[f"{name}.cleanliness"] - 1).abs() < table[f"{name}.cleanliness_u95"]
+        ).mean() > 0.95
+        assert (
+            table[f"{name}.gas_out_difference_K"].abs() < table[f"{name}.gas_out_u95_K"]
+        ).mean() > 0.95
+    assert (
+        table["low_superheater.cleanliness_u95"].mean() > table["economizer.cleanliness_u95"].mean()
+    )
+
+
+def test_a_thermal_lag_is_fitted_and_then_followed(tmp_path):
+    history = make_history(4, 5, seed=1)
+    steady, kept = history["exit_gas"].to_numpy(), np.exp(-5 / 90)
+    lagged = lfilter([1 - kept], [1, -kept], steady, zi=[kept * steady[0]])[0]
+    history.with_columns(exit_gas=lagged).write_csv(tmp_path / "h.csv")
+    case = CASE.with_values({"air_heater.lag": "30 min", "calibration.free": ["air_heater.lag"]})
+    fit = cfbsim.calibrate(case, history=tmp_path / "h.csv", tags=TAGS)
+    assert fit.parameters["air_heater.lag"].value == pytest.approx(90, rel=0.1)
+    errors = [
+        cfbsim.monitor(own, tmp_path / "h.csv", TAGS).errors["air_heater.gas_out"].rms_K
+        for own in (CASE, fit.apply(case))
+    ]
+    assert errors[1] < 0.3 * errors[0]

@@ -16,7 +16,6 @@ from cfbsim.base.schema import or_nan
 from cfbsim.base.units import TEMPERATURE, TEMPERATURE_DIFFERENCE
 from cfbsim.base.version import __version__
 from cfbsim.case.case import Case
-from cfbsim.case.sensors import usual_uncertainty
 from cfbsim.case.writing import to_toml
 from cfbsim.estimation.fitting import Fit, Observations, Problem
 from cfbsim.estimation.parameters import choose_parameters
@@ -29,6 +28,7 @@ from cfbsim.solver.layout import layout_of
 
 _MOST_REFITS = 12  # with more points, leaving one out is done to first order
 _CORRELATED, _UNDETERMINED = 0.8, 0.7
+_LEAST_FREEDOM = 3
 _OWN_SCATTER_FROM = 10  # readings of one sensor
 
 
@@ -45,12 +45,19 @@ def calibrate(
     if history or tags:
         if not (history and tags and len(cases) == 1):
             raise InputError("To fit a history, give one case, the history and its tag file.")
-        from cfbsim.studies.calibration.sampling import steady_observations
+        from cfbsim.studies.calibration.sampling import steady_observations, with_lags
         from cfbsim.studies.history.history import read_history
+        from cfbsim.studies.history.lag import lagging
 
         rows = read_history(cases[0], history, tags)
-        observations, notes = steady_observations(rows)
-        return Calibration([observations], rows.files, [*rows.notes, *notes])
+        observations, chosen, notes = steady_observations(rows)
+        found = Calibration(
+            [with_lags(observations, rows, chosen, rows.case)], rows.files, [*rows.notes, *notes]
+        )
+        if lagging(rows.case):  # how much a lag delays depends on the model that it is fitted with
+            again = with_lags(observations, rows, chosen, found.apply(rows.case))
+            return Calibration([again], rows.files, [*rows.notes, *notes])
+        return found
     for first, second in combinations(cases, 2):
         if first.document.data == second.document.data:
             raise InputError(f"{second.document.path} is given twice. A point may count only once.")
@@ -75,17 +82,6 @@ def _observations(case: Case, name: str) -> Observations:
     return Observations(case, [name], [], np.empty((1, 0)), sensors, measured, stated)
 
 
-def _sigmas(group: Observations) -> Vector:
-    usual = np.array(
-        [
-            usual_uncertainty(sensor, np.nanmean(column), group.case.boiler.rated_steam_flow)
-            for sensor, column in zip(group.sensors, group.measured.T, strict=True)
-        ]
-    )
-    by_sensor = np.where(np.isnan(group.stated), usual, group.stated)
-    return np.asarray(np.broadcast_to(by_sensor, group.measured.shape)[~np.isnan(group.measured)])
-
-
 class Calibration:
     """A fit and its diagnosis. Its attributes are the keys of `to_dict`."""
 
@@ -101,14 +97,15 @@ class Calibration:
                 in group.input_slots
             ):
                 raise InputError(f"{parameter.key} is both tagged and fitted. Choose one.")
-        self._problem = problem = Problem(
-            groups, parameters, np.concatenate(list(map(_sigmas, groups)))
-        )
+        self._problem = problem = Problem(groups, parameters)
         self._fit = fit = problem.fit_with_scatter(np.ones(len(problem.measured), bool))
         self._values = {
             p.key: float(p.value(score)) for p, score in zip(parameters, fit.scores, strict=True)
         }
-        self._coverage = float(stdtrit(fit.degrees_of_freedom, 0.975))
+        freedom, periods = fit.degrees_of_freedom, groups[0].periods
+        if periods is not None:  # the rows of one period are not independent
+            freedom = min(freedom, max(len(np.unique(periods)) - 1, _LEAST_FREEDOM))
+        self._coverage = float(stdtrit(freedom, 0.975))
 
         before, after = problem.predict(np.stack([0 * fit.scores, fit.scores])) - problem.measured
         self._inputs = np.hstack([self._fitted_inputs(group) for group in groups])
@@ -180,10 +177,11 @@ class Calibration:
         scatter = {}
         for number, sensor in enumerate(problem.sensors):
             own = problem.sensor == number
-            values = fit.scale * problem.sigmas[own]
+            variance = np.mean((fit.noise.sensor_scale * problem.sigmas[own]) ** 2)
             if own.sum() >= _OWN_SCATTER_FROM:
-                values = self._misses["left_out"][own]
-            scatter[sensor.name] = _rounded(np.sqrt(np.mean(values**2)))
+                unexplained = self._misses["left_out"] ** 2 - fit.noise.input_variances
+                variance = max(variance, np.mean(unexplained[own]))
+            scatter[sensor.name] = _rounded(np.sqrt(variance))
         temperatures = [
             scatter[sensor.name] for sensor in problem.sensors if sensor.kind is TEMPERATURE
         ]
@@ -195,6 +193,7 @@ class Calibration:
                 [_rounded(x) for x in row[: number + 1]] for number, row in enumerate(spread)
             ],
             "scatter": scatter,
+            "input_scale": _rounded(fit.noise.input_scale),
             "other_temperatures": max(temperatures, default=0.0),
             "coverage_factor": _rounded(self._coverage),
             "ranges": {
@@ -273,16 +272,16 @@ class Calibration:
 
 
 def _leave_each_out(fit: Fit) -> Vector:
-    """Predicted less measured at each point, by a fit to the others."""
+    """Predicted less measured at each point, by a fit to the others or to the other periods."""
     problem = fit.problem
-    misses, points = np.full(len(problem.measured), np.nan), len(problem.point_names)
+    points, periods = len(problem.point_names), problem.groups[0].periods
+    if points > _MOST_REFITS:
+        return fit.left_out(problem.point if periods is None else periods[problem.point])
+    misses = np.full(len(problem.measured), np.nan)
     for number in range(points if points > 1 else 0):
         own: Mask = problem.point == number
-        if points <= _MOST_REFITS:
-            scores = problem.fit_with_scatter(~own, fit.scores).scores
-            misses[own] = (problem.predict(scores[None])[0] - problem.measured)[own]
-        else:
-            misses[own] = fit.left_out(own)
+        scores = problem.fit_with_scatter(~own, fit).scores
+        misses[own] = (problem.predict(scores[None])[0] - problem.measured)[own]
     return misses
 
 

@@ -1,22 +1,28 @@
 """Chooses the rows of a history that a calibration uses."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from cfbsim.base.compiled import Indices, Mask, Vector
 from cfbsim.base.errors import InputError
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import or_nan
+from cfbsim.case.case import Case
 from cfbsim.case.sensors import Sensor
 from cfbsim.estimation.fitting import Observations
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
 from cfbsim.studies.history.history import History
+from cfbsim.studies.history.lag import follow, lagging
 from cfbsim.studies.history.plausibility import is_wild
 
 _LOAD_BANDS, _ROWS_IN_BAND = 10, 16
+_PERIODS = 6
+_MEMORY_HOURS = 12
 
 
-def steady_observations(history: History) -> tuple[Observations, list[Note]]:
+def steady_observations(history: History) -> tuple[Observations, Indices, list[Note]]:
     """Steady rows, as many from each band of load, and spread over time within it."""
     usable = np.flatnonzero(history.is_steady & ~np.isnan(history.measured).all(axis=1))
     if not len(usable):
@@ -55,8 +61,41 @@ def steady_observations(history: History) -> tuple[Observations, list[Note]]:
         sensors,
         measured[is_kept],
         np.array([or_nan(signal.uncertainty) for signal in signals]),
+        np.arange(len(rows)) * _PERIODS // len(rows),
     )
-    return observations, notes
+    return observations, rows, notes
+
+
+def with_lags(
+    observations: Observations, history: History, rows: Indices, case: Case
+) -> Observations:
+    """Adds what the surfaces' lags do at `rows`, going by how `case` follows the hours before."""
+    layout, surfaces = layout_of(case), lagging(case)
+    slots = [layout.sensor_slot(sensor) for sensor in observations.sensors]
+    if not any(slot in surfaces for slot in slots):
+        return observations
+    usable = np.flatnonzero(history.can_solve)
+    hours = history.hours[usable]
+    next_chosen = history.hours[rows][np.searchsorted(rows, usable).clip(max=len(rows) - 1)]
+    usable = usable[(next_chosen - hours < _MEMORY_HOURS) & (usable <= rows[-1])]
+    base = layout.pack(case)
+    solved = solve_chunk(Chunk(layout, base, history.input_slots, history.inputs[usable], slots))
+    steady = np.where(solved.ok, solved.outputs, np.nan)
+    times, places = history.frame["time"].gather(usable), np.searchsorted(usable, rows)
+
+    def delay(values: Mapping[str, Vector]) -> Vector:
+        count = len(next(iter(values.values())))
+        added = np.zeros((len(rows), len(slots), count))
+        for number, slot in enumerate(slots):
+            if slot in surfaces:
+                name, stated = surfaces[slot]
+                lags = np.broadcast_to(values.get(f"{name}.lag", stated), count)
+                for lag in np.unique(lags):
+                    change = (follow(times, steady[number], lag) - steady[number])[places]
+                    added[:, number, lags == lag] = np.nan_to_num(change)[:, None]
+        return added
+
+    return observations._replace(delay=delay)
 
 
 def _wild_readings(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,10 @@ class History:
     measured: Vector  # a column for each of tags.measured; NaN where it cannot be trusted
     can_solve: Mask
     is_steady: Mask  # and solvable
+
+    @cached_property
+    def hours(self) -> Vector:
+        return np.asarray(self.frame["time"].dt.epoch("s").to_numpy() / 3600)
 
 
 class _Verdicts:

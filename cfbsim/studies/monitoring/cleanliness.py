@@ -11,158 +11,103 @@ import numpy as np
 import polars as pl
 
 from cfbsim.base.compiled import Indices, Mask, Vector
-from cfbsim.case.sensors import Sensor, usual_uncertainty
-from cfbsim.components.panel import Panel
-from cfbsim.components.wall import Wall
-from cfbsim.solver.batch import Chunk, solve_chunk
-from cfbsim.solver.layout import layout_of
-from cfbsim.solver.single import TOLERANCE
-from cfbsim.studies.history.history import History
+from cfbsim.estimation.vdi2048 import COVERAGE
+from cfbsim.studies.monitoring.diagnosis import Diagnosis
+from cfbsim.studies.monitoring.model import HistoryModel
 
-_LOAD_STEP = 0.03
-_SMALL, _LARGE = 1e-4, -0.5  # steps in the logarithm, for the slope and for the curvature
+_SMALL, _LARGE = 1e-3, -0.5  # steps in the logarithm, for the slope and for the curvature
 # Prior σ of the logarithm. A wide one leaves the answer to the readings.
 _WIDE, _NARROW = 3.0, 0.3
 _LEAST_RESOLUTION = 0.85  # the share of a surface's own change that the readings put on it
-_GAS_INLET = "gas inlet"
-
-
-class Free(NamedTuple):
-    """Something that may differ from the model: the places that change with it, and by how much."""
-
-    name: str
-    slots: list[int]
-    sigma: float
 
 
 class _Response(NamedTuple):
-    slopes: Vector  # sensors by free values, in each sensor's σ
+    """Each has a row for each sensor, in that sensor's σ."""
+
+    surfaces: Vector
     at_large_step: Vector
+    inputs: Vector
+
+
+class _Gain(NamedTuple):
+    """Each has a row for each surface."""
+
+    matrix: Vector  # from misses in σ to logarithms
+    curvature: Vector  # NaN where the surface is not resolved
+    sigma: Vector
 
 
 class Estimator:
-    def __init__(self, history: History) -> None:
-        case = history.case
-        self._history, self._layout = history, layout_of(case)
-        self._base = self._layout.pack(case)
-        signals = list(history.tags.measured.values())
-        self.sensors: list[Sensor] = [signal.sensor for signal in signals if signal.sensor]
-        self.sensor_slots = [self._layout.sensor_slot(sensor) for sensor in self.sensors]
-        rated = case.boiler.rated_steam_flow
-        self._sigmas = np.array(
-            [
-                signal.uncertainty
-                or usual_uncertainty(sensor, np.fmax.reduce(column, initial=0), rated)
-                for signal, sensor, column in zip(
-                    signals, self.sensors, history.measured.T, strict=True
-                )
-            ]
-        )
-        self.free = self._list_free()
+    def __init__(self, model: HistoryModel, diagnosis: Diagnosis) -> None:
+        self._model, self._diagnosis, history = model, diagnosis, model.history
+        names = [own.name for own in model.surfaces]
+        self._priors = np.array([_NARROW if model.is_hidden(name) else _WIDE for name in names])
         # A far-off sensor may feel a surface too, but then any error of the model would as well.
+        upstream = model.case.graph.upstream
         self._sees = np.array(
             [
-                [
-                    free.name in (sensor.component, case.graph.upstream.get(sensor.component or ""))
-                    for sensor in self.sensors
-                ]
-                for free in self.free
+                [name in (s.component, upstream.get(s.component or "")) for s in model.sensors]
+                for name in names
             ],
             bool,
         )
-        self._bands = np.nan_to_num(history.load / _LOAD_STEP).clip(0, 100).round().astype(np.int64)
         self._responses: dict[int, _Response] = {}
-        self._gains: dict[tuple[int, bytes], tuple[Vector, Vector]] = {}
+        self._gains: dict[tuple[int, bytes], _Gain] = {}
         self.surfaces: dict[str, int] = {}
-        if history.can_solve.any() and self.sensors:
-            usual_band = int(np.bincount(self._bands[history.can_solve]).argmax())
+        if history.can_solve.any() and model.sensors:
+            usual_band = int(np.bincount(model.bands[history.can_solve]).argmax())
             ever_read = np.asarray(~np.isnan(history.measured).all(axis=0))
-            resolved = np.isfinite(self._gain(usual_band, ever_read)[1])
-            self.surfaces = {
-                free.name: number
-                for number, free in enumerate(self.free)
-                if resolved[number] and free.name != _GAS_INLET
-            }
-
-    def _list_free(self) -> list[Free]:
-        """Walls follow their zone, and boiling panels the furnace's walls."""
-        graph, layout = self._history.case.graph, self._layout
-        free: dict[str, Free] = {}
-        for name, component in graph.components.items():
-            factor = layout.key_slot(("components", name, "factor"))
-            if isinstance(component, Panel) and graph.path_of[name] == "evaporator":
-                free[component.inside].slots.append(factor)
-            elif component.has_surface and not isinstance(component, Wall):
-                is_hidden = isinstance(component, Panel) or component.type == "cyclone"
-                free[name] = Free(name, [factor], _NARROW if is_hidden else _WIDE)
-        if graph.is_section:
-            free[_GAS_INLET] = Free(
-                _GAS_INLET, [layout.slot(None, "inputs.gas_temperature_factor")], 1.0
-            )
-        return list(free.values())
-
-    def varied(self, row: int, logarithms: Vector, output_slots: list[int]) -> Vector:
-        """The outputs at a row of the history, for each row of changes in the free values."""
-        history = self._history
-        slots = [slot for free in self.free for slot in free.slots]
-        spread = np.repeat(logarithms, [len(free.slots) for free in self.free], axis=1)
-        base = self._base.copy()
-        base[history.input_slots] = history.inputs[row]
-        chunk = Chunk(
-            self._layout, base, slots, base[slots] * np.exp(spread), output_slots, TOLERANCE
-        )
-        solved = solve_chunk(chunk)
-        return np.where(solved.ok, solved.outputs, np.nan)
-
-    def typical_row(self, rows: Indices) -> int:
-        """The one whose inputs lie nearest the middle."""
-        rows = rows[:: len(rows) // 500 + 1]
-        inputs = self._history.inputs[rows]
-        distances = np.abs(inputs - np.median(inputs, axis=0)) / (inputs.std(axis=0) + 1e-30)
-        return int(rows[distances.sum(axis=1).argmin()])
+            is_resolved = np.isfinite(self._gain(usual_band, ever_read).curvature)
+            self.surfaces = {name: n for n, name in enumerate(names) if is_resolved[n]}
 
     def _response(self, band: int) -> _Response:
         if band not in self._responses:
-            row = self.typical_row(np.flatnonzero((self._bands == band) & self._history.can_solve))
-            each = np.diag([0.1 if free.name == _GAS_INLET else 1.0 for free in self.free])
-            outputs = self.varied(
-                row,
-                np.vstack([0 * each[:1], _SMALL * np.eye(len(each)), _LARGE * each]),
-                self.sensor_slots,
+            model, count = self._model, len(self._model.surfaces)
+            moves = [*model.surfaces, *model.inputs]
+            small = _SMALL * np.eye(len(moves) + 1, len(moves), -1)
+            scores = np.vstack([small, _LARGE * np.eye(count, len(moves))])
+            (outputs,) = model.varied(model.at([model.row_of(band)]), moves, scores)
+            changes = (outputs[:, 1:] - outputs[:, :1]) / model.sigmas[:, None]
+            slopes = np.nan_to_num(changes[:, : len(moves)] / _SMALL)
+            self._responses[band] = _Response(
+                slopes[:, :count], changes[:, len(moves) :], slopes[:, count:]
             )
-            small, large = np.hsplit((outputs[:, 1:] - outputs[:, :1]) / self._sigmas[:, None], 2)
-            self._responses[band] = _Response(np.nan_to_num(small / _SMALL), large)
         return self._responses[band]
 
-    def _gain(self, band: int, is_read: Mask) -> tuple[Vector, Vector]:
-        """From misses in σ to logarithms, and each one's curvature: NaN if it is not resolved."""
+    def _gain(self, band: int, is_read: Mask) -> _Gain:
         key = band, is_read.tobytes()
         if key not in self._gains:
             response = self._response(band)
-            slopes = response.slopes * is_read[:, None]
-            precision = np.diag([free.sigma**-2 for free in self.free])
-            gain = np.asarray(np.linalg.solve(slopes.T @ slopes + precision, slopes.T), float)
+            slopes, inputs = (
+                own * is_read[:, None] for own in (response.surfaces, response.inputs)
+            )
+            loose = inputs * self._model.looseness
+            weighted = np.linalg.solve(np.eye(len(slopes)) + loose @ loose.T, slopes).T
+            gain = np.linalg.solve(weighted @ slopes + np.diag(self._priors**-2), weighted)
             resolution = np.diag(gain @ slopes)
             gain /= np.maximum(resolution, _LEAST_RESOLUTION)[:, None]
             is_resolved = (resolution >= _LEAST_RESOLUTION) & (self._sees @ is_read)
             curvature = np.nan_to_num((np.diag(gain @ response.at_large_step) - _LARGE) / _LARGE**2)
-            self._gains[key] = gain, np.where(is_resolved, curvature, np.nan)
+            gain = gain @ self._diagnosis.correction(slopes, inputs, is_read)
+            sigma = np.linalg.norm(np.hstack([gain, gain @ inputs]), axis=1)
+            self._gains[key] = _Gain(gain, np.where(is_resolved, curvature, np.nan), sigma)
         return self._gains[key]
 
-    def logarithms(self, rows: Indices, excess: Vector) -> Vector:
-        """From measured less predicted, to ln(cleanliness) with a column for each surface."""
-        misses = excess / self._sigmas
-        found = np.full((len(rows), len(self.surfaces)), np.nan)
+    def logarithms(self, rows: Indices, excess: Vector) -> tuple[Vector, Vector]:
+        """From measured less predicted, to ln(cleanliness) and its 95 % half-width, by surface."""
+        misses, bands = excess / self._model.sigmas, self._model.bands[rows]
+        found, widths = np.full((2, len(rows), len(self.surfaces)), np.nan)
         if not self.surfaces:
-            return found
+            return found, widths
         is_read, wanted = ~np.isnan(misses), list(self.surfaces.values())
-        groups = pl.DataFrame(np.column_stack([self._bands[rows], np.packbits(is_read, axis=1)]))
+        groups = pl.DataFrame(np.column_stack([bands, np.packbits(is_read, axis=1)]))
         for members in groups.with_row_index().group_by(groups.columns).agg("index")["index"]:
             own = members.to_numpy()
             if is_read[own[0]].any():
-                gain, curvature = self._gain(int(self._bands[rows[own[0]]]), is_read[own[0]])
-                linear = np.nan_to_num(misses[own]) @ gain[wanted].T
+                gain = self._gain(int(bands[own[0]]), is_read[own[0]])
+                linear = np.nan_to_num(misses[own]) @ gain.matrix[wanted].T
                 # The root of linear = x + curvature x², which tends to `linear` without curvature.
-                root = np.sqrt(np.maximum(1 + 4 * curvature[wanted] * linear, 0.0))
+                root = np.sqrt(np.maximum(1 + 4 * gain.curvature[wanted] * linear, 0.0))
                 found[own] = np.clip(2 * linear / (1 + root), -3.0, 3.0)
-        return found
+                widths[own] = COVERAGE * gain.sigma[wanted]
+        return found, widths

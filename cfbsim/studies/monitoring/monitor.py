@@ -8,23 +8,28 @@ import polars as pl
 
 from cfbsim.base.compiled import Indices, Vector
 from cfbsim.base.fields import Fields, in_key_units, suffix_of
-from cfbsim.base.notes import Amount, Note
+from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import PERCENT
 from cfbsim.base.version import __version__
 from cfbsim.case.case import Case
+from cfbsim.estimation.vdi2048 import COVERAGE
 from cfbsim.files.document import FilePath
 from cfbsim.solver import diagnosis
-from cfbsim.solver.batch import CHUNK_POINTS, Chunk, Solved, solve_chunks
+from cfbsim.solver.batch import CHUNK_POINTS, Chunk, Solved, solve_chunk, solve_chunks
 from cfbsim.solver.layout import layout_of
 from cfbsim.studies.history.history import IMPLAUSIBLE, OK, History, read_history
+from cfbsim.studies.history.lag import Lags
 from cfbsim.studies.history.plausibility import is_wild
 from cfbsim.studies.monitoring import trends
 from cfbsim.studies.monitoring.cleanliness import Estimator
+from cfbsim.studies.monitoring.diagnosis import Diagnosis
+from cfbsim.studies.monitoring.model import HistoryModel, PredictionWidths
 from cfbsim.studies.rows import Progress, ResultColumns, Tabulated, number_column
 
 _TOLERANCE = 3e-6  # under 0.01 K, far below what any historian resolves
 _ALARM_SIGMAS = 3.0
 _LATEST_ROWS = 96
+_DIAGNOSED_HOURS, _MOST_DIAGNOSED_ROWS = 7 * 24, 3000
 
 
 def monitor(
@@ -43,18 +48,26 @@ def monitor(
 
 
 class Monitoring(Tabulated):
-    """`table` holds the rows as a polars DataFrame. `surfaces` ranks them, the dirtiest first."""
+    """`table` holds the rows as a polars DataFrame. `surfaces` ranks them, the dirtiest first.
+
+    `suspect_sensors` lists the instruments that the latest day's balances put in doubt.
+    """
 
     def __init__(
         self, case: Case, history: History, scheduler: str | None, progress: Progress | None
     ) -> None:
         super().__init__(case, history.files, history.notes)
-        self._history, self._estimator = history, Estimator(history)
-        self._columns = ResultColumns(history.case, self._estimator.sensor_slots)
+        self._history = history
+        self._model = model = HistoryModel(history)
+        self._diagnosis = Diagnosis(model, *self._latest_days())
+        self._estimator = Estimator(model, self._diagnosis)
+        self._columns = ResultColumns(history.case, model.sensor_slots)
+        self._lags = Lags(history.case, self._columns.output_slots)
+        self._widths = PredictionWidths(model)
+        self.suspect_sensors = self._diagnosis.suspects
         exit_gas, names = f"{case.graph.exit}.gas_out", list(history.tags.measured)
         self._exit_gas = names.index(exit_gas) if exit_gas in names else None
         rows = len(history.frame)
-        self._has_wild = np.zeros(rows, bool)
         self.steady_logarithms = np.full((rows, len(self._estimator.surfaces)), np.nan)
 
         pieces = (
@@ -76,8 +89,28 @@ class Monitoring(Tabulated):
     def to_dict(self) -> dict[str, Any]:
         """The summary, without the rows."""
         statuses = dict(self.scan().group_by("status").len().sort("status").collect().iter_rows())
-        summary = {key: getattr(self, key) for key in ("warnings", "errors", "surfaces")}
+        summary = {
+            key: getattr(self, key) for key in ("warnings", "errors", "surfaces", "suspect_sensors")
+        }
         return {"name": self.case.name, "version": __version__, "statuses": statuses, **summary}
+
+    def _latest_days(self) -> tuple[Indices, Vector]:
+        """Their steady rows, and measured less predicted there."""
+        history, model = self._history, self._model
+        rows = np.flatnonzero(history.can_solve)
+        if not len(rows) or not model.sensors:
+            return rows[:0], history.measured[:0]
+        hours = history.hours[rows]
+        rows = rows[hours > min(hours[-1] - _DIAGNOSED_HOURS, hours[-_LATEST_ROWS:][0] - 1)]
+        rows = rows[:: len(rows) // _MOST_DIAGNOSED_ROWS + 1]
+        solved = solve_chunk(model.at(rows)._replace(tolerance=_TOLERANCE))
+        rows, predicted = rows[solved.ok], solved.outputs[:, solved.ok]
+        Lags(history.case, model.sensor_slots).apply(history.frame["time"].gather(rows), predicted)
+        measured, is_steady = history.measured[rows], history.is_steady[rows]
+        excess = np.where(
+            is_wild(model.sensors, predicted.T, measured), np.nan, measured - predicted.T
+        )
+        return rows[is_steady], excess[is_steady]
 
     def _jobs(self) -> Iterator[tuple[tuple[slice, Indices], list[Chunk]]]:
         history, layout = self._history, layout_of(self._history.case)
@@ -96,23 +129,26 @@ class Monitoring(Tabulated):
             )
 
     def _piece(self, span: slice, rows: Indices, solved: Solved) -> pl.DataFrame:
-        history, estimator, columns = self._history, self._estimator, self._columns
+        history, model, columns = self._history, self._model, self._columns
         frame = history.frame[span]
         solved = _in_place(solved, rows - span.start, len(frame))
+        if self._lags:
+            lagged = solved.outputs[:, solved.ok]
+            self._lags.apply(frame["time"].filter(solved.ok), lagged)
+            solved.outputs[:, solved.ok] = lagged
         was_solved = pl.Series(history.can_solve[span])
         status = columns.status(solved).zip_with(
             was_solved & pl.Series(~solved.ok), frame["status"]
         )
         predicted = np.full(history.measured[span].shape, np.nan)
-        for number, slot in enumerate(estimator.sensor_slots):
+        for number, slot in enumerate(model.sensor_slots):
             predicted[:, number] = np.where(solved.ok, columns.read(solved, slot), np.nan)
-        wild = is_wild(estimator.sensors, predicted, history.measured[span])
-        for sensor, own in zip(estimator.sensors, wild.T, strict=True):
+        wild = is_wild(model.sensors, predicted, history.measured[span])
+        for sensor, own in zip(model.sensors, wild.T, strict=True):
             if own.any():
                 label = f"{sensor.name}: {IMPLAUSIBLE}"
                 status = status.set((status == str(OK)) & pl.Series(own), label)
         trusted = np.where(wild, np.nan, history.measured[span])
-        self._has_wild[span] = wild.any(axis=1)
 
         every = [
             frame["time"],
@@ -128,27 +164,39 @@ class Monitoring(Tabulated):
                     series.scatter(np.flatnonzero(np.isnan(trusted[:, self._exit_gas])), None)
                 )
 
-        for number, sensor in enumerate(estimator.sensors):
+        widths = self._widths.at(span)
+        for number, sensor in enumerate(model.sensors):
             own = predicted[:, number]
             measured, suffix = history.measured[span, number], suffix_of(sensor.kind)
             every += [
                 number_column(sensor.name + suffix, own),
+                number_column(
+                    f"{sensor.name}_u95{suffix_of(sensor.difference)}",
+                    widths[:, number],
+                    solved.ok,
+                    3,
+                ),
                 number_column(f"{sensor.name}_measured{suffix}", measured),
                 number_column(
                     f"{sensor.name}_difference{suffix_of(sensor.difference)}", own - measured
                 ),
             ]
-        logarithms = estimator.logarithms(np.arange(span.start, span.stop), trusted - predicted)
+        logarithms, widths = self._estimator.logarithms(
+            np.arange(span.start, span.stop), trusted - predicted
+        )
         self.steady_logarithms[span] = np.where(history.is_steady[span, None], logarithms, np.nan)
-        for name, column in zip(estimator.surfaces, logarithms.T, strict=True):
-            every.append(number_column(f"{name}.cleanliness", np.exp(column)))
+        for number, name in enumerate(self._estimator.surfaces):
+            cleanliness = np.exp(logarithms[:, number])
+            every.append(number_column(f"{name}.cleanliness", cleanliness))
+            width = cleanliness * widths[:, number]
+            every.append(number_column(f"{name}.cleanliness_u95", width, decimals=3))
         every += [frame["flag.after_gap"], *columns.flags(solved)]
         return self._frame(every)
 
     def _errors(self) -> Fields:
         """Calculated less measured over the rows that are ok, by sensor."""
         found = Fields()
-        for sensor in self._estimator.sensors if len(self) else ():
+        for sensor in self._model.sensors if len(self) else ():
             suffix = suffix_of(sensor.difference)
             miss = pl.col(f"{sensor.name}_difference{suffix}").filter(pl.col("status") == str(OK))
             mean, rms = (
@@ -159,7 +207,7 @@ class Monitoring(Tabulated):
         return found
 
     def _follow_surfaces(self) -> Iterator[tuple[str, Fields]]:
-        hours = self.times.dt.epoch("s").to_numpy() / 3600
+        hours = self._history.hours
         for name, column in zip(self._estimator.surfaces, self.steady_logarithms.T, strict=True):
             if not len(rows := np.flatnonzero(np.isfinite(column))):
                 continue
@@ -168,7 +216,10 @@ class Monitoring(Tabulated):
             found = in_key_units(
                 cleanliness_pct=np.exp(trend.now), **self._cost(name, trend.now, rows)
             )
-            found["alarm"] = bool(is_low and trend.now < -_ALARM_SIGMAS * trend.error)
+            is_low &= trend.now < -_ALARM_SIGMAS * trend.error
+            found["cleanliness_u95_pct"] = found.cleanliness_pct * COVERAGE * trend.error
+            found["alarm"] = bool(is_low and self._diagnosis.is_changed(name))
+            found["undecidable"] = bool(is_low and self._diagnosis.is_in_doubt(name))
             found["steps"] = [
                 Fields(
                     time=str(self.times[int(rows[step.row])]),
@@ -180,19 +231,41 @@ class Monitoring(Tabulated):
 
     def _cost(self, name: str, logarithm: float, rows: Indices) -> dict[str, float | None]:
         """Of this surface alone, from solving a typical row with and without its fouling."""
-        estimator, layout = self._estimator, layout_of(self._history.case)
-        changes = np.zeros((2, len(estimator.free)))
-        changes[1, estimator.surfaces[name]] = logarithm
-        slots = [
-            layout.slot(None, f"accounts.{field}")
-            for field in ("exit_gas_temperature", "lhv_fuel_efficiency")
-        ]
-        exit_gas, efficiency = estimator.varied(estimator.typical_row(rows), changes, slots)
+        model = self._model
+        fields = "accounts.exit_gas_temperature", "accounts.lhv_fuel_efficiency"
+        point = model.at(
+            [model.typical_row(rows)], [model.layout.slot(None, own) for own in fields]
+        )
+        surface = model.surfaces[self._estimator.surfaces[name]]
+        exit_gas, efficiency = model.varied(point, [surface], np.array([[0.0], [logarithm]]))[0]
         costs = {
             "exit_gas_rise_K": exit_gas[1] - exit_gas[0],
             "extra_fuel_pct": efficiency[0] / efficiency[1] - 1,
         }
         return {key: cost if np.isfinite(cost) else None for key, cost in costs.items()}
+
+    def _doubts(self) -> Iterator[Note]:
+        for suspect in self.suspect_sensors:
+            offset = suspect.amount(next(key for key in suspect if key.startswith("offset")))
+            values = {"sensor": Name(suspect.sensor), "offset": offset}
+            if not suspect.undecidable:
+                yield Note(
+                    "{sensor} is off by {offset}, going by the other readings; check it", **values
+                )
+            else:
+                yield Note(
+                    "{sensor} may be off by {offset}, or else the cause is {others}; these "
+                    "instruments cannot tell, but another reading of {would_tell} would",
+                    others=", ".join(suspect.or_else),
+                    would_tell=Name(suspect.would_tell),
+                    **values,
+                )
+        named = {name for suspect in self.suspect_sensors for name in suspect.or_else}
+        for name, surface in self.surfaces.items():
+            if surface.undecidable and name not in named:
+                yield Note(
+                    "{name} may be fouled, but the readings have other explanations", name=name
+                )
 
     def _notes(self) -> Iterator[Note]:
         for name, surface in self.surfaces.items():
@@ -203,17 +276,12 @@ class Monitoring(Tabulated):
                     name=name,
                     share=share,
                 )
-        latest = self._has_wild[self._history.is_steady][-_LATEST_ROWS:]
-        if any(surface.alarm for surface in self.surfaces.values()) and latest.mean() > 0.5:
-            yield Note(
-                "the latest rows have a reading far from the model; "
-                "a wrong input, such as the O2, can cause both that and the alarms"
-            )
+        yield from self._doubts()
         if not self._history.is_steady.any():
             yield Note(
                 "no row is steady operation; check the tag file's units against the statuses"
             )
-        elif not self.errors and self._estimator.sensors:
+        elif not self.errors and self._model.sensors:
             yield Note("no row is ok; their statuses say why")
         elif not self._estimator.surfaces:
             yield Note("the tagged measurements single out no surface; tag more temperatures")

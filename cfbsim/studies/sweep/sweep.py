@@ -14,8 +14,8 @@ from cfbsim.base.notes import Note
 from cfbsim.base.units import PRESSURE
 from cfbsim.case.case import LOAD_RANGE, Case
 from cfbsim.case.fuel_table import read_fuels
+from cfbsim.estimation.intervals import Intervals
 from cfbsim.files.document import FilePath
-from cfbsim.results.intervals import Intervals
 from cfbsim.solver.batch import CHUNK_POINTS, Chunk, Solved, solve_chunks
 from cfbsim.solver.layout import layout_of
 from cfbsim.studies.rows import Progress, ResultColumns, Tabulated, number_column

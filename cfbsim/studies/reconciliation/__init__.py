@@ -1,0 +1,1 @@
+"""The most likely true state of one operating point, from redundant readings."""
