@@ -57,7 +57,9 @@ class Kind:
 
     def symbol(self, us_units: bool = False) -> str:
         spelling = self.us if us_units else self.metric
-        return spelling.replace("deg", "°").replace("2", "²").replace("3", "³")
+        return (
+            spelling.replace("deg", "°").replace("2", "²").replace("H²O", "H2O").replace("3", "³")
+        )
 
     def write(self, value: float, digits: int = 6) -> float | str:
         """An SI value as a case file holds it."""

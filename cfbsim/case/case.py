@@ -28,6 +28,7 @@ from cfbsim.plant.reference import Reference
 
 MOST_COMPONENTS = 100
 LOAD_RANGE = (0.05, 1.5)
+_HEAT_PER_RATED_STEAM = (0.6e6, 5.5e6)  # J/kg; about 3e6 at rating
 
 TABLES: dict[str, type[Table]] = {
     "boiler": Boiler,
@@ -300,6 +301,11 @@ def _check_bed(case: Case) -> None:
             if case.document.get(key) is not None:
                 raise KeyProblem(key, "needs a furnace, and this case has none. Remove it.")
     reference = case.reference
+    if reference:
+        heat = reference.fuel_flow * reference.fuel.as_received.lhv / case.boiler.rated_steam_flow
+        if not _HEAT_PER_RATED_STEAM[0] < heat < _HEAT_PER_RATED_STEAM[1]:
+            message = "is no flow at which this boiler could run on that fuel. Check its unit."
+            raise KeyProblem("reference.fuel_flow", message)
     if (
         reference
         and case.sorbent.capture

@@ -12,6 +12,7 @@ from cfbsim.base.schema import Table, assumed
 from cfbsim.base.units import NUMBER, PERCENT, TEMPERATURE, TEMPERATURE_DIFFERENCE
 
 CAPTURE_RANGE = (1053.15, 1223.15)  # of the bed temperatures for which its curve is meant
+O2_RANGE_PERCENT = (1.0, 12.0)
 _LEAST_O2 = 0.001  # the furnace has some air in it even when none is left at the exit
 _LEAST_VOLATILES = 0.02
 _MOST_CO = 0.03
@@ -22,6 +23,7 @@ class Conditions:
     """What the fuel burns in."""
 
     bed_temperature: float
+    burning_temperature: float  # the mean of bed and exit, where the reference has both
     o2: float  # dry, at the furnace exit
     gas_volume: float  # m³/s at the bed's temperature; the residence time goes inversely with it
     primary_ratio: float  # fresh primary air over stoichiometric air
@@ -32,7 +34,7 @@ class Conditions:
 
 class Trends(Table):
     burnout_temperature: float = assumed(
-        NUMBER, 0, 19_500, "Unburnt carbon and CO go as exp(this / T), T in K", 9000
+        NUMBER, 0, 19_500, "Unburnt carbon and CO go as exp(this / T), T in K", 7000
     )
     burnout_o2: float = assumed(NUMBER, 0, 2, "Unburnt carbon falls with O2 to this power", 1.0)
     burnout_time: float = assumed(NUMBER, 0, 1, "Both fall with residence time to this power", 0.5)
@@ -68,7 +70,7 @@ def _rank(at: Conditions) -> float:
 def slowness(trends: Trends, now: Conditions, then: Conditions) -> float:
     """How much more is left unburnt for the temperature, the residence time and the fuel's rank."""
     return math.exp(
-        trends.burnout_temperature * (1 / now.bed_temperature - 1 / then.bed_temperature)
+        trends.burnout_temperature * (1 / now.burning_temperature - 1 / then.burning_temperature)
         + trends.burnout_time * math.log(now.gas_volume / then.gas_volume)
         + trends.burnout_rank * math.log(_rank(then) / _rank(now))
     )
@@ -124,4 +126,10 @@ def n2o_ratio(trends: Trends, now: Conditions, then: Conditions) -> float:
 @kernel
 def as_reported(share: float, molar_mass: float, o2: float, reference_o2: float) -> float:
     """kg per normal m³ of dry gas at the reference O2, from a share by volume at `o2`."""
-    return share * molar_mass / c.NORMAL_MOLAR_VOLUME * (_AIR_O2 - reference_o2) / (_AIR_O2 - o2)
+    return share * molar_mass / c.NORMAL_MOLAR_VOLUME * dilution(o2, reference_o2)
+
+
+@kernel
+def dilution(o2: float, other_o2: float) -> float:
+    """The factor on a concentration at `o2` that refers it to `other_o2`."""
+    return (_AIR_O2 - other_o2) / (_AIR_O2 - o2)

@@ -1,7 +1,7 @@
 """Burns one kg of fuel, and brings the air for it."""
 
 from cfbsim.base import constants
-from cfbsim.base.compiled import is_given, kernel
+from cfbsim.base.compiled import clip, is_given, kernel
 from cfbsim.combustion import stoichiometry
 from cfbsim.combustion.sorbent import dose, stated_capture
 from cfbsim.combustion.stoichiometry import Dosing
@@ -82,7 +82,8 @@ def supply_air(plant: Plant, least_primary: float, least_secondary: float) -> No
     """Give the air that is asked for, or more if the grid needs it.
 
     Recirculated gas counts towards the grid's least flow. More primary air is taken from the
-    secondary air as long as that can spare it, and then raises the excess air.
+    secondary air as long as that can spare it, and then raises the excess air. An O2 is a
+    measurement, so that is never raised.
     """
     fans, leakage = plant.air, plant.units[0].leakage
     stoichiometric = plant.firing.fuel_flow * plant.firing.stoichiometric_air
@@ -91,6 +92,8 @@ def supply_air(plant: Plant, least_primary: float, least_secondary: float) -> No
     recycled, stated = recycle(plant), plant.inputs.operating.primary_air_flow
     if is_given(stated):
         primary, extra = stated, max(stated - asked, 0.0)
+    elif is_given(plant.inputs.operating.o2):
+        primary, extra = clip(least_primary - recycled, fans.asked_share * asked, asked), 0.0
     else:
         primary = max(fans.asked_share * asked, least_primary - recycled)
         secondary = min((1 - fans.asked_share) * asked, least_secondary)

@@ -2,7 +2,7 @@
 
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.schema import Table, option, quantity
-from cfbsim.base.units import EMISSION, NUMBER, TEMPERATURE
+from cfbsim.base.units import EMISSION, NUMBER, PERCENT, TEMPERATURE
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.trends import Trends
 from cfbsim.plant import operating
@@ -14,16 +14,18 @@ class MeasuredPoint(Table):
     bed_temperature: float = quantity(
         TEMPERATURE, "600 degC", "1100 degC", "The mean of the bed", required=True
     )
+    exit_temperature: float | None = quantity(
+        TEMPERATURE, "400 degC", "1100 degC", "At the furnace exit; burn-out then follows that too"
+    )
     excess_air: float = quantity(NUMBER, 1.05, 3, "Air ratio at the furnace exit", required=True)
     calcium_ratio: float = quantity(NUMBER, 0, 10, "Ca/S; 0 for no limestone", required=True)
     primary_air_share: float = quantity(*operating.PRIMARY_SHARE, "Of the fans' air", "55 %")
     bed_pressure_drop: float | None = quantity(
         *operating.BED_PRESSURE_DROP, "By default that of [operating]"
     )
-    nox: float | None = quantity(
-        EMISSION, "1 mg/Nm3", "3000 mg/Nm3", "As NO2, before any SNCR, at the reference O2"
-    )
-    n2o: float | None = quantity(EMISSION, "0.1 mg/Nm3", "2000 mg/Nm3", "At the reference O2")
+    nox: float | None = quantity(EMISSION, "1 mg/Nm3", "3000 mg/Nm3", "As NO2, before any SNCR")
+    n2o: float | None = quantity(EMISSION, "0.1 mg/Nm3", "2000 mg/Nm3", "N2O")
+    emission_o2: float = quantity(PERCENT, "0 %", "17 %", "The O2 that those two refer to", "6 %")
 
 
 class Reference(Trends, MeasuredPoint):

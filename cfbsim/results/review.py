@@ -67,6 +67,12 @@ def _furnace_notes(case: Case, plant: Plant) -> Iterator[Note]:
             asked=air.asked_excess,
             found=air.excess,
         )
+    if operating.primary_air_share and air.primary_share > air.asked_share + 1e-3:
+        yield Note(
+            "the least primary air raises its share from the stated {asked} to {found}",
+            asked=Amount(air.asked_share, PERCENT, 0),
+            found=Amount(air.primary_share, PERCENT, 0),
+        )
     if operating.bed_pressure_drop:
         for name in case.graph.of_kind(Cyclone):
             yield from idle_notes(name, case.components[name], ["efficiency"])

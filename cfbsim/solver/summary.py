@@ -53,8 +53,13 @@ def _emit(plant: Plant) -> None:
     so2, co = gas.dry_share(exit_gas, grid.SO2), gas.dry_share(exit_gas, grid.CO)
     accounts.so2 = trends.as_reported(so2, M_SO2, accounts.exit_o2, o2)
     accounts.co = trends.as_reported(co, M_CO, accounts.exit_o2, o2)
-    accounts.nox = known(reference.nox) * trends.nox_ratio(reference, firing.now, firing.then)
-    accounts.n2o = known(reference.n2o) * trends.n2o_ratio(reference, firing.now, firing.then)
+    restated = trends.dilution(reference.emission_o2, o2)
+    accounts.nox = (
+        restated * known(reference.nox) * trends.nox_ratio(reference, firing.now, firing.then)
+    )
+    accounts.n2o = (
+        restated * known(reference.n2o) * trends.n2o_ratio(reference, firing.now, firing.then)
+    )
 
 
 @kernel

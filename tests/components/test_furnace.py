@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cfbsim
-from tests.support import as_stated, assert_conserves, assert_second_law, at_load, shipped
+from tests.support import CASES, as_stated, assert_conserves, assert_second_law, at_load, shipped
 
 COAL_BOILERS = ["zhundong_100", "industrial_75", "reheat_440", "external_exchanger_1025"]
 BOILERS = [*COAL_BOILERS, "biomass_130"]
@@ -193,6 +193,28 @@ def test_a_stated_primary_air_flow_is_kept():
     assert_conserves(result)
 
 
+def test_a_measured_o2_is_never_raised():
+    result = solve("reheat_440", {"operating.o2": 4}, load=30)
+    assert result.air.excess_air == pytest.approx(21 / 17, abs=0.01)
+    assert_conserves(result)
+
+
+def test_every_emission_follows_the_reference_o2():
+    at_6, at_11 = (solve("reheat_440", {"combustion.reference_o2": o2}).emissions for o2 in (6, 11))
+    assert [at_11[key] / at_6[key] for key in at_6] == pytest.approx([10 / 15] * 4)
+
+
+def test_a_much_colder_furnace_burns_out_worse():
+    rated, low = (solve("reheat_440", load=load).combustion for load in (100, 35))
+    assert low.carbon_in_fly_ash_pct > rated.carbon_in_fly_ash_pct
+
+
+def test_a_sweep_names_fuels_that_lack_what_the_trends_need():
+    warnings = " ".join(cfbsim.sweep(shipped("zhundong_100"), fuels=CASES / "fuels.csv").warnings)
+    assert "such as 440 t/h test coal, are estimated" in warnings
+    assert "no CaO given" in warnings
+
+
 def test_a_lining_governs_its_walls():
     lining = {"furnace.lining_thickness": "100 mm", "furnace.lining_conductivity": "1 W/(m K)"}
     result = solve("reheat_440", lining | {"furnace.area": "0.1 m2", "panels.area": "2000 m2"})
@@ -268,6 +290,9 @@ def test_a_bed_that_cannot_be_held_lifted_or_kept_alight(name, values, load, cau
         ("reheat_440", {"economizer.tubes": 30000}, 100, "economizer: the Reynolds number in the tubes"),
         ("reheat_440", {"primary_air_heater.tubes": 90000}, 100, "heater: the Reynolds number in the tubes"),
         ("reheat_440", {"economizer.arrangement": "staggered", "economizer.transverse_pitch": "35 mm"}, 100, "gaps between the tubes"),
+        ("reheat_440", {"operating.o2": "0.5 %"}, 100, "O2 for the trends"),
+        ("reheat_440", {"operating.primary_air_share": 15}, 100, "raises its share"),
+        ("industrial_75", {"furnace.lining_thickness": "50 mm"}, 100, "lining_thickness has no effect"),
         ("reheat_440", {}, 30, "bed temperature for sulfur capture"),
         ("external_exchanger_1025", {"furnace.particle_size": "0.09 mm"}, 100, "external_reheater: the particle size"),
     ],
@@ -282,6 +307,7 @@ def test_a_missing_input_or_a_correlation_out_of_range_is_named(name, values, lo
     [
         ("pc_backpass", {"operating.bed_pressure_drop": "8 kPa"}, "needs a furnace"),
         ("reheat_440", {"reference.fuel": None}, "reference.fuel is missing"),
+        ("reheat_440", {"reference.fuel_flow": "59.3 kg/s"}, "Check its unit"),
         ("reheat_440", {"reference.calcium_ratio": 0}, "had no lime"),
         ("industrial_75", {"furnace.reference_gas_flow": "100 t/h"}, "cannot go with"),
     ],

@@ -35,9 +35,17 @@ def has_reference(plant: Plant) -> bool:
 
 @kernel
 def _observe(
-    plant: Plant, at: Conditions, fuel: Analysis, flow: gas.Mixture, bed: float, primary: float
+    plant: Plant,
+    at: Conditions,
+    fuel: Analysis,
+    flow: gas.Mixture,
+    bed: float,
+    top: float,
+    primary: float,
 ) -> None:
     at.bed_temperature, at.primary_ratio = bed, primary
+    has_exit = is_given(plant.inputs.reference.exit_temperature)
+    at.burning_temperature = (bed + top) / 2 if has_exit else bed
     at.o2 = max(gas.dry_share(flow, grid.O2), 0.0)
     at.gas_volume = gas.volume(flow, bed, plant.inputs.operating.site_pressure)
     at.volatiles, at.lhv, at.nitrogen = fuel.volatiles, fuel.lhv, fuel.nitrogen
@@ -88,7 +96,7 @@ def prepare_reference(plant: Plant, furnace: FurnaceState) -> None:
     stoichiometry.fill_products(flow, fuel, dosing, reaction, humidity, 0.0)
     gas.add(flow, plant.gases[MOIST_AIR], (excess - 1) * air)
     gas.assign(flow, flow, fuel_flow)
-    _observe(plant, firing.then, fuel, flow, bed, primary)
+    _observe(plant, firing.then, fuel, flow, bed, known(reference.exit_temperature), primary)
     fly_carbon = reaction.residue * stated.fly_ash_share * stated.carbon_in_fly_ash
     firing.unburnt_then = min(fly_carbon / fuel.carbon, MOST_UNBURNT)
 
@@ -113,7 +121,7 @@ def _follow_trends(plant: Plant, flow: gas.Mixture) -> None:
     reference, now, then = inputs.reference, firing.now, firing.then
     bed = plant.zones[0].temperature
     primary = plant.air.primary_flow / (firing.fuel_flow * firing.stoichiometric_air)
-    _observe(plant, now, inputs.fuel, flow, bed, primary)
+    _observe(plant, now, inputs.fuel, flow, bed, plant.zones[-1].temperature, primary)
     slow = trends.slowness(reference, now, then)
     unburnt = trends.unburnt_share(reference, firing.unburnt_then, slow, now.o2, then.o2)
     firing.unburnt = min(unburnt, MOST_UNBURNT)
@@ -143,8 +151,9 @@ def _share_out_ash(plant: Plant, furnace: FurnaceState, volume: float) -> None:
 def fire(plant: Plant, furnace: FurnaceState) -> None:
     """Burn this pass's fuel in the furnace as the last pass left it.
 
-    The trends and the bed look at the gas that the stated burn-out would give. That is within a
-    percent of the true gas, and spares the solver four more unknowns.
+    The trends and the bed look at the gas that the stated burn-out would give. While the
+    burn-out is good, that is within a percent of the true gas. It spares the solver four more
+    unknowns.
     """
     flow, responds = plant.gases[furnace.index], has_reference(plant) or has_inventory(plant)
     reburns = responds or furnace.least_flow > 0

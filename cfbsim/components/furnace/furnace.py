@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from cfbsim.base.compiled import given_or, kernel, known
 from cfbsim.base.notes import Amount, Note
 from cfbsim.base.units import TEMPERATURE
-from cfbsim.combustion.trends import CAPTURE_RANGE
+from cfbsim.combustion.trends import CAPTURE_RANGE, O2_RANGE_PERCENT
 from cfbsim.components.base import Unknown, idle_notes, out_of_range
 from cfbsim.components.furnace import burning, solids, walls, zones
 from cfbsim.components.furnace.state import FurnaceKeys, FurnaceState, has_inventory
@@ -96,6 +96,8 @@ class Furnace(FurnaceKeys):
     def idle_keys(self) -> Iterator[str]:
         yield from super().idle_keys()
         yield "lined_k" if self.lining_thickness else "lining_conductivity"
+        if not self.lined_area:
+            yield "lining_thickness"
         if not self.least_primary_air:
             yield "least_secondary_air"
 
@@ -121,6 +123,9 @@ class Furnace(FurnaceKeys):
         if self.k is None or self.reference_density:
             what = Note("the suspension density in kg/m³")
             yield from out_of_range(name, what, unit.density, suspension.SUSPENSION_DENSITY_RANGE)
+        if burning.has_reference(plant):
+            what = Note("the O2 for the trends of burn-out and NOx, in %,")
+            yield from out_of_range(name, what, 100 * plant.firing.now.o2, O2_RANGE_PERCENT)
         if burning.has_reference(plant) and plant.firing.sulfur_capture:
             what = Note("the bed temperature for sulfur capture in °C")
             low, high = (Amount(end, TEMPERATURE).number() for end in CAPTURE_RANGE)

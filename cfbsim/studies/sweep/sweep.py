@@ -14,6 +14,7 @@ from cfbsim.base.notes import Note
 from cfbsim.base.units import PRESSURE
 from cfbsim.case.case import LOAD_RANGE, Case
 from cfbsim.case.fuel_table import read_fuels
+from cfbsim.combustion.fuel import Fuel
 from cfbsim.estimation.intervals import Intervals
 from cfbsim.files.document import FilePath
 from cfbsim.solver.batch import CHUNK_POINTS, Chunk, Solved, solve_chunks
@@ -91,6 +92,7 @@ def sweep(
     notes = list(table.notes) if table else case.fuel.notes()
     for name, fuel in table.fuels.items() if table else ():
         notes += [Note("{name}, {note}", name=name, note=note) for note in fuel.notes()]
+    notes += _incomplete_fuels(case, table.fuels if table else {})
     if of_fuel:
         notes += [note for note in grid[0].notes if note not in notes][:_MOST_FUEL_NOTES]
     outcome = Sweep(case, [table.path] if table else [], notes)
@@ -102,6 +104,26 @@ def sweep(
     outcome.axes += [] if loads is None else ["load_pct"]
     outcome.warnings += _summary_warnings(outcome)
     return outcome
+
+
+def _incomplete_fuels(case: Case, fuels: Mapping[str, Fuel]) -> Iterator[Note]:
+    """Where the trends need something of a fuel that its row does not give."""
+    if not case.reference:
+        return
+    if names := [name for name, fuel in fuels.items() if fuel.volatiles_daf is None]:
+        yield Note(
+            "the volatiles of {count} fuels, such as {name}, are estimated; the burn-out follows "
+            "them",
+            count=len(names),
+            name=names[0],
+        )
+    names = [name for name, fuel in fuels.items() if not fuel.as_received.lime]
+    if names and case.fuel.as_received.lime:
+        yield Note(
+            "{count} fuels, such as {name}, have no CaO given, so their ash captures no sulfur",
+            count=len(names),
+            name=names[0],
+        )
 
 
 def _is_direct(case: Case, key: str, varied: Mapping[str, Listed]) -> bool:
