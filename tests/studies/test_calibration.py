@@ -171,7 +171,6 @@ def test_intervals_cover_the_truth_and_new_readings_95_times_in_100(uncertainty,
             predictions.append(
                 intervals[sensor].low_C <= new.value - 273.15 <= intervals[sensor].high_C
             )
-    print(np.mean(parameters), np.mean(predictions), false_alarms)
     assert 0.90 <= np.mean(parameters) <= 0.99
     assert 0.90 <= np.mean(predictions) <= 0.99
     assert false_alarms <= 3

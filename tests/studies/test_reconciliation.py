@@ -64,7 +64,6 @@ def test_clean_points_pass_95_times_in_100_and_the_intervals_hold():
                 lhv.low_kJ_kg < true.case.fuel.as_received.lhv / 1e3 < lhv.high_kJ_kg,
             )
         )
-    print(np.mean(passed), np.mean(held, axis=0))
     assert 0.93 <= np.mean(passed) <= 0.97
     assert np.mean(held, axis=0) == pytest.approx([0.95, 0.95], abs=0.04)
 
@@ -74,7 +73,6 @@ def test_a_steam_flow_meter_that_is_5_percent_off_is_a_suspect(error):
     generator = np.random.default_rng(1)
     suspects = [cfbsim.reconcile(point(generator, error)[1]).suspect_sensors for _ in range(50)]
     named = [any(own.sensor == "operating.steam_flow" for own in found) for found in suspects]
-    print(np.mean(named))
     assert np.mean(named) >= 0.88  # the error is 3.5 σ of the two meters together
 
 
