@@ -41,9 +41,14 @@ def moved(points: Chunk, directions: Sequence[Direction], scores: Vector) -> Chu
     return points._replace(input_slots=slots, inputs=inputs.reshape(-1, len(slots)))
 
 
+def one_at_a_time(count: int) -> Vector:
+    """Scores for forward differences: a row of zeros, then a unit step in each of `count`."""
+    return np.eye(count + 1, count, -1)
+
+
 def stepped(points: Chunk, directions: Sequence[Direction], at: Vector | float = 0.0) -> Chunk:
     """Each point moved to the scores `at`, and then a small step further along each direction."""
-    return moved(points, directions, at + STEP * np.eye(len(directions) + 1, len(directions), -1))
+    return moved(points, directions, at + STEP * one_at_a_time(len(directions)))
 
 
 def by_point(solved: Solved, repeats: int) -> Vector:

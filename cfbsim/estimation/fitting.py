@@ -135,7 +135,7 @@ class Problem:
             return np.hstack([(misses - np.outer(misses @ pattern, pattern)) * used, scores])
 
         def slopes(scores: Vector) -> Vector:
-            residuals = weighted(scores + _STEP * np.eye(size + 1, size, -1))
+            residuals = weighted(scores + _STEP * directions.one_at_a_time(size))
             return np.asarray((residuals[1:] - residuals[0]).T / _STEP)
 
         def residuals(scores: Vector) -> Vector:

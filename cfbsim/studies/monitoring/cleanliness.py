@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from cfbsim.base.compiled import Indices, Mask, Vector
+from cfbsim.estimation.directions import one_at_a_time
 from cfbsim.estimation.vdi2048 import COVERAGE
 from cfbsim.studies.monitoring.diagnosis import Diagnosis
 from cfbsim.studies.monitoring.model import HistoryModel
@@ -64,7 +65,7 @@ class Estimator:
         if band not in self._responses:
             model, count = self._model, len(self._model.surfaces)
             moves = [*model.surfaces, *model.inputs]
-            small = _SMALL * np.eye(len(moves) + 1, len(moves), -1)
+            small = _SMALL * one_at_a_time(len(moves))
             scores = np.vstack([small, _LARGE * np.eye(count, len(moves))])
             (outputs,) = model.varied(model.at([model.row_of(band)]), moves, scores)
             changes = (outputs[:, 1:] - outputs[:, :1]) / model.sigmas[:, None]
