@@ -12,6 +12,7 @@ import polars as pl
 import cfbsim
 from benchmarks import peer
 from benchmarks.measuring import CASES, Row, median_seconds, process_cost, run_quietly
+from cfbsim.studies.history.history import read_history
 from scripts.synthetic_history import TAGS, make_history
 
 CASE = CASES / "zhundong_100.toml"
@@ -120,7 +121,26 @@ def monitoring(tespy: float) -> Iterator[Row]:
     )
 
 
-BENCHMARKS = (one_point, start_up, sweeps, calibration, monitoring)
+def reading(tespy: float) -> Iterator[Row]:
+    case, wide = cfbsim.load_case(CASE), make_history(365 * 1.2, 1)
+    with tempfile.TemporaryDirectory() as folder:
+        history, out = Path(folder) / "history.csv", Path(folder) / "out.parquet"
+        wide.write_csv(history)
+        ours = median_seconds(lambda: read_history(case, history, TAGS), 5)
+        theirs = median_seconds(lambda: pl.read_csv(history, try_parse_dates=True), 5)
+        measured = f"{ours:.2f} s, {ours / theirs:.1f} × polars' bare `read_csv`"
+        yield Row(f"Reading and screening a wide history of {len(wide):,} rows", measured)
+        long = wide.unpivot(index="time", variable_name="tag").sort("time", maintain_order=True)
+        long.with_columns(quality=pl.lit("Good")).write_csv(history)
+        cost = process_cost("-m", "cfbsim", "monitor", CASE, history, "--tags", TAGS, "--out", out)
+        if pl.read_parquet(out, columns=["status"])["status"].to_list() != ["ok"] * len(wide):
+            raise SystemExit("Not every row of the long table came out.")
+    measured = f"{cost.seconds:.0f} s, {cost.megabytes:.0f} MB"
+    what = f"Monitoring the same as a long table of {len(long):,} rows"
+    yield Row(what, measured, "1000 MB", cost.megabytes < 1000)
+
+
+BENCHMARKS = (one_point, start_up, sweeps, calibration, monitoring, reading)
 
 
 def main() -> None:

@@ -14,7 +14,7 @@ from cfbsim.combustion.fuel import Fuel
 from cfbsim.components.registry import BY_TYPE
 from cfbsim.components.surface import Surface
 from cfbsim.studies.field_test import schema as field_test
-from cfbsim.studies.history.tags import Screening, Tag, Time
+from cfbsim.studies.history import tags
 
 DOCS = Path(__file__).parents[1] / "docs"
 MARK = "<!-- Below this line, `make docs` writes the page from the schema. -->"
@@ -79,7 +79,8 @@ def test_reference() -> Iterator[str]:
 
 def tag_reference() -> Iterator[str]:
     yield "## Keys of a tag file\n"
-    for title, schema in (("`[time]`", Time), ("`[screening]`", Screening), ("A tag", Tag)):
+    schemas = {f"`[{name}]`": schema for name, schema in tags.TABLES.items()}
+    for title, schema in (schemas | {"A tag": tags.Tag}).items():
         yield from _section(title, schema)
 
 

@@ -3,15 +3,15 @@
 import math
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validator
 
 from cfbsim.base import units
-from cfbsim.base.constants import ZERO_CELSIUS
+from cfbsim.base.constants import NORMAL_MOLAR_VOLUME, ZERO_CELSIUS
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
-from cfbsim.base.units import Gauge, Kind
+from cfbsim.base.units import AtOxygen, Bare, Gauge, Kind, Unit
 
 Written = str | float  # a value as a file holds it
 
@@ -26,6 +26,8 @@ class Quantity:
     default: Written | None = None
     small_percent: bool = False  # whether a bare 0.4 is commonplace, as for sulfur
     is_assumed: bool = False  # whether the default is a guess that no source confirms
+    gas: Literal["dry", "wet"] | None = None  # of which it is a share
+    molar_mass: float | None = None  # with it, a share of gas may be given in mg/Nm³
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
@@ -37,7 +39,7 @@ class Quantity:
         low, high = self.bounds
         slack = 1e-12 * max(abs(low), abs(high))
         allowed = [value for value in readings if low - slack <= value <= high + slack]
-        if len(allowed) > 1:
+        if len(allowed) > 1 and self.kind is not units.SPECIFIC_ENERGY:  # no fuel has 18.69 kJ/kg
             raise ValueError("has a comma that could be a decimal point. Write it without one.")
         if not allowed:
             hint = self._hint(str(written), readings[0])
@@ -48,14 +50,35 @@ class Quantity:
         if isinstance(written, bool) or not isinstance(written, str | int | float):
             raise ValueError(f"is not a {self.kind.name}. Write it like {self.high!r}.")
         numbers, spelling = units.split(str(written))
-        unit = self.kind.unit(spelling)
+        o2 = None
+        if self.molar_mass or self.kind is units.EMISSION:
+            spelling, o2 = units.split_oxygen(spelling)
+        unit = self.unit(spelling)
+        if o2 is not None:
+            return [AtOxygen.of(unit.to_si(number), o2) for number in numbers]
         is_bare_percent = self.kind is units.PERCENT and not spelling
         if is_bare_percent and 0 < numbers[0] < 1 and not self.small_percent:
             raise ValueError(
                 "looks like a fraction, but is read as percent. "
                 f'Write "{numbers[0] * 100:g} %", or "{numbers[0]:g} %" if you mean that.'
             )
-        return [Gauge(unit.to_si(n)) if unit.gauge else unit.to_si(n) for n in numbers]
+        marked = Gauge if unit.gauge else Bare if is_bare_percent else float
+        return [marked(unit.to_si(number)) for number in numbers]
+
+    def unit(self, spelling: str) -> Unit:
+        """As `Kind.unit`, with the spellings that only this quantity has."""
+        if self.gas or self.kind is units.EMISSION:
+            spelling, wetness = units.split_wetness(spelling)
+            if wetness == "wet" != self.gas:
+                is_oxygen = self.kind is units.PERCENT
+                remedy = "Use the key that ends in _wet" if is_oxygen else "Give it for dry gas"
+                raise ValueError(f"is of wet gas, but this key is of dry gas. {remedy}.")
+            if wetness == "dry" and self.gas == "wet":
+                raise ValueError("is of dry gas, but this key is of wet gas. Leave out _wet.")
+        if self.molar_mass and "g/" in spelling.lower():
+            density = self.molar_mass / NORMAL_MOLAR_VOLUME
+            return Unit(units.EMISSION.unit(spelling).factor / density)
+        return self.kind.unit(spelling)
 
     def _hint(self, written: str, value: float) -> str:
         """Name the classic slip that would explain a value out of range."""
@@ -83,9 +106,11 @@ def quantity(
     required: bool = False,
     small_percent: bool = False,
     is_assumed: bool = False,
+    gas: Literal["dry", "wet"] | None = None,
+    molar_mass: float | None = None,
 ) -> Any:
     """Declare a number. Without a default it is None where a file leaves it out."""
-    declared = Quantity(kind, low, high, default, small_percent, is_assumed)
+    declared = Quantity(kind, low, high, default, small_percent, is_assumed, gas, molar_mass)
     value = ... if required else None if default is None else declared.read(default)
     field: Any = Field(value, description=description)
     field.metadata += [declared, PlainValidator(declared.read)]
@@ -114,6 +139,14 @@ class Table(BaseModel):
 
     # Keys that say the same thing in two ways. A later file's key displaces the other.
     alternatives: ClassVar[tuple[tuple[str, str], ...]] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _file_wet_values(cls, data: Any) -> Any:
+        if "o2_wet" not in cls.model_fields or not isinstance(data, dict):
+            return data
+        moved = {wet_name(name, value): value for name, value in data.items()}
+        return moved if len(moved) == len(data) else data
 
     @model_validator(mode="after")
     def _validate(self) -> Any:
@@ -144,6 +177,13 @@ class Table(BaseModel):
             for declared in field.metadata
             if isinstance(declared, Quantity)
         }
+
+
+def wet_name(name: str, written: object) -> str:
+    """The key or sensor that `name` stands for if its value or unit says wet, as in "3 % wet"."""
+    is_oxygen = name.rpartition(".")[2] in ("o2", "o2_before_air_heater")
+    is_wet = is_oxygen and isinstance(written, str) and units.split_wetness(written)[1] == "wet"
+    return f"{name}_wet" if is_wet else name
 
 
 def or_nan(value: float | None) -> float:

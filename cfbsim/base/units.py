@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cfbsim.base.constants import ATMOSPHERE, GRAVITY, M_AIR, NORMAL_MOLAR_VOLUME, ZERO_CELSIUS
-from cfbsim.base.errors import suggest
+from cfbsim.base.errors import choices_of
 
 Values = TypeVar("Values", float, NDArray[np.float64])
 
@@ -27,6 +27,22 @@ RANKINE = 5 / 9
 
 class Gauge(float):
     """A pressure in Pa above the atmosphere's."""
+
+
+class Bare(float):
+    """A percentage that was written without its sign, and so may be a fraction."""
+
+
+class AtOxygen(float):
+    """A concentration as it would be in gas with the dry O2 `o2`."""
+
+    o2: float
+
+    @classmethod
+    def of(cls, value: float, o2: float) -> "AtOxygen":
+        stated = cls(value)
+        stated.o2 = o2
+        return stated
 
 
 class Unit(NamedTuple):
@@ -75,7 +91,7 @@ _PASCALS = {
     "bar": 1e5,
     "mbar|hPa": 100.0,
     "psi": POUND * GRAVITY / INCH**2,
-    "kg/cm2|kgf/cm2": GRAVITY * 1e4,
+    "kg/cm2|kgf/cm2|at|ksc": GRAVITY * 1e4,
     "atm": ATMOSPHERE,
     "mmHg": 133.322387415,
     "inHg": 133.322387415 * 25.4,
@@ -95,8 +111,10 @@ _ABSOLUTE = _marked("(a)", "a", " abs", " absolute", " 绝压", " 绝对")
 _CELSIUS, _FAHRENHEIT = "degC|°C|C|celsius|摄氏度", "degF|°F|F|fahrenheit"
 
 NUMBER = Kind("number", "", "", 3, {"|-|kg/kg": 1.0})
-PERCENT = Kind("percentage", "%", "%", 2, {"%|percent|pct|wt%|vol%|": 0.01, "fraction": 1.0})
-PPM = Kind("concentration", "ppm", "ppm", 0, {"ppm|ppmv|uL/L|μL/L": 1e-6, "%": 0.01})
+PERCENT = Kind("percentage", "%", "%", 2, {
+    "%|percent|pct|wt%|vol%|%wt|%vol|": 0.01, "fraction": 1.0, "g/kg": 1e-3, "mg/kg|ppm": 1e-6,
+})  # fmt: skip
+PPM = Kind("concentration", "ppm", "ppm", 0, {"ppm|ppmv|ppmvd|uL/L|μL/L": 1e-6, "%": 0.01})
 HUMIDITY = Kind("humidity", "kg/kg", "lb/lb", 4, {"kg/kg|lb/lb|": 1.0, "g/kg": 1e-3})
 TEMPERATURE = Kind("temperature", "degC", "degF", 1, {
     _CELSIUS: Unit(1.0, ZERO_CELSIUS),
@@ -107,7 +125,7 @@ TEMPERATURE_DIFFERENCE = Kind("temperature difference", "K", "degF", 1, {
     f"K|{_CELSIUS}": 1.0, _FAHRENHEIT: RANKINE,
 })  # fmt: skip
 PRESSURE = Kind("pressure", "MPa(a)", "psia", 2, {
-    **_ABSOLUTE, **_marked("(g)", "g", " gauge", " 表压", " 表", gauge=True),
+    **_ABSOLUTE, **_marked("(g)", "g", "ü", " gauge", " 表压", " 表", gauge=True),
 })  # fmt: skip
 BAROMETRIC = Kind("barometric pressure", "kPa", "inHg", 2, {**_PASCALS, **_ABSOLUTE})
 PRESSURE_DIFFERENCE = Kind("pressure difference", "MPa", "psi", 2, _PASCALS)
@@ -126,8 +144,10 @@ MASS_FLOW = Kind("mass flow", "t/h", "klb/hr", 2, {
 _NORMAL_AIR = M_AIR / NORMAL_MOLAR_VOLUME  # kg/m³, dry, at 0 °C and 1 atm
 AIR_FLOW = Kind("air flow", "t/h", "klb/hr", 2, {
     **MASS_FLOW.spellings,
-    "Nm3/h|Nm3/hr|标方/时": _NORMAL_AIR / HOUR,
-    "kNm3/h": 1000 * _NORMAL_AIR / HOUR,
+    "Nm3/h|Nm3/hr|m3N/h|标方/时|标方/小时": _NORMAL_AIR / HOUR,
+    "kNm3/h|kNm3/hr": 1000 * _NORMAL_AIR / HOUR,
+    "万Nm3/h|万标方/时": 10_000 * _NORMAL_AIR / HOUR,
+    "Nm3/min": _NORMAL_AIR / 60,
     "Nm3/s": _NORMAL_AIR,
 })  # fmt: skip
 EMISSION = Kind("emission", "mg/Nm3", "mg/Nm3", 0, {"mg/Nm3|mg/m3": 1e-6, "g/Nm3": 1e-3})
@@ -135,10 +155,12 @@ CONDUCTIVITY = Kind("thermal conductivity", "W/(m K)", "Btu/(hr ft degF)", 2, {
     "W/(m K)|W/m/K": 1.0, "Btu/(hr ft degF)": BTU / HOUR / FOOT / RANKINE,
 })  # fmt: skip
 SPECIFIC_ENERGY = Kind("energy per mass", "kJ/kg", "Btu/lb", 0, {
-    "kJ/kg|J/g": 1e3,
-    "MJ/kg|GJ/t": 1e6,
+    "kJ/kg|J/g|千焦/千克": 1e3,
+    "MJ/kg|GJ/t|kJ/g|兆焦/千克": 1e6,
     "J/kg": 1.0,
-    "kcal/kg|cal/g|大卡/千克|大卡/公斤|千卡/千克|大卡": KCAL,
+    "kWh/kg|MWh/t": 1e3 * HOUR,
+    "kWh/t": HOUR,
+    "kcal/kg|cal/g|大卡/千克|大卡/公斤|千卡/千克|千卡/公斤|大卡|千卡|卡/克": KCAL,
     "Btu/lb|Btu/lbm": BTU / POUND,
 })  # fmt: skip
 ENERGY_PER_VOLUME = Kind("energy per normal volume", "MJ/m3", "Btu/ft3", 2, {
@@ -168,6 +190,12 @@ COEFFICIENT = Kind("heat-transfer coefficient", "W/(m2 K)", "Btu/(hr ft2 degF)",
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d[\d.,_' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)(.*)", re.ASCII)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[_' ](?=\d{3}(?!\d))")
+_INVERSE = re.compile(r"[\s·⋅*.]([a-z]+)\^?-([123])")  # as in MJ·kg-1
+_WETNESS = re.compile(r"(?<![a-z])(wet|dry)(?![a-z])(?: basis| gas)?|([湿干])(?:基|烟气)", re.I)
+_AT_OXYGEN = re.compile(
+    r"[\s,(]*(?:@|at|ref\.?|折算?到?)?\s*(?:(\d[\d.]*)\s*%\s*O2|O2\s*=?\s*(\d[\d.]*)\s*%)\)?", re.I
+)
+_EITHER_TON = ("tph", "ton/h", "ton/hr", "tons/h", "tons/hr")
 
 
 def difference_of(kind: Kind) -> Kind:
@@ -199,8 +227,39 @@ def split(text: str) -> tuple[list[float], str]:
     raise ValueError("does not start with a number that can be read.")
 
 
+def split_wetness(spelling: str) -> tuple[str, str | None]:
+    """The text without a word that says wet or dry gas, and "wet", "dry" or None."""
+    if not (found := _WETNESS.search(spelling)):
+        return spelling, None
+    is_wet = (found[1] or found[2]).lower() in ("wet", "湿")
+    return _WETNESS.sub("", spelling).strip(" ,()"), "wet" if is_wet else "dry"
+
+
+def split_oxygen(spelling: str) -> tuple[str, float | None]:
+    """A unit such as "mg/Nm3 at 6 % O2" without its reference O2, and that O2."""
+    if not (found := _AT_OXYGEN.search(spelling, pos=spelling.find("m3") + 2)):
+        return spelling, None
+    o2 = float(found[1] or found[2]) / 100
+    if o2 > 0.17:
+        raise ValueError("has a reference O2 above 17 %. Check it.")
+    return spelling.replace(found[0], ""), o2
+
+
+def possible_units(kind: Kind, spelling: str) -> list[Unit]:
+    """What a label may mean. A control system marks no gauge pressure, and no kind of ton."""
+    wanted = _simplified(spelling)
+    if found := _units(kind).get(wanted):
+        return [found]
+    if kind is PRESSURE and (found := _units(PRESSURE_DIFFERENCE).get(wanted)):
+        return [found, found._replace(gauge=True)]
+    if kind in (MASS_FLOW, AIR_FLOW) and wanted in _EITHER_TON:
+        return [kind.unit("t/h"), kind.unit("short ton/h")]
+    return []
+
+
 def _simplified(spelling: str) -> str:
-    return re.sub(r"[\s()\[\]^*·⋅._]", "", plain(spelling).lower())
+    text = _INVERSE.sub(lambda m: f"/{m[1]}{m[2].strip('1')}", plain(spelling).lower())
+    return re.sub(r"[\s()\[\]^*·⋅._]", "", text)
 
 
 @lru_cache(maxsize=1024)
@@ -214,19 +273,15 @@ def _find_unit(kind: Kind, spelling: str) -> Unit:
         raise ValueError(
             f'does not say gauge or absolute. Write "{spelling}(g)" or "{spelling}(a)".'
         )
-    if kind in (MASS_FLOW, AIR_FLOW) and wanted in ("tph", "ton/h", "ton/hr", "tons/h", "tons/hr"):
+    if kind in (MASS_FLOW, AIR_FLOW) and wanted in _EITHER_TON:
         raise ValueError('could be metric or short tons. Write "t/h" or "short ton/h".')
-    if kind is PPM and wanted.startswith("mg/"):
-        raise ValueError(
-            "is by mass, and often corrected to another O2. Write ppm as measured: "
-            "1 ppm is 1.25 mg/Nm3 of CO, 2.86 of SO2 and 2.05 of NOx."
-        )
     if kind is NUMBER and wanted == "%":
         raise ValueError("is a ratio. Write 0.05 for 5 %, and 1.2 for an excess air of 20 %.")
     if kind is NUMBER:
         raise ValueError("is a plain number. Leave out the unit.")
     choices = [names.split("|")[0] for names in kind.spellings]
-    raise ValueError(f'has "{spelling}", no unit of {kind.name}. {suggest(spelling, choices)}')
+    # No did-you-mean: a unit that is spelt alike has another size.
+    raise ValueError(f'has "{spelling}", no unit of {kind.name}. {choices_of(choices)}')
 
 
 @lru_cache

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
-from cfbsim.base.errors import KeyProblem, suggest
-from cfbsim.base.schema import Quantity, Table
+from cfbsim.base.errors import KeyProblem, Problems, read_each, suggest
+from cfbsim.base.schema import Quantity, Table, wet_name
 from cfbsim.base.units import Gauge
 from cfbsim.case.calibration import Calibrated, CalibrationSettings
 from cfbsim.case.controls import OUTLETS, Control, Regulator, resolve_controls
+from cfbsim.case.fuels.changes import with_changes
 from cfbsim.case.graph import Graph, Paths, connect
 from cfbsim.case.limits import Limits
 from cfbsim.case.sensors import Reading, find_sensor, read_reading
@@ -23,7 +24,15 @@ from cfbsim.components.handle import Handle
 from cfbsim.components.registry import BY_TYPE
 from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
 from cfbsim.files.validation import as_table, check_keys, nested_schema, validate
-from cfbsim.plant.operating import Boiler, Combustion, LoadCurves, MakeUp, Operating, require_input
+from cfbsim.plant.operating import (
+    Boiler,
+    Combustion,
+    LoadCurves,
+    MakeUp,
+    Operating,
+    check_reference_o2,
+    require_input,
+)
 from cfbsim.plant.reference import Reference
 
 MOST_COMPONENTS = 100
@@ -99,7 +108,7 @@ class Case:
     def with_values(self, values: Mapping[str, object]) -> "Case":
         """A copy with dotted keys set to values as a file would hold them. None removes a key."""
         changes = {self.full_key(key): value for key, value in values.items()}
-        return _build(self.document.with_values(changes), self)
+        return _build(with_changes(self.document, changes), self)
 
     def full_key(self, dotted: str) -> Key:
         """Split a key, in which a component's name may stand without `components.`."""
@@ -161,10 +170,15 @@ def load_case(path: FilePath, values: Mapping[str, object] | None = None) -> Cas
         components = document.data.get("components")
         names = components if isinstance(components, dict) else ()
         keys = {document.split(key): value for key, value in values.items()}
-        document = document.with_values(
-            {("components", *key) if key[0] in names else key: v for key, v in keys.items()}
+        document = with_changes(
+            document,
+            {("components", *key) if key[0] in names else key: v for key, v in keys.items()},
         )
     return _build(document, None)
+
+
+def as_case(case: Case | FilePath) -> Case:
+    return case if isinstance(case, Case) else load_case(case)
 
 
 def _build(document: Document, before: Case | None) -> Case:
@@ -178,24 +192,32 @@ def _build(document: Document, before: Case | None) -> Case:
     with document.blaming():
         if "test" in data:
             raise KeyProblem("test", "makes this a field test. Use it with cfbsim efficiency.")
-        # A changed key may start with a component's name, so those are among the suggestions.
-        check_keys(
-            data, TOP_KEYS, also=document.get(("components",)) if document.overridden else ()
-        )
-        tables: dict[str, Any] = {
-            name: getattr(before, name)
-            if kept(name)
-            else None
-            if name in OPTIONAL_TABLES and name not in data
-            else validate(kind, data.get(name, {}), (name,))
-            for name, kind in TABLES.items()
-        }
-        if old := kept("components", "paths", "controls", "boiler"):
+        problems = Problems()
+        with problems.gathering():
+            # A changed key may start with a component's name, so those are among the suggestions.
+            also = document.get(("components",)) if document.overridden else ()
+            check_keys(data, TOP_KEYS, also=also)
+        is_misspelt = bool(problems.found)
+        tables: dict[str, Any] = {}
+        for name, kind in TABLES.items():
+            if kept(name):
+                tables[name] = getattr(before, name)
+            elif name not in data and (name in OPTIONAL_TABLES or is_misspelt):
+                tables[name] = None
+            else:
+                with problems.gathering():
+                    tables[name] = validate(kind, data.get(name, {}), (name,))
+        old = kept("components", "paths", "controls", "boiler")
+        if not old:
+            with problems.gathering():
+                components = _read_components(document, before)
+            with problems.gathering():
+                given = _read_controls(document)
+        problems.raise_any()
+        if old:
             graph, controls = old.graph, old.controls
         else:
-            graph = connect(_read_components(document, before), tables["paths"])
-            written = as_table(data.get("controls", {}), ("controls",))
-            given = {name: validate(Control, written[name], ("controls", name)) for name in written}
+            graph = connect(components, tables["paths"])
             controls = resolve_controls(graph, given, tables["boiler"].rated_steam_flow)
         if old := kept("components", "paths", "measured", "targets"):
             measured, targets = old.measured, old.targets
@@ -223,12 +245,11 @@ def _read_components(document: Document, before: Case | None) -> dict[str, Compo
     written = as_table(document.data.get("components", {}), ("components",))
     if len(written) > MOST_COMPONENTS:
         raise KeyProblem("components", f"has more than the limit of {MOST_COMPONENTS} entries.")
-    components = {}
-    for name, table in written.items():
-        key = ("components", name)
+
+    def read(name: str) -> tuple[str, Component]:
+        key, table = ("components", name), written[name]
         if before and table is before.document.get(key):
-            components[name] = before.graph.components[name]
-            continue
+            return name, before.graph.components[name]
         if not re.fullmatch(r"[^\W\d][\w-]{0,39}", name) or name in _RESERVED_NAMES:
             raise KeyProblem(key, "needs another name: a word of up to 40 letters, digits and _.")
         kind = as_table(table, key).get("type")
@@ -240,21 +261,32 @@ def _read_components(document: Document, before: Case | None) -> dict[str, Compo
             raise KeyProblem(
                 (*key, "type"), f"is no kind of component. {suggest(str(kind), BY_TYPE)}"
             )
-        components[name] = validate(BY_TYPE[kind], table, key)
-    return components
+        return name, validate(BY_TYPE[kind], table, key)
+
+    return dict(read_each(read, written))
+
+
+def _read_controls(document: Document) -> dict[str, Control]:
+    written = as_table(document.data.get("controls", {}), ("controls",))
+    controls = read_each(lambda name: validate(Control, written[name], ("controls", name)), written)
+    return dict(zip(written, controls, strict=True))
 
 
 def _read_readings(document: Document, graph: Graph, table: str, extra: str) -> dict[str, Reading]:
-    readings = {}
-    for name, written in as_table(document.data.get(table, {}), (table,)).items():
-        sensor = find_sensor(graph.sensors, name, (table, name))
-        readings[sensor.name] = read_reading(sensor, written, (table, name), extra)
-    return readings
+    written = as_table(document.data.get(table, {}), (table,))
+
+    def read(name: str) -> Reading:
+        entry = written[name]
+        value = entry.get("value") if isinstance(entry, dict) else entry
+        sensor = find_sensor(graph.sensors, wet_name(name, value), (table, name))
+        return read_reading(sensor, entry, (table, name), extra)
+
+    return {reading.sensor.name: reading for reading in read_each(read, written)}
 
 
 def _check_operating_point(case: Case) -> None:
     operating, curves = case.operating, case.load_curves
-    require_input(operating, curves, "excess_air", "o2")
+    require_input(operating, curves, "excess_air", "o2", "o2_wet")
     require_input(operating, curves, "feedwater_temperature")
     for key in ("fuel_flow", "gas_temperature"):
         if case.graph.is_section:
@@ -267,6 +299,11 @@ def _check_operating_point(case: Case) -> None:
         require_input(operating, curves, "reheat_inlet_temperature")
     _check_outlet_targets(case)
     _check_bed(case)
+    if not case.fuel.burns_alone:
+        raise KeyProblem("fuel", "is too wet to burn alone. Blend it with a drier fuel in a sweep.")
+    for key in ("so2", "nox"):
+        limit, o2 = getattr(case.limits, key), case.combustion.reference_o2
+        check_reference_o2(f"limits.{key}", limit, o2, "combustion.reference_o2")
     load = operating.steam_flow / case.boiler.rated_steam_flow
     if not LOAD_RANGE[0] <= load <= LOAD_RANGE[1]:
         message = (
@@ -275,7 +312,8 @@ def _check_operating_point(case: Case) -> None:
         raise KeyProblem("operating.steam_flow", message)
     if case.graph.routes["steam"] and operating.steam_temperature:
         pressure = case.absolute(operating.steam_pressure)
-        check_outlet("operating.steam_temperature", operating.steam_temperature, pressure)
+        written = case.document.get(("operating", "steam_temperature"))
+        check_outlet("operating.steam_temperature", operating.steam_temperature, pressure, written)
 
 
 def _check_outlet_targets(case: Case) -> None:

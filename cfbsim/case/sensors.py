@@ -6,7 +6,15 @@ from typing import NamedTuple
 from cfbsim.base.errors import KeyProblem, suggest
 from cfbsim.base.fields import suffix_of, unit_of
 from cfbsim.base.schema import Quantity
-from cfbsim.base.units import DRAUGHT, MASS_FLOW, PERCENT, TEMPERATURE, TEMPERATURE_DIFFERENCE, Kind
+from cfbsim.base.units import (
+    AIR_FLOW,
+    DRAUGHT,
+    MASS_FLOW,
+    PERCENT,
+    TEMPERATURE,
+    TEMPERATURE_DIFFERENCE,
+    Kind,
+)
 from cfbsim.components.base import Component
 from cfbsim.files.document import Key
 from cfbsim.files.validation import check_keys, read_value
@@ -16,6 +24,11 @@ _READINGS = {
     MASS_FLOW: Quantity(MASS_FLOW, "0 t/h", "50000 t/h"),
     PERCENT: Quantity(PERCENT, "0 %", "100 %"),
     DRAUGHT: Quantity(DRAUGHT, "0 kPa", "30 kPa"),
+}
+_OWN_READINGS = {
+    "air.flow": Quantity(AIR_FLOW, "0 t/h", "50000 t/h"),
+    "exit_gas.o2": Quantity(PERCENT, "0 %", "100 %", gas="dry"),
+    "exit_gas.o2_wet": Quantity(PERCENT, "0 %", "100 %", gas="wet"),
 }
 _UNCERTAINTIES = {
     TEMPERATURE: Quantity(TEMPERATURE_DIFFERENCE, "0.01 K", "200 K"),
@@ -34,7 +47,7 @@ class Sensor(NamedTuple):
 
     @property
     def readings(self) -> Quantity:
-        return _READINGS[self.kind]
+        return _OWN_READINGS.get(self.name) or _READINGS[self.kind]
 
     @property
     def difference(self) -> Kind:
@@ -61,6 +74,7 @@ def list_sensors(
         ("feedwater.temperature", TEMPERATURE, "water.feed.temperature"),
         ("air.flow", MASS_FLOW, "air.flow"),
         ("exit_gas.o2", PERCENT, "accounts.exit_o2"),
+        ("exit_gas.o2_wet", PERCENT, "accounts.exit_o2_wet"),
     ]
     for path, end, spray in (("steam", "steam", "spray"), ("reheat", "hot_reheat", "reheat_spray")):
         if path in path_of.values():
@@ -94,7 +108,7 @@ def usual_uncertainty(sensor: Sensor, reading: float, rated_flow: float) -> floa
         return 4.0 if sensor.field in ("bed", "gas_in", "gas_out") else 2.0
     if sensor.name in ("steam.flow", "feedwater.flow"):
         return 0.01 * reading
-    if sensor.name == "exit_gas.o2":
+    if sensor.readings.gas:
         return 0.003
     if sensor.kind is DRAUGHT:
         return max(0.1 * reading, 30.0)

@@ -21,7 +21,7 @@ class Uncertainty(Table):
     """
 
     steam_flow: float = _share("Of its value", "1 %")
-    o2: float = _share("In points, where operating.o2 is given", "0.3 %")
+    o2: float = _share("In points, where an O2 is given", "0.3 %")
     excess_air: float | None = quantity(NUMBER, 0, 1, "By default 0.025 if measured, else 0.05")
     feedwater_temperature: float | None = _kelvins("By default 1.5 K if measured, else 4 K")
     air_temperature: float | None = _kelvins("By default 2 K if measured, else 6 K")

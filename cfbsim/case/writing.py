@@ -4,15 +4,16 @@ from collections.abc import Mapping
 
 from cfbsim.base.schema import Table
 from cfbsim.case.calibration import Calibrated
-from cfbsim.case.case import TOP_KEYS, Case
-from cfbsim.files.document import Data, Key
+from cfbsim.case.case import TOP_KEYS, Case, as_case
+from cfbsim.files.document import Data, FilePath, Key
 from cfbsim.files.toml_writing import dump
 
 _TABLES_OF_TABLES = ("components", "controls")
 
 
-def show(case: Case) -> str:
+def show(case: Case | FilePath) -> str:
     """The case as one self-contained TOML text: files merged, defaults written out and marked."""
+    case = as_case(case)
     data = case.document.data
     schemas = dict(case.tables())
     comments: dict[Key, str] = {}

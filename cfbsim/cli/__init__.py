@@ -56,7 +56,8 @@ def invoke(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="cfbsim")
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        for fault in str(error).split("\n"):
+            print(f"error: {fault}", file=sys.stderr)
         sys.exit(BAD_INPUT)
     except NoSolutionError as error:
         print(f"no solution: {error}.", file=sys.stderr)

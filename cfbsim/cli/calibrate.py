@@ -25,6 +25,6 @@ def calibrate(
     units: Units = "metric",
 ) -> None:
     """Fit one set of parameters to measured operating points, or to a plant's history."""
-    history = files.pop() if len(files) > 1 and files[-1].suffix.lower() != ".toml" else None
-    cases = [cfbsim.load_case(file) for file in files]
-    deliver(cfbsim.calibrate(cases, history=history, tags=tags), out, lang, units, as_json)
+    history = [file for file in files[1:] if file.suffix.lower() != ".toml"]
+    cases = [file for file in files if file not in history]
+    deliver(cfbsim.calibrate(cases, history=history or None, tags=tags), out, lang, units, as_json)

@@ -19,7 +19,12 @@ from cfbsim.cli.output import check_outputs, deliver, progress_bar
 
 def monitor(
     case: CaseFile,
-    table: Annotated[Path, typer.Argument(metavar="TABLE", help="A historian's export.")],
+    tables: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="TABLE...", help="A historian's export: files, a folder or a pattern."
+        ),
+    ],
     tags: Annotated[Path, typer.Option(metavar="FILE", help="Maps its columns to the case.")],
     out: Annotated[list[Path] | None, out_option("Monitoring")] = None,
     set_: Settings = None,
@@ -30,7 +35,7 @@ def monitor(
 ) -> None:
     """Compare a plant's history with the model, and find the fouled surfaces."""
     loaded = cfbsim.load_case(case, settings(set_))
-    check_outputs("Monitoring", out, [*loaded.document.files, table, tags])
+    check_outputs("Monitoring", out, [*loaded.document.files, *tables, tags])
     with progress_bar(out) as progress:
-        outcome = cfbsim.monitor(loaded, table, tags, scheduler=scheduler, progress=progress)
+        outcome = cfbsim.monitor(loaded, tables, tags, scheduler=scheduler, progress=progress)
     deliver(outcome, out, lang, units, as_json)

@@ -8,6 +8,7 @@ from typing import Any
 
 import typer
 
+from cfbsim.base.errors import NoSolutionError
 from cfbsim.reports.files import SUFFIXES, check_output, check_rows
 
 INTERRUPTED = 130
@@ -49,6 +50,8 @@ def deliver(
     if getattr(outcome, "interrupted", False):
         print(f"Interrupted. The {len(outcome):,} finished rows were kept.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED)
+    if reason := getattr(outcome, "why_unsolved", None):
+        raise NoSolutionError("every row", f"the commonest status is {printable(reason)}")
 
 
 @contextmanager

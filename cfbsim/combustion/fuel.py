@@ -3,13 +3,15 @@
 from functools import cached_property
 from typing import Any, Literal
 
+import numpy as np
+
 from cfbsim.base import constants as c
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Amount, Note
 from cfbsim.base.schema import Table, option, quantity
 from cfbsim.base.units import BTU, KCAL, PERCENT, POUND, SPECIFIC_ENERGY
 from cfbsim.combustion.deposits import AshAnalysis
-from cfbsim.combustion.stoichiometry import RANKS, Analysis, vaporization_heat
+from cfbsim.combustion.stoichiometry import LEAST_LHV, RANKS, Analysis, vaporization_heat
 
 _ELEMENTS = {"C": "carbon", "H": "hydrogen", "O": "oxygen", "N": "nitrogen", "S": "sulfur"}
 # The item of an Analysis that each key gives, on the basis "ar".
@@ -26,14 +28,17 @@ _ROUNDING = 0.0005
 # Real analyses sit up to some 5 % from Mendeleev's formula; a wrong basis or unit sits further.
 _HEAT_FITS, _HEAT_DOUBTFUL, _HEAT_IMPOSSIBLE = 0.022, 0.07, 0.2
 _UNIT_SLIPS = {"kcal/kg": KCAL / 1e3, "Btu/lb": BTU / POUND / 1e3}
+_LEAST_DRY_CARBON = 0.05
+_SEYLER = 0.8415, 10.61, -1.24  # volatiles, daf: a constant, and the factors of H and C
+_USUAL_NITROGEN = 0.01  # daf, where only a proximate analysis is given
 
 
 def _share(description: str, high: str = "100 %") -> Any:
     return quantity(PERCENT, "0 %", high, description, small_percent=True)
 
 
-def _heating_value(description: str) -> Any:
-    return quantity(SPECIFIC_ENERGY, "1.5 MJ/kg", "145 MJ/kg", description)
+def _heating_value(description: str, low: str) -> Any:
+    return quantity(SPECIFIC_ENERGY, low, "145 MJ/kg", description)
 
 
 def mendeleev_lhv(fuel: Analysis) -> float:
@@ -44,12 +49,32 @@ def mendeleev_lhv(fuel: Analysis) -> float:
 
 def estimated_volatiles(carbon: float, hydrogen: float, combustible: float) -> float:
     """Volatile matter, daf, by a rule after Seyler. Unverified; it only tells ranks apart."""
-    estimate = 0.8415 + (10.61 * hydrogen - 1.24 * carbon) / max(combustible, _ROUNDING)
+    constant, per_hydrogen, per_carbon = _SEYLER
+    estimate = constant + (per_hydrogen * hydrogen + per_carbon * carbon) / max(
+        combustible, _ROUNDING
+    )
     return min(max(estimate, 0.04), 0.9)
 
 
+def estimated_elements(volatiles: float, hhv: float, rest: float, sulfur: float) -> list[float]:
+    """C, H and O that add up to `rest` and fit Seyler's rule and Mendeleev's formula. All daf."""
+
+    def heat(carbon: float, hydrogen: float, oxygen: float, sulfur: float = 0.0) -> float:
+        fuel = Analysis(carbon, hydrogen, oxygen, 0, sulfur, 0, 0, 0, 0, 0, 0)
+        return mendeleev_lhv(fuel) + vaporization_heat(hydrogen, 0.0)
+
+    constant, per_hydrogen, per_carbon = _SEYLER
+    factors = [[1, 1, 1], [per_carbon, per_hydrogen, 0], [heat(*unit) for unit in np.eye(3)]]
+    sums = [rest, volatiles - constant, hhv - heat(0, 0, 0, sulfur)]
+    shares = np.linalg.solve(np.array(factors), np.array(sums))
+    return [float(share) for share in shares]
+
+
 class Fuel(Table):
-    """A solid fuel, in mass %. One item of the analysis may be left out: it is the difference."""
+    """A solid fuel, in mass %. One item of the analysis may be left out: it is the difference.
+
+    Without C, H and O, they are estimated from `volatiles_daf` and the heating value.
+    """
 
     name: str = option("A label for reports", "")
     kind: Literal["bituminous", "lignite", "anthracite"] = option(
@@ -67,16 +92,25 @@ class Fuel(Table):
     S: float | None = _share("Sulfur", "15 %")
     Cl: float | None = _share("Chlorine; its mass is counted with the ash", "5 %")
     ash: float | None = _share("Ash", "90 %")
-    moisture: float | None = _share("Total moisture, always as received", "80 %")
+    moisture: float | None = _share("Total moisture, always as received", "95 %")
     moisture_ad: float | None = _share("Moisture of the air-dried sample, for basis ad", "50 %")
     volatiles_daf: float | None = _share("Volatile matter, daf; else estimated from C and H")
-    lhv: float | None = _heating_value("Lower heating value; give this, hhv or both")
-    hhv: float | None = _heating_value("Higher heating value")
+    lhv: float | None = _heating_value("Lower heating value; give this, hhv or both", "-2.5 MJ/kg")
+    hhv: float | None = _heating_value("Higher heating value", "0.2 MJ/kg")
     ash_analysis: AshAnalysis | None = option("Oxides, as `[fuel.ash_analysis]`", None)
 
     @property
     def as_received(self) -> Analysis:
         return self._resolved[0]
+
+    @property
+    def burns_alone(self) -> bool:
+        return self.as_received.lhv >= LEAST_LHV
+
+    @property
+    def is_estimated(self) -> bool:
+        """Whether only a proximate analysis is given."""
+        return self.volatiles_daf is not None and (self.C, self.H, self.O) == (None, None, None)
 
     def notes(self) -> list[Note]:
         return list(self._resolved[1])
@@ -105,7 +139,7 @@ class Fuel(Table):
 
         own_gap = vaporization_heat(items["H"], own_moisture)
         gap = vaporization_heat(elements["hydrogen"], moisture)
-        lhv = (self.lhv + own_gap if self.lhv else self.hhv or 0.0) * scale - gap
+        lhv = ((self.hhv or 0.0) if self.lhv is None else self.lhv + own_gap) * scale - gap
         hhv = self.hhv * scale if self.hhv else lhv + gap
         minerals = self.ash_analysis.in_fuel(ash) if self.ash_analysis else {}
         chlorine = scale * items["Cl"]
@@ -138,6 +172,15 @@ class Fuel(Table):
         if self.moisture_ad is not None and self.basis != "ad":
             raise KeyProblem("moisture_ad", 'belongs to basis = "ad". Remove it, or set the basis.')
         items = {name: getattr(self, name) for name in names} | {"Cl": self.Cl or 0.0}
+        if self.is_estimated:
+            self.require("to estimate the elements", *names[len(_ELEMENTS) :])
+            notes.append(
+                Note(
+                    "fuel: C, H and O are estimated from the volatiles and the heating value; if "
+                    "not given, N is assumed to be 1 % daf and S to be 0"
+                )
+            )
+            return self._estimated(items)
         missing = [name for name in names if items[name] is None]
         if len(missing) > 1:
             others = ", ".join(missing[1:])
@@ -170,6 +213,29 @@ class Fuel(Table):
                 )
             )
         return {name: (value or 0.0) / total for name, value in items.items()}
+
+    def _estimated(self, items: dict[str, Any]) -> dict[str, float]:
+        water = items.get("moisture", items.get("moisture_ad", 0.0))
+        combustible = 1 - water - items.get("ash", 0.0) - items["Cl"]
+        if combustible < _LEAST_DRY_CARBON * (1 - water):
+            raise KeyProblem("ash", "and moisture leave too little that can burn. Check both.")
+        nitrogen = _USUAL_NITROGEN * combustible if self.N is None else self.N
+        sulfur = self.S or 0.0
+        rest, hydrogen = combustible - nitrogen - sulfur, 0.0
+        for _ in range(8):  # the HHV that goes with an LHV depends on the hydrogen
+            hhv = self.hhv if self.lhv is None else self.lhv + vaporization_heat(hydrogen, water)
+            daf = (value / combustible for value in (hhv or 0.0, rest, sulfur))
+            shares = estimated_elements(self.volatiles_daf or 0.0, *daf)
+            carbon, hydrogen, oxygen = (combustible * share for share in shares)
+        if not (shares[0] > 0.3 and shares[1] > 0 and shares[2] > -0.06):
+            raise KeyProblem(
+                "hhv" if self.lhv is None else "lhv",
+                "fits no fuel with this ash, moisture and volatiles. Check its unit and basis, "
+                "or give C, H and O.",
+            )
+        # The rules scatter by more than the little oxygen that a coke or an anthracite has.
+        carbon, oxygen = carbon + min(oxygen, 0.0), max(oxygen, 0.0)
+        return items | {"C": carbon, "H": hydrogen, "O": oxygen, "N": nitrogen, "S": sulfur}
 
     def _check_difference(self, name: str, value: float) -> None:
         moisture = self.moisture or 0.0
@@ -204,10 +270,10 @@ class Fuel(Table):
         return "Check each item against the laboratory's report."
 
     def _check_heat(self, fuel: Analysis, notes: list[Note]) -> None:
-        key = "lhv" if self.lhv else "hhv"
+        key = "hhv" if self.lhv is None else "lhv"
         gap = vaporization_heat(fuel.hydrogen, fuel.moisture)
         expected = mendeleev_lhv(fuel)
-        if fuel.carbon < 0.05 or expected < 1e6:
+        if fuel.carbon < _LEAST_DRY_CARBON * (1 - fuel.moisture):
             raise KeyProblem("C", "leaves too little that can burn. Check the analysis.")
         # Compared as HHV, which does not shrink towards nothing in a very wet fuel.
         ratio = (fuel.lhv + gap) / (expected + gap)
@@ -215,9 +281,11 @@ class Fuel(Table):
             "given": Amount(fuel.lhv, SPECIFIC_ENERGY),
             "expected": Amount(expected, SPECIFIC_ENERGY),
         }
-        if abs(ratio - 1) > _HEAT_IMPOSSIBLE or fuel.lhv < 1e6:
-            slip = ratio if key == "hhv" else fuel.lhv / expected
+        if abs(ratio - 1) > _HEAT_IMPOSSIBLE:
+            slip = ratio if key == "hhv" or expected < LEAST_LHV else fuel.lhv / expected
             cause = "Is it on the same basis as the analysis?"
+            if abs(slip) < 0.01:
+                cause = "Is the unit right (MJ/kg, kJ/kg, kcal/kg, Btu/lb)?"
             for name, factor in _UNIT_SLIPS.items():
                 if abs(slip * factor - 1) < 0.12:
                     cause = f"The number looks like {name}: correct the unit."
@@ -245,7 +313,7 @@ class Fuel(Table):
                     **amounts,
                 )
             )
-        mismatch = abs(fuel.hhv - fuel.lhv - gap) / fuel.lhv
+        mismatch = abs(fuel.hhv - fuel.lhv - gap) / max(fuel.lhv, 3 * LEAST_LHV)
         gaps = {
             "given": Amount(fuel.hhv - fuel.lhv, SPECIFIC_ENERGY),
             "expected": Amount(gap, SPECIFIC_ENERGY),

@@ -9,6 +9,7 @@ from cfbsim.properties import gas, grid
 
 RANKS = ("bituminous", "lignite", "anthracite", "oil", "gas")
 OIL, GAS = RANKS.index("oil"), RANKS.index("gas")
+LEAST_LHV = 1e6  # J/kg as received, of a fuel that can be fired alone
 _LEAST_SULFUR = 1e-9
 
 
@@ -129,6 +130,27 @@ def excess_air_from_o2(reaction: Reaction, o2: float, co: float) -> float:
 
 
 @kernel
+def water_formed(fuel: Analysis, dosing: Dosing) -> float:
+    """kmol of vapour from the fuel and the limestone."""
+    water = c.WATER_PER_HYDROGEN * fuel.hydrogen + fuel.moisture + dosing.mass * dosing.moisture
+    return water / c.M_H2O
+
+
+@kernel
+def dry_o2(reaction: Reaction, water: float, humidity: float, wet_o2: float) -> float:
+    """The dry O2 of gas that has `wet_o2` with its vapour: `water` kmol, and the air's own.
+
+    CO is neglected: 1000 ppm of it move the answer by 0.02 % of itself.
+    """
+    # Both the vapour and the dry gas are linear in the extra air, and that in turn in the O2.
+    damp = humidity * c.M_AIR / c.M_H2O
+    own = (
+        water + damp * (reaction.stoichiometric_air / c.M_AIR - reaction.dry_gas)
+    ) / reaction.dry_gas
+    return wet_o2 * (1 + own + damp) / (1 + wet_o2 * own / c.AIR_O2)
+
+
+@kernel
 def fill_products(
     products: gas.Mixture,
     fuel: Analysis,
@@ -140,13 +162,12 @@ def fill_products(
     """The gas from one kg of fuel in stoichiometric air."""
     air = reaction.stoichiometric_air
     carbon = (fuel.carbon - reaction.unburnt_carbon) / c.M_C
-    water = c.WATER_PER_HYDROGEN * fuel.hydrogen + fuel.moisture + dosing.mass * dosing.moisture
     gas.clear(products)
     gas.add_air(products, air, humidity)
     gas.add_species(products, grid.O2, co_moles / 2 - air / c.M_AIR * c.AIR_O2)
     gas.add_species(products, grid.CO2, carbon - co_moles + reaction.sorbent_co2)
     gas.add_species(products, grid.CO, co_moles)
-    gas.add_species(products, grid.H2O, water / c.M_H2O)
+    gas.add_species(products, grid.H2O, water_formed(fuel, dosing))
     gas.add_species(products, grid.SO2, (1 - dosing.capture) * fuel.sulfur / c.M_S)
     gas.add_species(products, grid.N2, fuel.nitrogen / c.M_N2)
 

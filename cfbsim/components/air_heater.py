@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from cfbsim.base.compiled import code, kernel
 from cfbsim.base.schema import option, quantity
-from cfbsim.base.units import MASS_FLOW, NUMBER, PERCENT
+from cfbsim.base.units import AIR_FLOW, NUMBER, PERCENT
 from cfbsim.components import gas_zone
 from cfbsim.components.base import Reported, leakage
 from cfbsim.components.surface import (
@@ -83,7 +83,7 @@ class AirHeater(TubeBank):
     mills: float = quantity(
         NUMBER, 0, 20, "Mills or feeders in service, each with its own cold air", 0
     )
-    bypass_per_mill: float = quantity(MASS_FLOW, "0 t/h", "300 t/h", "That cold air", "0 t/h")
+    bypass_per_mill: float = quantity(AIR_FLOW, "0 t/h", "300 t/h", "That cold air", "0 t/h")
     drying_air: float = quantity(
         PERCENT, "0 %", "50 %", "Of all the air: taken hot by the mills, in place of that", "0 %"
     )

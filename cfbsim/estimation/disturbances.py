@@ -51,8 +51,8 @@ def _units_and_sigmas(case: Case) -> Iterator[tuple[Direction, float]]:
     yield operating_input(case, "steam_flow"), sizes.steam_flow
     names = ["feedwater_temperature", "air_temperature"]
     names += ["fuel_flow", "gas_temperature"] if case.graph.is_section else []
-    if case.operating.o2:
-        yield operating_input(case, "o2"), sizes.o2
+    if case.operating.air_key != "excess_air":
+        yield operating_input(case, case.operating.air_key), sizes.o2
     else:
         names.append("excess_air")
     for name in names:

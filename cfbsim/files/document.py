@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cfbsim.base.errors import InputError, KeyProblem
-from cfbsim.files.text import decode, read_bytes
+from cfbsim.base.errors import InputError, KeyProblem, listing
+from cfbsim.base.notes import Note
+from cfbsim.files.text import Decoder, read_bytes
 
 FORMAT = 1
 MOST_BYTES, MOST_FILES = 1_000_000, 32
@@ -51,6 +52,7 @@ class Layer:
     path: Path
     text: str
     data: Data
+    notes: tuple[Note, ...] = ()  # on how it was decoded
 
     @cached_property
     def origins(self) -> dict[str, Origin]:
@@ -82,6 +84,10 @@ class Document:
     @property
     def files(self) -> list[Path]:
         return [layer.path for layer in self.layers]
+
+    @property
+    def notes(self) -> list[Note]:
+        return [note for layer in self.layers for note in layer.notes]
 
     def get(self, key: Key) -> Any:
         return _dig(self.data, key)
@@ -137,7 +143,7 @@ class Document:
         try:
             yield
         except KeyProblem as problem:
-            raise InputError(self.explain(problem.key, str(problem))) from None
+            raise listing([self.explain(own.key, str(own)) for own in problem.every]) from None
 
     def explain(self, key: Key, message: str) -> str:
         if self.is_overridden(key) or any(key == set_[: len(key)] for set_ in self.overridden):
@@ -154,6 +160,8 @@ class Document:
 
 
 def read_document(path: FilePath, rules: Rules) -> Document:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"A {type(path).__name__} cannot be used here. Give a file's path.")
     layers: list[Layer] = []
     _read_layers(Path(path), rules, (), layers)
     data: Data = {}
@@ -163,7 +171,8 @@ def read_document(path: FilePath, rules: Rules) -> Document:
 
 
 def _read_layers(path: Path, rules: Rules, heirs: tuple[Path, ...], layers: list[Layer]) -> None:
-    text = decode(read_bytes(path, MOST_BYTES), path)
+    decoder = Decoder(str(path))
+    text = decoder.whole(read_bytes(path, MOST_BYTES))
     data = _parse(text, path)
     own = Document(dict(data), (Layer(path, text, dict(data)),), rules)
     parents = data.pop("extends", [])
@@ -188,7 +197,7 @@ def _read_layers(path: Path, rules: Rules, heirs: tuple[Path, ...], layers: list
     for table in rules.dotted:
         if isinstance(nested := _dig(data, table), dict):
             data = _with_value(data, table, dict(_flattened(nested)))
-    layers.append(Layer(path, text, data))
+    layers.append(Layer(path, text, data, tuple(decoder.notes)))
 
 
 def _is_file(path: Path) -> bool:

@@ -1,247 +1,213 @@
-"""The one reader of users' tables: CSV, TSV, xlsx or Parquet, as spreadsheets really save them."""
+"""The one reader of users' tables. Its third stage puts each grid's rows under their header."""
 
 import csv
-import io
-import re
-import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import chain
 from pathlib import Path
 
 import polars as pl
 
 from cfbsim.base.errors import InputError
 from cfbsim.base.notes import Note
-from cfbsim.base.units import plain
-from cfbsim.files.text import as_utf8, read_bytes
+from cfbsim.files.formats import grids
+from cfbsim.files.grids import HEAD_ROWS, LINE, WIDTH, Grid, Wanted, batch_of_rows, cell_names
+from cfbsim.files.headers import DATA_LIKE, Header, Row, find_header, score
+from cfbsim.files.settings import TableKeys
+from cfbsim.files.sources import TableInput, sources
 
-MOST_BYTES = 2_000_000_000
-LINE, OVERFLOW, SHORT = "line", "overflow", "short"
-_SEPARATOR = "\x1f"
-_HEAD_ROWS, _HEAD_BYTES = 60, 2_000_000
-_MOST_LINES_IN_A_CELL = 50
-_DELIMITERS = ",;\t|，"
-# A cell's style with Excel's built-in format 9 or 10, or a custom format that ends in percent.
-_PERCENT_FORMAT = re.compile(rb'<cellXfs.*<xf numFmtId="(?:9|10)"|formatCode="[#0.,]+ ?%"', re.S)
-
-# Whether a heading is one that the caller wants. The header is the row with most of them.
-Wanted = Callable[[str], bool]
+OVERFLOW, SHORT = "overflow", "short"
+_MOST_TURNED_ROWS = 2000
 
 
 @dataclass(frozen=True)
 class UserTable:
-    """The rows under the header, without the empty ones.
+    """Rows under one header, without the empty ones. A long file comes as several.
 
-    `cells` has a column "c0", "c1" ... for each wanted heading and for the first; the file's LINE;
-    and OVERFLOW and SHORT, true where a row has more cells than the header or fewer than usual.
+    `cells` has the file's LINE; a column "c0", "c1" ... for each heading; and OVERFLOW and SHORT,
+    true where a row has more cells than the header or fewer than usual.
     """
 
-    path: Path
-    headings: list[str]
-    header_line: int
+    grid: Grid
+    path: Path | None
+    header: Header
     cells: pl.DataFrame
-    notes: tuple[Note, ...] = ()
+    is_turned: bool = False  # the file has these columns as its rows
 
-    def place(self, line: int, column: int | None = None) -> str:
-        heading = "" if column is None else f', column "{self.headings[column]}"'
-        return f"{self.path}, line {line}{heading}"
+    @cached_property
+    def headings(self) -> Row:
+        return self.header.headings
 
+    def column(self, number: int) -> pl.Series:
+        return self.cells[f"c{number}"]
 
-def heading_key(heading: str) -> str:
-    """A heading without what people vary: case, width and spacing."""
-    return re.sub(r"\s+", " ", plain(heading).lower().replace("\u200b", "")).strip()
-
-
-def read_table(path: Path, wanted: Wanted, expected: str) -> UserTable:
-    """`expected` describes the header, for the message if there is none."""
-    content = read_bytes(path, MOST_BYTES)
-    try:
-        if content.startswith(b"PAR1"):
-            table = _read_parquet(path, content, wanted)
-        elif content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            table = _read_workbook(path, content, wanted)
-        else:
-            content = as_utf8(content, path)
-            table = _read_text(path, content, wanted)
-    except (pl.exceptions.PolarsError, csv.Error) as error:
-        cause = str(error).splitlines()[0][:200]
-        raise InputError(f"{path} cannot be read as a table ({cause}). Export it again.") from None
-    if table is None:
-        raise InputError(
-            f"{path} has no header in its first {_HEAD_ROWS} rows. It needs {expected}."
-        )
-    if table.cells.is_empty():
-        raise InputError(f"{path} has no rows under its header on line {table.header_line}.")
-    return table
+    def place(self, line: int | None = None, column: int | None = None) -> str:
+        across, down = ("column", "row") if self.is_turned else ("line", "column")
+        parts = [self.grid.name]
+        parts += [f"{across} {line}"] if line else []
+        parts += [] if column is None else [f'{down} "{self.headings[column]}"']
+        return ", ".join(parts)
 
 
-def _find_header(rows: Sequence[Sequence[str | None]], wanted: Wanted) -> tuple[int, int]:
-    """The most wanted headings in any one row, and the first such row."""
-    scores = [sum(bool(cell and wanted(cell)) for cell in row) for row in rows]
-    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
-
-
-def _kept(headings: Sequence[str], wanted: Wanted) -> list[int]:
-    return [number for number, heading in enumerate(headings) if number == 0 or wanted(heading)]
-
-
-def _finish(
-    path: Path,
-    headings: Sequence[str],
-    header_line: int,
-    cells: pl.DataFrame,
-    overflow: pl.Series | bool = False,
-    short: pl.Series | bool = False,
-) -> UserTable:
-    names = cells.columns
-    filled = [
-        (pl.col(name).str.strip_chars() != "").fill_null(False)
-        if cells[name].dtype == pl.String
-        else pl.col(name).is_not_null()
-        for name in names
-    ]
-    cells = cells.with_columns(pl.lit(overflow).alias(OVERFLOW), pl.lit(short).alias(SHORT))
-    cells = cells.with_row_index(LINE, offset=header_line + 1)
-    is_filled = cells.select(pl.any_horizontal(filled)).to_series()
-    cells = cells if is_filled.all() else cells.filter(is_filled)
-    return UserTable(path, [heading.strip() for heading in headings], header_line, cells)
-
-
-def _read_parquet(path: Path, content: bytes, wanted: Wanted) -> UserTable | None:
-    headings = list(pl.read_parquet_schema(io.BytesIO(content)))
-    if not any(map(wanted, headings)):
-        return None
-    kept = _kept(headings, wanted)
-    cells = pl.read_parquet(io.BytesIO(content), columns=kept)
-    cells.columns = [f"c{number}" for number in kept]
-    return _finish(path, headings, 0, cells)
-
-
-def _read_workbook(path: Path, content: bytes, wanted: Wanted) -> UserTable | None:
-    import fastexcel
-
-    try:
-        book = fastexcel.read_excel(content)
-        sheets = {
-            name: book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
-            for name in book.sheet_names
-        }
-    except (fastexcel.FastExcelError, ValueError) as error:
-        cause = str(error).splitlines()[0]
-        raise InputError(f"{path} cannot be read as a workbook ({cause}). Save it again.") from None
-    found = {
-        name: _find_header(sheet.head(_HEAD_ROWS).rows(), wanted) for name, sheet in sheets.items()
-    }
-    best = max((score for score, _ in found.values()), default=0)
-    parts: list[UserTable] = []
-    notes = list(_percent_notes(path, content))
-    for name, (score, row) in found.items():
-        if 2 * score > best:
-            sheet, headings = sheets[name], [cell or "" for cell in sheets[name].row(row)]
-            sheet.columns = [f"c{number}" for number in range(sheet.width)]
-            cells = sheet[row + 1 :].select(f"c{number}" for number in _kept(headings, wanted))
-            parts.append(_finish(path, headings, row + 1, cells))
-            if parts[-1].headings != parts[0].headings:
-                raise InputError(
-                    f'{path}, sheet "{name}", has another header than the sheet before it. '
-                    "Make the headers the same, or keep one sheet."
-                )
-        elif score:
-            notes.append(Note('{file}: the sheet "{name}" is not used', file=path.name, name=name))
-    if not parts:
-        return None
-    return replace(parts[0], cells=pl.concat(part.cells for part in parts), notes=tuple(notes))
-
-
-def _percent_notes(path: Path, content: bytes) -> Iterator[Note]:
-    """The reader gives what a cell stores, and not its format."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as book, book.open("xl/styles.xml") as file:
-            styles = file.read(_HEAD_BYTES)
-    except (zipfile.BadZipFile, KeyError):
-        return
-    if _PERCENT_FORMAT.search(styles):
-        yield Note(
-            "{file} has cells formatted as percent; one that shows 5 % is read as 0.05",
-            file=path.name,
-        )
-
-
-def _read_text(path: Path, content: bytes, wanted: Wanted) -> UserTable | None:
-    head = content[:_HEAD_BYTES].decode(errors="ignore")
-
-    def candidates() -> Iterator[tuple[int, str, list[str], int]]:
-        for delimiter in _DELIMITERS:
-            reader = csv.reader(io.StringIO(head), delimiter=delimiter, skipinitialspace=True)
-            rows = [(row, reader.line_num) for row in islice(reader, _HEAD_ROWS)]
-            score, best = _find_header([row for row, _ in rows], wanted)
-            if score:
-                yield score, delimiter, *rows[best]
-
-    found = max(candidates(), key=lambda candidate: candidate[0], default=None)
-    if found is None:
-        return None
-    _, delimiter, headings, line = found
-    start = len("\n".join(head.split("\n")[:line]).encode()) + 1
-    return _read_rows(path, headings, line, io.BytesIO(content), start, delimiter, wanted)
-
-
-def _read_rows(
-    path: Path,
-    headings: list[str],
-    line: int,
-    source: io.BytesIO,
-    start: int,
-    delimiter: str,
+def read_tables(
+    given: TableInput,
     wanted: Wanted,
-) -> UserTable:
-    # A made-up first row, one cell wider than the header, fixes the columns and shows any overflow.
-    names = [f"c{number}" for number in range(len(headings) + 1)]
-    body, widths, separator = io.BytesIO(), [], _SEPARATOR.encode()
-    body.write(_SEPARATOR.join(names).encode() + b"\n")
-    source.seek(start)
-    for row in _unquoted_lines(source, delimiter, len(headings)):
-        widths.append(row.count(separator) + 1)
-        body.write(row)
-    body.seek(0)
-    cells = pl.read_csv(
-        body,
-        separator=_SEPARATOR,
-        quote_char=None,
-        columns=[*_kept(headings, wanted), len(headings)],
-        infer_schema=False,
-        truncate_ragged_lines=True,
-    )
-    overflow = (cells[names[-1]].str.strip_chars() != "").fill_null(False)
-    width = pl.Series(widths[: len(cells)], dtype=pl.Int64)
-    usual = min([len(headings), *width.filter(width > 1).mode().sort().tail(1)])
-    return _finish(path, headings, line, cells.drop(names[-1]), overflow, width < usual)
+    expected: str,
+    notes: list[Note],
+    keys: TableKeys | None = None,
+    may_be_turned: bool = False,
+) -> Iterator[UserTable]:
+    """`expected` describes the header, for the message if there is none."""
+    wanted, unused = cache(wanted), None
+    has_any = False
+    for source in sources(given):
+        has_rows, why_not = False, InputError(f"{source.name} is empty. It needs {expected}.")
+        try:
+            for grid in grids(source, wanted, keys or TableKeys(), notes):
+                cutter = _Cutter(grid, source.path, wanted)
+                for table in cutter.tables(may_be_turned):
+                    has_any = has_rows = True
+                    yield table
+                if not has_rows and any(map(any, cutter.head)):
+                    why_not = cutter.why_empty(expected)
+        except (pl.exceptions.PolarsError, csv.Error) as error:
+            cause = str(error).splitlines()[0][:200]
+            message = f"{source.name} cannot be read as a table ({cause}). Export it again."
+            raise InputError(message) from None
+        if not has_rows:
+            if source.is_named:
+                raise why_not
+            notes.append(not_used(source.name))
+            unused = unused or why_not
+    if unused and not has_any:
+        raise unused
 
 
-def _unquoted_lines(source: io.BytesIO, delimiter: str, width: int) -> Iterator[bytes]:
-    """One row for each line of the file, so that a stray quote cannot swallow its neighbours."""
-    mark, separator = delimiter.encode(), _SEPARATOR.encode()
-    for line in source:
-        if b'"' not in line:
-            yield line.replace(mark, separator)
-            continue
-        lines = _wrapped_row(line, source, mark, width) if line.count(b'"') % 2 else [line]
-        text = " ".join(part.decode().rstrip("\r\n") for part in lines)
-        (cells,) = csv.reader([text], delimiter=delimiter, skipinitialspace=True)
-        yield _SEPARATOR.join(cells).encode() + b"\n"
-        yield from [b"\n"] * (len(lines) - 1)
+def not_used(place: str) -> Note:
+    return Note("{place} is not used", place=place)
 
 
-def _wrapped_row(first: bytes, source: io.BytesIO, mark: bytes, width: int) -> list[bytes]:
-    """The lines that a quoted cell runs over, unless they have cells enough for two rows."""
-    start, lines = source.tell(), [first]
-    for line in islice(source, _MOST_LINES_IN_A_CELL):
-        lines.append(line)
-        joined = b"".join(lines)
-        if joined.count(mark) >= 2 * (width - 1):
-            break
-        if joined.count(b'"') % 2 == 0:
-            return lines
-    source.seek(start)
-    return [first]
+def _rows(batch: pl.DataFrame) -> list[Row]:
+    cells = batch.drop(LINE, WIDTH, strict=False).cast(pl.String)
+    return [[(cell or "").strip() for cell in row] for row in cells.rows()]
+
+
+class _Cutter:
+    """Cuts a grid at each header. One that only comes again, as on each page, is dropped."""
+
+    def __init__(self, grid: Grid, path: Path | None, wanted: Wanted) -> None:
+        self._grid, self._path, self._wanted = grid, path, wanted
+        self._is_turned = False
+        self.header: Header | None = None
+        self.head: list[Row] = []
+
+    def why_empty(self, expected: str) -> InputError:
+        name = self._grid.name
+        if self.header:
+            return InputError(f"{name} has no rows under its header on line {self.header.line}.")
+        texts = max(self.head, key=lambda row: sum(map(bool, row)))
+        return InputError(
+            f"{name} has no header in its first {HEAD_ROWS} rows. It needs {expected}. "
+            f"These are not understood: {', '.join(filter(None, texts))[:300]}."
+        )
+
+    def tables(self, may_be_turned: bool) -> Iterator[UserTable]:
+        batches = iter(self._grid.batches)
+        if (first := next(batches, None)) is None:
+            return
+        self.head = _rows(first.head(HEAD_ROWS))
+        if headings := self._grid.headings:
+            self.head = [*headings, *self.head]
+        if may_be_turned and len(first) <= _MOST_TURNED_ROWS and self._looks_turned():
+            rows = [*(headings or []), *_rows(first)]
+            first = batch_of_rows(list(zip(*rows, strict=True)))
+            self.head, self._is_turned, headings = _rows(first.head(HEAD_ROWS)), True, None
+        if headings:
+            scores = [score(row, self._wanted) for row in headings]
+            if any(scores):
+                self.header = Header(headings, [0] * len(scores), scores.index(max(scores)))
+        else:
+            first = first[self._read_header(first) :]
+        for batch in chain([first], batches) if self.header else ():
+            yield from filter(lambda table: len(table.cells), self._cut(batch))
+
+    def _looks_turned(self) -> bool:
+        across, down = (
+            max((score(list(set(row)), self._wanted) for row in rows), default=0)
+            for rows in (self.head, zip(*self.head, strict=True))
+        )
+        return down > across
+
+    def _read_header(self, rows: pl.DataFrame) -> int:
+        """From the first of `rows`. Returns how many it takes up."""
+        head = rows.head(HEAD_ROWS)
+        lines = head[LINE].to_list()
+        if not (found := find_header(_rows(head), lines, self._wanted)):
+            return 0
+        header, taken = found
+        width = len(header.rows[0])
+        if WIDTH in head.columns:
+            width = min(
+                width, max(head[WIDTH][lines.index(line)] for line in header.lines[header.main :])
+            )
+        self.header = header._replace(rows=[row[:width] for row in header.rows])
+        return taken
+
+    def _cut(self, batch: pl.DataFrame) -> Iterator[UserTable]:
+        assert self.header
+        parts, start = [], 0
+        for first, end in self._later_headers(batch):
+            parts.append(batch[start:first])
+            before = self.header
+            start = first + self._read_header(batch[first:end])
+            is_same = before.rows[before.main] == self.header.rows[self.header.main]
+            if is_same and all(row in before.rows for row in self.header.rows):
+                self.header = before
+            else:
+                yield self._table(before, pl.concat(parts))
+                parts = []
+        yield self._table(self.header, pl.concat([*parts, batch[start:]]))
+
+    def _later_headers(self, batch: pl.DataFrame) -> Iterator[tuple[int, int]]:
+        """Each run of rows that have no number or time, if it has enough of the wanted headings."""
+        assert self.header
+        least = max(score(self.header.rows[self.header.main], self._wanted) / 2, 1.5)
+        rows = batch.drop(LINE, WIDTH, strict=False).with_row_index()
+        for name in rows.columns[1:]:
+            if rows[name].dtype != pl.String:
+                rows = rows.filter(pl.col(name).is_null())
+            elif len(rows):
+                rows = rows.filter(~pl.col(name).str.contains(DATA_LIKE).fill_null(False))
+        runs: list[list[int]] = []
+        for position, row in zip(rows["index"], _rows(rows.drop("index")), strict=True):
+            if not runs or runs[-1][1] != position:
+                runs.append([position, position, 0])
+            runs[-1][1:] = position + 1, max(runs[-1][2], score(row, self._wanted))
+        return ((first, end) for first, end, best in runs if best > least)
+
+    def _table(self, header: Header, rows: pl.DataFrame) -> UserTable:
+        names = cell_names(len(header.rows[0]))
+        beyond = [name for name in rows.columns if name not in (LINE, WIDTH, *names)]
+        missing = [
+            pl.lit(None, pl.String).alias(name) for name in names if name not in rows.columns
+        ]
+        overflow = short = pl.lit(False)
+        if WIDTH in rows.columns:
+            overflow = pl.any_horizontal(False, *(_is_filled(rows, name) for name in beyond))
+            usual = min([len(names), *rows[WIDTH].filter(rows[WIDTH] > 1).mode().sort().tail(1)])
+            short = pl.col(WIDTH) < usual
+        rows = rows.with_columns(*missing, overflow.alias(OVERFLOW), short.alias(SHORT))
+        rows = rows.select(LINE, *names, OVERFLOW, SHORT)
+        empty = rows.with_row_index()
+        for name in names:
+            empty = empty.filter(~_is_filled(rows, name))
+        if len(empty):
+            rows = rows.filter(~pl.int_range(pl.len()).is_in(empty["index"].to_list()))
+        return UserTable(self._grid._replace(batches=()), self._path, header, rows, self._is_turned)
+
+
+def _is_filled(rows: pl.DataFrame, name: str) -> pl.Expr:
+    if rows[name].dtype == pl.String:
+        return (pl.col(name).str.strip_chars() != "").fill_null(False)
+    return pl.col(name).is_not_null()

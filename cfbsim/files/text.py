@@ -2,9 +2,12 @@
 
 import codecs
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from cfbsim.base.errors import InputError
+from cfbsim.base.notes import Note
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -14,46 +17,99 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1251", "cp1250", "cp1253", "cp1254", "cp932", "cp949", "cp950", "cp1252"]
-_SAMPLE = 200_000
+_USUAL_NAMES = {"gb18030": "GBK (gb18030)"} | {
+    f"cp{page}": f"Windows-{page} (cp{page})" for page in range(1250, 1255)
+}
+_SAMPLE, _LONGEST_LINE = 200_000, 20_000_000
+# In Windows-1252 these bytes are signs such as ³ and £, which stand in no word.
+_CENTRAL_LETTER = re.compile(rb"[A-Za-z][\xb3\xb9\xbf\xbe\x9f][a-z]{2}|[\xa3\xaf\x8c][a-z\xf3]{2}")
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
     try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not a file. Give the path of one.")
-        if path.stat().st_size > limit:
-            raise InputError(f"{path} is over the limit of {limit / 1e6:g} MB for such a file.")
-        return path.read_bytes()
+        yield
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', error)}.") from None
 
 
-def decode(content: bytes, path: Path) -> str:
-    """UTF-8, UTF-16, GBK or a Windows code page, with any line ends, as plain text."""
-    try:
-        text = content.decode(_encoding(content))
-    except UnicodeDecodeError as error:
-        line = content[: error.start].count(b"\n") + 1
-        raise InputError(
-            f"{path}, line {line}: the encoding is unclear. Save it as UTF-8."
-        ) from None
-    if "\0" in text.rstrip("\0"):
-        raise InputError(f"{path} is not a text file. Check that it is the right one.")
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+def check_file(path: Path, limit: int) -> None:
+    with reading(path):
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not a file. Give the path of one.")
+        if path.stat().st_size > limit:
+            raise InputError(f"{path} is over the limit of {limit / 1e6:g} MB for such a file.")
 
 
-def as_utf8(content: bytes, path: Path) -> bytes:
-    """`decode` for a large table: one that is plain already is not copied."""
-    if (
-        content.isascii()
-        and b"\0" not in content
-        and content.count(b"\r") == content.count(b"\r\n")
-    ):
-        return content
-    return decode(content, path).encode()
+def read_bytes(path: Path, limit: int) -> bytes:
+    check_file(path, limit)
+    with reading(path):
+        return path.read_bytes()
+
+
+class Decoder:
+    """Turns UTF-8, UTF-16, GBK or a Windows code page, with any line ends, into plain text."""
+
+    def __init__(self, name: str, encoding: str | None = None) -> None:
+        self.notes: list[Note] = []
+        self._name, self._lines = name, 0
+        self._decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
+
+    def whole(self, content: bytes) -> str:
+        return b"".join(self.lines([content])).decode()
+
+    def lines(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
+        """In UTF-8, many whole lines at a time. Each but the file's last ends in a bare LF."""
+        rest = b""
+        for piece in pieces:
+            text = rest + self._as_utf8(piece)
+            ended = text.rstrip(b"\r")  # its LF may be in the next piece
+            end = max(ended.rfind(b"\n"), ended.rfind(b"\r")) + 1
+            text, rest = text[:end], text[end:]
+            if len(rest) > _LONGEST_LINE:
+                raise InputError(f"{self._name} is not a table of lines. Check that it is right.")
+            if text:
+                yield self._plain(text)
+        if rest := (rest + self._as_utf8(b"")).rstrip(b"\0\x1a"):
+            yield self._plain(rest)
+
+    def _as_utf8(self, piece: bytes) -> bytes:
+        if self._decoder is None:
+            if piece.isascii() and b"\0" not in piece[:400]:
+                return piece
+            self._decoder = codecs.getincrementaldecoder(self._guess(piece))()
+        try:
+            return self._decoder.decode(piece, final=not piece).encode()
+        except UnicodeError as error:
+            line = self._lines + piece[: getattr(error, "start", 0)].count(b"\n") + 1
+            message = f"{self._name}, line {line}: the encoding is unclear. Save it as UTF-8."
+            raise InputError(message) from None
+
+    def _guess(self, piece: bytes) -> str:
+        encoding = _encoding(piece)
+        if not encoding.startswith("utf"):
+            self.notes.append(
+                Note(
+                    "{file} is not in UTF-8, and its encoding is guessed to be {encoding}; if "
+                    "names look wrong, save it as UTF-8",
+                    file=Path(self._name).name,
+                    encoding=_USUAL_NAMES.get(encoding, encoding),
+                )
+            )
+        return encoding
+
+    def _plain(self, text: bytes) -> bytes:
+        if b"\0" in text:
+            raise InputError(f"{self._name} is not a text file. Check that it is the right one.")
+        while not self._lines and text.startswith(codecs.BOM_UTF8):
+            text = text.removeprefix(codecs.BOM_UTF8)
+        if b"\r" in text:
+            ordinary = text.replace(b"\r\n", b"\n")
+            text = re.sub(rb"\r+\n|\r", b"\n", text) if b"\r" in ordinary else ordinary
+        self._lines += text.count(b"\n")
+        return text
 
 
 def _encoding(content: bytes) -> str:
@@ -66,7 +122,7 @@ def _encoding(content: bytes) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if _decodes(content, "utf-8"):
         return "utf-8"
-    foreign = b"\n".join(re.findall(rb"[^\n]*[\x80-\xff][^\n]*", content[:_SAMPLE])) or content
+    foreign = b"\n".join(line for line in content.split(b"\n") if not line.isascii())[:_SAMPLE]
     runs = re.findall(rb"[\x80-\xff]+", foreign)
     if sum(len(run) for run in runs if _decodes(run, "utf-8")) > 0.7 * sum(map(len, runs)):
         return "utf-8"  # but for a damaged byte, which the error will locate
@@ -77,7 +133,7 @@ def _encoding(content: bytes) -> str:
     if common > 0.7 * sum(map(len, runs)) and _decodes(content, "gb18030"):
         return "gb18030"
     if sum(len(run) <= 2 for run in runs) >= 0.9 * len(runs) and _decodes(content, "cp1252"):
-        return "cp1252"
+        return "cp1250" if _CENTRAL_LETTER.search(foreign) else "cp1252"
     from charset_normalizer import from_bytes
 
     best = from_bytes(foreign, cp_isolation=[*_CODE_PAGES, "gb18030"]).best()
@@ -85,8 +141,9 @@ def _encoding(content: bytes) -> str:
 
 
 def _decodes(content: bytes, encoding: str) -> bool:
+    """A piece of a large file may end within a character."""
     try:
-        content.decode(encoding)
+        codecs.getincrementaldecoder(encoding)().decode(content, final=len(content) < _SAMPLE)
     except UnicodeDecodeError:
         return False
     return True

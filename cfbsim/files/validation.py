@@ -1,4 +1,4 @@
-"""Runs a table through its schema, and says its first fault in an engineer's words."""
+"""Runs a table through its schema, and says its faults in an engineer's words."""
 
 from collections.abc import Iterable
 from typing import Any, TypeVar, get_args
@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import ValidationError
 
 from cfbsim.base import units
-from cfbsim.base.errors import KeyProblem, suggest
+from cfbsim.base.errors import KeyProblem, read_each, suggest
 from cfbsim.base.schema import Quantity, Table
 from cfbsim.base.units import Kind
 from cfbsim.files.document import Data, Key
@@ -18,14 +18,25 @@ def validate(schema: type[T], data: object, key: Key) -> T:
     try:
         return schema.model_validate(as_table(data, key))
     except ValidationError as failure:
-        # A misspelt key also shows as a missing one, so the unknown key is the better clue.
-        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        place = tuple(part for part in error["loc"] if isinstance(part, str))
-        cause = error.get("ctx", {}).get("error")
-        if isinstance(cause, KeyProblem):
-            raise KeyProblem((*key, *place, *cause.key), str(cause)) from None
-        message = str(cause) if cause else _describe(error, _owner(schema, place), place[-1])
-        raise KeyProblem((*key, *place), message) from None
+        errors = sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+    # A misspelt key also shows as a missing one, and the unknown key is the better clue.
+    misspelt = {error["loc"][:-1] for error in errors if error["type"] == "extra_forbidden"}
+    problems: dict[Key, KeyProblem] = {}
+    for error in errors:
+        if error["type"] != "missing" or error["loc"][:-1] not in misspelt:
+            problem = _problem(error, schema, key)
+            problems.setdefault(problem.key, problem)
+    first, *others = problems.values()
+    raise KeyProblem(first.key, str(first), others)
+
+
+def _problem(error: Any, schema: type[Table], key: Key) -> KeyProblem:
+    place = tuple(part for part in error["loc"] if isinstance(part, str))
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, KeyProblem):
+        return KeyProblem((*key, *place, *cause.key), str(cause))
+    message = str(cause) if cause else _describe(error, _owner(schema, place), place[-1])
+    return KeyProblem((*key, *place), message)
 
 
 def as_table(data: object, key: Key) -> Data:
@@ -37,9 +48,12 @@ def as_table(data: object, key: Key) -> Data:
 def check_keys(data: Data, known: Iterable[str], key: Key = (), also: Any = ()) -> None:
     known = list(known)
     offered = known + (list(also) if isinstance(also, dict) else [])
-    for name in data:
+
+    def check(name: str) -> None:
         if name not in known:
             raise KeyProblem((*key, name), f"is not a known key. {suggest(name, offered)}")
+
+    read_each(check, data)
 
 
 def read_value(declared: Quantity, written: object, key: Key) -> float:

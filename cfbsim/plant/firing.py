@@ -1,7 +1,7 @@
 """Burns one kg of fuel, and brings the air for it."""
 
 from cfbsim.base import constants
-from cfbsim.base.compiled import clip, is_given, kernel
+from cfbsim.base.compiled import clip, given_or, is_given, kernel, known
 from cfbsim.combustion import stoichiometry
 from cfbsim.combustion.sorbent import dose, stated_capture
 from cfbsim.combustion.stoichiometry import Dosing
@@ -13,6 +13,11 @@ from cfbsim.properties import gas, grid, solids
 def dosing_of(plant: Plant) -> Dosing:
     sorbent, firing, sulfur = plant.inputs.sorbent, plant.firing, plant.inputs.fuel.sulfur
     return dose(sorbent, sorbent.calcium_ratio, sulfur, firing.sulfur_capture, firing.sand)
+
+
+@kernel
+def has_measured_o2(plant: Plant) -> bool:
+    return is_given(plant.inputs.operating.o2) or is_given(plant.inputs.operating.o2_wet)
 
 
 @kernel
@@ -44,9 +49,10 @@ def burn(plant: Plant) -> None:
     firing.sorbent_ratio = dosing.mass
     firing.fly_ash, firing.bottom_ash = fly * reaction.residue, (1 - fly) * reaction.residue
     firing.stoichiometric_air = reaction.stoichiometric_air * (1 + operating.humidity)
-    if is_given(operating.o2):
-        fans.asked_excess = stoichiometry.excess_air_from_o2(reaction, operating.o2, firing.co)
-        fans.asked_excess = max(fans.asked_excess, 1.0)
+    if has_measured_o2(plant):
+        vapour, wet = stoichiometry.water_formed(fuel, dosing), known(operating.o2_wet)
+        o2 = given_or(operating.o2, stoichiometry.dry_o2(reaction, vapour, operating.humidity, wet))
+        fans.asked_excess = max(stoichiometry.excess_air_from_o2(reaction, o2, firing.co), 1.0)
 
     excess_air = max(fans.excess, fans.asked_excess)  # the least air flows may have raised it
     co = firing.co * stoichiometry.dry_gas(reaction, excess_air, firing.co)
@@ -92,7 +98,7 @@ def supply_air(plant: Plant, least_primary: float, least_secondary: float) -> No
     recycled, stated = recycle(plant), plant.inputs.operating.primary_air_flow
     if is_given(stated):
         primary, extra = stated, max(stated - asked, 0.0)
-    elif is_given(plant.inputs.operating.o2):
+    elif has_measured_o2(plant):
         primary, extra = clip(least_primary - recycled, fans.asked_share * asked, asked), 0.0
     else:
         primary = max(fans.asked_share * asked, least_primary - recycled)

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from cfbsim.base.compiled import is_given, kernel, known
-from cfbsim.base.constants import ZERO_CELSIUS
+from cfbsim.base.constants import M_CO, ZERO_CELSIUS
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import Table, Written, assumed, option, quantity
@@ -20,6 +20,8 @@ from cfbsim.base.units import (
     PRESSURE,
     PRESSURE_DIFFERENCE,
     TEMPERATURE,
+    AtOxygen,
+    Bare,
     Kind,
 )
 
@@ -42,6 +44,7 @@ PRIMARY_SHARE: Range = PERCENT, "10 %", "100 %"
 AIR_SUPPLY: Range = AIR_FLOW, "0.05 t/h", "10000 t/h"
 BED_PRESSURE_DROP: Range = DRAUGHT, "1 kPa", "30 kPa"
 CARBON_IN_ASH: Range = PERCENT, "0 %", "70 %"
+_LEAST_USUAL_CARBON = 0.003
 
 
 def cold_air_notes(air: float | None, ambient: float | None) -> list[Note]:
@@ -56,6 +59,27 @@ def frozen_fuel_notes(temperature: float) -> list[Note]:
             Note("the fuel enters below 0 °C, and the heat to thaw any ice in it is not counted")
         ]
     return []
+
+
+def fraction_notes(table: str, carbon_in_fly_ash: float | None) -> list[Note]:
+    """Stored files may rightly hold such a number, so it cannot be refused."""
+    if isinstance(carbon_in_fly_ash, Bare) and 0 < carbon_in_fly_ash < _LEAST_USUAL_CARBON:
+        return [
+            Note(
+                "{table}.carbon_in_fly_ash looks like a fraction, but is read as {read:g} %; write "
+                '"{meant:g} %" if it is one, and check the other ashes too',
+                table=table,
+                read=100 * carbon_in_fly_ash,
+                meant=1e4 * carbon_in_fly_ash,
+            )
+        ]
+    return []
+
+
+def check_reference_o2(key: str, value: float | None, o2: float, o2_key: str) -> None:
+    """An emission that names its O2 must name the one that `o2_key` gives."""
+    if isinstance(value, AtOxygen) and not math.isclose(value.o2, o2):
+        raise KeyProblem(key, f"names another O2 than {o2_key}, {100 * o2:g} %. Correct one.")
 
 
 def _drop(description: str) -> Any:
@@ -89,7 +113,12 @@ class Operating(Table):
     steam_temperature: float | None = quantity(*STEAM_TEMPERATURE, "The set point")
     feedwater_temperature: float | None = quantity(*FEEDWATER_TEMPERATURE, "Into the boiler")
     excess_air: float | None = quantity(*EXCESS_AIR, "Air ratio at the furnace exit")
-    o2: float | None = quantity(*O2, "Dry O2 at the furnace exit, in place of excess_air")
+    o2: float | None = quantity(
+        *O2, "Dry O2 at the furnace exit, in place of excess_air", gas="dry"
+    )
+    o2_wet: float | None = quantity(
+        *O2, "Or in wet gas, as a probe in the duct reads it", gas="wet"
+    )
     primary_air_share: float | None = quantity(*PRIMARY_SHARE, "Of the fans' air; 55 % by default")
     primary_air_flow: float | None = quantity(*AIR_SUPPLY, "In place of primary_air_share")
     bed_pressure_drop: float | None = quantity(
@@ -113,9 +142,16 @@ class Operating(Table):
 
     alternatives = (
         ("excess_air", "o2"),
+        ("excess_air", "o2_wet"),
+        ("o2", "o2_wet"),
         ("primary_air_share", "primary_air_flow"),
         ("reheat_share", "reheat_flow"),
     )
+
+    @property
+    def air_key(self) -> str:
+        """The key that says how much air there is, unless a load curve does."""
+        return "o2" if self.o2 else "o2_wet" if self.o2_wet else "excess_air"
 
     def notes(self) -> list[Note]:
         ambient = self.ambient_temperature
@@ -189,7 +225,15 @@ class Combustion(Table):
     )
     carbon_in_fly_ash: float = quantity(*CARBON_IN_ASH, "By mass", "4 %", small_percent=True)
     carbon_in_bottom_ash: float = quantity(*CARBON_IN_ASH, "By mass", "1 %", small_percent=True)
-    co: float = quantity(PPM, "0 ppm", "20000 ppm", "CO in the dry gas at the furnace", "50 ppm")
+    co: float = quantity(
+        PPM,
+        "0 ppm",
+        "20000 ppm",
+        "CO in the dry gas at the furnace",
+        "50 ppm",
+        gas="dry",
+        molar_mass=M_CO,
+    )
     so3_share: float = quantity(
         PERCENT,
         "0 %",
@@ -201,6 +245,16 @@ class Combustion(Table):
     reference_o2: float = quantity(
         PERCENT, "0 %", "17 %", "Emissions are reported at this dry O2", "6 %"
     )
+
+    def check(self) -> None:
+        if isinstance(self.co, AtOxygen):
+            message = "is corrected to an O2, but this key is the CO at the furnace's own O2."
+            raise KeyProblem(
+                "co", f"{message} Multiply it by (21 − O2)/(21 − {100 * self.co.o2:g})."
+            )
+
+    def notes(self) -> list[Note]:
+        return fraction_notes("combustion", self.carbon_in_fly_ash)
 
 
 class MakeUp(Table):

@@ -129,6 +129,7 @@ class Accounts:
     exit_gas_flow: float
     exit_gas_temperature: float
     exit_o2: float
+    exit_o2_wet: float
     acid_dew_point: float
     economizer_quality: float
     sorbent_flow: float

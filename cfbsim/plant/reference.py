@@ -35,5 +35,7 @@ class Reference(Trends, MeasuredPoint):
     """
 
     def check(self) -> None:
+        for key in ("nox", "n2o"):
+            operating.check_reference_o2(key, getattr(self, key), self.emission_o2, "emission_o2")
         if (self.nox or self.n2o) and not self.fuel.as_received.nitrogen:
             raise KeyProblem("fuel.N", "is 0, but nox and n2o follow the fuel's nitrogen. Give it.")

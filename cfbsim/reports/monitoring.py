@@ -20,7 +20,8 @@ def monitoring_report(monitoring: Monitoring) -> Report:
     return Report(
         monitoring.case.name,
         Note(
-            "History from {first} to {last}, by cfbsim {version}",
+            "History from {first} to {last} ({zone}), by cfbsim {version}",
+            zone=monitoring.time_zone or Note("the export's own clock"),
             first=first,
             last=last,
             version=__version__,

@@ -12,9 +12,10 @@ from cfbsim.base.compiled import Vector
 from cfbsim.base.errors import NoSolutionError
 from cfbsim.base.fields import Fields, in_key_units, suffix_of
 from cfbsim.base.version import __version__
-from cfbsim.case.case import Case
+from cfbsim.case.case import Case, as_case
 from cfbsim.case.sensors import Reading
 from cfbsim.estimation.intervals import Intervals
+from cfbsim.files.document import FilePath
 from cfbsim.plant.state import Plant
 from cfbsim.plant.streams import Stream
 from cfbsim.results import streams
@@ -30,12 +31,13 @@ from cfbsim.solver.single import TOLERANCE, Method, solve_packed
 from cfbsim.solver.summary import boundary_of
 
 
-def solve(case: Case, *, method: Method = "auto") -> "Result":
+def solve(case: Case | FilePath, *, method: Method = "auto") -> "Result":
     """The thermal calculation of `case`. Raises NoSolutionError if it has no steady state.
 
     "auto" iterates in compiled code and calls scipy's root-finders if that stalls. "scipy"
     hands them the iteration from the start: the same answer, more slowly.
     """
+    case = as_case(case)
     layout = layout_of(case)
     buffer = solve_packed(layout, layout.pack(case), method)
     status, culprit = layout.verdict(buffer)

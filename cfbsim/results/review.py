@@ -20,7 +20,8 @@ _NOTABLE_DUTY = 1e-4  # of the boiler's
 
 
 def review(case: Case, plant: Plant) -> Iterator[Note]:
-    for table in (case.fuel, case.operating, case.sorbent):
+    yield from case.document.notes
+    for table in (case.fuel, case.operating, case.combustion, case.sorbent):
         yield from table.notes()
     if not case.reference:
         yield from case.sorbent.shortage()
@@ -60,7 +61,7 @@ def _furnace_notes(case: Case, plant: Plant) -> Iterator[Note]:
             "it",
             value=Amount(case.fuel.as_received.volatiles, PERCENT, 0),
         )
-    if (operating.excess_air or operating.o2) and air.excess > air.asked_excess + 1e-3:
+    if getattr(operating, operating.air_key) and air.excess > air.asked_excess + 1e-3:
         yield Note(
             "the primary air raises the excess air ratio from the stated {asked:.2f} to "
             "{found:.2f}",

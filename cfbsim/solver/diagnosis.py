@@ -5,6 +5,7 @@ from typing import Any
 
 from cfbsim.base.compiled import given_or, is_given, kernel
 from cfbsim.base.notes import Note
+from cfbsim.combustion.stoichiometry import LEAST_LHV
 from cfbsim.components.furnace.burning import MOST_UNBURNT
 from cfbsim.components.furnace.state import FurnaceState, has_inventory
 from cfbsim.plant.paths import REHEAT, STEAM, WATER
@@ -96,6 +97,7 @@ def check_inputs(plant: Plant) -> tuple[int, int]:
         return WET_REHEAT, plant.first_on_path[REHEAT]
     if (
         firing.released_heat < 0.2 * plant.inputs.fuel.lhv
+        or plant.inputs.fuel.lhv < LEAST_LHV
         or not min(firing.stoichiometric_air, plant.solving.fuel_scale) > 0
     ):
         return NO_HEAT, 0

@@ -25,6 +25,7 @@ def summarise(plant: Plant) -> None:
     accounts.exit_gas_flow = exit_gas[grid.MASS]
     accounts.exit_gas_temperature = plant.units[accounts.exit].gas_out
     accounts.exit_o2 = gas.dry_share(exit_gas, grid.O2)
+    accounts.exit_o2_wet = exit_gas[grid.O2] / exit_gas[grid.MOLES]
     accounts.acid_dew_point = acid_dew_point(
         inputs.operating.site_pressure,
         exit_gas[grid.H2O] / exit_gas[grid.MOLES],

@@ -159,6 +159,13 @@ class Tabulated:
     def table(self) -> pl.DataFrame:
         return self.scan().collect()
 
+    @property
+    def why_unsolved(self) -> str | None:
+        """The commonest status, if no row at all has a solution."""
+        if not len(self) or self.scan().select(pl.col("fuel_kg_s").count()).collect().item():
+            return None
+        return str(self.scan().select(pl.col("status").mode().min()).collect().item())
+
     @staticmethod
     def _frame(columns: Iterable[pl.Series]) -> pl.DataFrame:
         """Of two columns with one name the first stands, so a label outlasts a failed result."""

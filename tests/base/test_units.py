@@ -13,6 +13,7 @@ PINT_NAMES = {
     "W/(m K)": "W/m/K", "Btu/(hr ft degF)": "Btu_it/h/ft/degR", "mg/Nm3": "mg/m^3", "g/Nm3": "g/m^3",
     # Dry air weighs 1.2923 kg/m³ at 0 °C and 1 atm.
     "Nm3/h": "normal_air/h", "kNm3/h": "kilonormal_air/h", "Nm3/s": "normal_air/s",
+    "Nm3/min": "normal_air/min", "万Nm3/h": "hectonormal_air/centihour",
     "kW/(m2 K)": "kW/m^2/K", "kcal/(m2 h degC)": "kcal_it/m^2/h/K", "Btu/(hr ft2 degF)": "Btu_it/h/ft^2/degR",
 }  # fmt: skip
 SPELLINGS = [

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cfbsim
-from cfbsim.case.fuel_table import read_fuels
+from cfbsim.case.fuels.table import read_fuels
 from tests.support import CASES, shipped
 
 CASE = shipped("zhundong_100")
@@ -174,14 +174,13 @@ def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path):
         (CLEAN.replace("52.7", "52,7"), "line 2 has more cells than the header"),
         (CLEAN.replace("52.7", '"52,7"'), "Use one decimal mark"),
         (CLEAN.replace("42.6", "4 2.6x"), r"line 3 \(b\): C = 4 2.6x does not start with a number"),
-        (CLEAN.replace("\nb,", "\n准东,"), "repeats the name"),
         (
             lines([HEADER, ["a", "ar", 53, 2, 10, 1, 0, 10, 24, "18,690"]], ";"),
             "could be a decimal mark",
         ),
         (
-            lines([["name", "Cad", "Har", "lhv (MJ/kg)"], ["a", 50, 3, 20]]),
-            "mixes the bases ad and ar",
+            lines([["name", "Cad", "Har", "Mt", "Qnet_ar (MJ/kg)"], ["a", 50, 3, 9, 20]]),
+            "To convert it, add the air-dried moisture",
         ),
         ("just some words\n", "has no header"),
         (lines([HEADER]), "has no rows"),
@@ -350,39 +349,12 @@ def test_a_mangled_file_never_gets_a_traceback(cli, tmp_path, command, text, dat
         assert done.code == 3 or "mangled.toml" in done.err
 
 
-def save_sheets(path, sheets, percent=None):
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    if percent:
-        sheet["G2"].number_format = percent
-    book.save(path)
-    return path
-
-
-def test_no_sheet_of_fuels_is_dropped_in_silence(tmp_path):
-    years = {"2025": [HEADER, ROWS[0]], "2026": [[*HEADER, "Na2O"], [*ROWS[1], 2]]}
-    with pytest.raises(cfbsim.InputError, match='sheet "2026", has another header'):
-        read_fuels(save_sheets(tmp_path / "f.xlsx", years))
-    other = {"fuels": [HEADER, *ROWS], "prices": [["name", "price"], ["b", 400]]}
-    found = read_fuels(save_sheets(tmp_path / "f.xlsx", other))
-    assert found.notes == ['f.xlsx: the sheet "prices" is not used']
-
-
-@pytest.mark.parametrize("percent", ["0%", "0.00%", "0.0%"])
-def test_cells_formatted_as_percent_get_a_warning(tmp_path, percent):
-    found = read_fuels(save_sheets(tmp_path / "f.xlsx", {"fuels": [HEADER, *ROWS]}, percent))
-    assert "formatted as percent" in found.notes[0]
-
-
 @pytest.mark.parametrize(
     ("values", "message"),
     [
         ({"fuel.ash_analysis": {"Na2O": 0.05, "CaO": 0.4, "SiO2": 0.2}}, "look like fractions"),
         ({"operating.excess_air": "20 %"}, r"1\.2 for an excess air of 20 %"),
-        ({"combustion.co": "75 mg/Nm3"}, r"1 ppm is 1\.25 mg/Nm3 of CO"),
+        ({"combustion.co": "75 mg/Nm3 at 6 % O2"}, r"Multiply it by \(21 − O2\)/\(21 − 6\)"),
     ],
 )
 def test_other_ways_to_state_a_share_get_their_conversion(values, message):

@@ -10,7 +10,6 @@ from distributed import LocalCluster
 from scipy.signal import lfilter
 
 import cfbsim
-from cfbsim.files.times import read_times
 from cfbsim.studies.history.tags import read_tags
 from scripts.synthetic_history import TAGS, make_history
 from tests.browser import assert_draws, needs_browser
@@ -297,32 +296,6 @@ def test_other_forms_of_the_table_give_the_same_rows(watch, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "written",
-    [
-        "2026-03-25 14:05:00", "2026-03-25T14:05", "2026/3/25 14:05", "2026年3月25日 14:05", "3/25/2026 2:05 PM",
-        "25.03.2026 14:05:00", "25-Mar-26 14:05:00", "2026-03-25T22:05:00+08:00", "2026-03-25T14:05:00Z", "46106.58680556",
-        "2026-03-25 14:05:00 UTC", "20260325140500", "1774447500", "2026/3/25 下午 2:05:00", "2026年3月25日 14时05分",
-        "2026年3月25日 14时05分00秒",
-    ],
-)  # fmt: skip
-def test_times_as_historians_write_them(written):
-    assert read_times(pl.Series([written, "junk"]), None, "here").to_list() == [
-        datetime(2026, 3, 25, 14, 5),
-        None,
-    ]
-
-
-def test_ambiguous_dates_are_refused_until_the_order_is_given():
-    dates = pl.Series(["01/02/2026 08:00", "02/02/2026 08:00"])
-    with pytest.raises(cfbsim.InputError, match="order is ambiguous"):
-        read_times(dates, None, "here")
-    assert read_times(dates, "day_first", "here")[0] == datetime(2026, 2, 1, 8)
-    assert read_times(dates, "month_first", "here")[0] == datetime(2026, 1, 2, 8)
-    with pytest.raises(cfbsim.InputError, match="is not day_first"):
-        read_times(pl.Series(["01/02/2026", "01/13/2026"]), "day_first", "here")
-
-
-@pytest.mark.parametrize(
     ("tags", "message"),
     [
         (
@@ -521,12 +494,6 @@ def test_fractions_in_a_percentage_are_named(watch):
     assert watch(history, tag + ', unit = "fraction" }').table["fuel_kg_s"].to_numpy() == (
         pytest.approx(watch(history).table["fuel_kg_s"].to_numpy(), rel=1e-5)
     )
-
-
-def test_dates_that_a_spreadsheet_half_converted_are_refused():
-    cells = pl.Series(["2026-11-03 00:00:00", "2026-12-03 00:00:00", "13/03/2026 00:00"])
-    with pytest.raises(cfbsim.InputError, match="swapped day and month"):
-        read_times(cells, "day_first", "here")
 
 
 SHIPPED_HISTORY = pl.read_csv(CASES / "zhundong_history_synthetic.csv", skip_rows=1)

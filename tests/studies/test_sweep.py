@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 
 import cfbsim
-from cfbsim.case.fuel_table import read_fuels
+from cfbsim.case.fuels.table import read_fuels
 from cfbsim.combustion.deposits import AshAnalysis, acid_dew_point
 from cfbsim.solver import batch
 from cfbsim.studies import rows

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,13 @@ from cfbsim.base.notes import Amount, Note
 from cfbsim.base.schema import or_nan
 from cfbsim.base.units import TEMPERATURE, TEMPERATURE_DIFFERENCE
 from cfbsim.base.version import __version__
-from cfbsim.case.case import Case
+from cfbsim.case.case import Case, as_case
 from cfbsim.case.writing import to_toml
 from cfbsim.estimation.fitting import Fit, Observations, Problem
 from cfbsim.estimation.parameters import choose_parameters
 from cfbsim.estimation.suspects import find_suspects
 from cfbsim.files.document import Data, FilePath
+from cfbsim.files.sources import TableInput
 from cfbsim.results.limits import CALIBRATED_INPUTS
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.diagnosis import REASONS
@@ -33,17 +35,26 @@ _OWN_SCATTER_FROM = 10  # readings of one sensor
 
 
 def calibrate(
-    cases: Case | Sequence[Case], *, history: FilePath | None = None, tags: FilePath | None = None
+    cases: Case | FilePath | Sequence[Case | FilePath],
+    *,
+    history: TableInput | None = None,
+    tags: FilePath | None = None,
 ) -> "Calibration":
     """Fit the cases' [measured] values, or one case to steady rows of a `history` with its `tags`.
 
     The first case's [calibration] chooses the parameters.
     """
-    cases = [cases] if isinstance(cases, Case) else list(cases)
+    given = [cases] if isinstance(cases, Case | str | PathLike) else cases
+    return _calibrate([as_case(case) for case in given], history, tags)
+
+
+def _calibrate(
+    cases: list[Case], history: TableInput | None, tags: FilePath | None
+) -> "Calibration":
     if not cases:
         raise InputError("A calibration needs at least one case.")
-    if history or tags:
-        if not (history and tags and len(cases) == 1):
+    if history is not None or tags:
+        if history is None or not tags or len(cases) != 1:
             raise InputError("To fit a history, give one case, the history and its tag file.")
         from cfbsim.studies.calibration.sampling import steady_observations, with_lags
         from cfbsim.studies.history.history import read_history

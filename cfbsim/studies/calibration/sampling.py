@@ -27,7 +27,7 @@ def steady_observations(history: History) -> tuple[Observations, Indices, list[N
     usable = np.flatnonzero(history.is_steady & ~np.isnan(history.measured).all(axis=1))
     if not len(usable):
         raise InputError(
-            f"{history.files[0]} has no steady row with a measurement. "
+            f"{history.sources[0]} has no steady row with a measurement. "
             "Run cfbsim monitor to see each row's status."
         )
     loads = history.load[usable]
@@ -55,7 +55,7 @@ def steady_observations(history: History) -> tuple[Observations, Indices, list[N
     rows = rows[is_kept]
     observations = Observations(
         history.case,
-        [str(time) for time in history.frame["time"].gather(rows)],
+        [str(time) for time in history.times.gather(rows)],
         history.input_slots,
         history.inputs[rows],
         sensors,

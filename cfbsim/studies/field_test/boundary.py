@@ -16,15 +16,17 @@ from cfbsim.base import constants
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Amount
 from cfbsim.base.schema import or_nan
-from cfbsim.base.units import TEMPERATURE
+from cfbsim.base.units import TEMPERATURE, AtOxygen
 from cfbsim.combustion import stoichiometry
-from cfbsim.combustion.stoichiometry import Analysis, Dosing
+from cfbsim.combustion.stoichiometry import Analysis, Dosing, Reaction
+from cfbsim.combustion.trends import dilution
 from cfbsim.heat_transfer.exchanger import log_mean
 from cfbsim.heat_transfer.radiation import casing_loss
 from cfbsim.properties import gas, water
 from cfbsim.studies.field_test.schema import ASH_STREAMS, FieldTest, Measurements
 
 _ITERATIONS = 12
+_LEAKAGE_SLACK = 0.005  # of the air ratio
 _FEED_OVER_OUTLET = 1.1
 _THERMOMETER_SLACK = 5.0  # K below saturation at which steam still counts as saturated
 _NO_FLOW: Flow = (0.0, 1e5, 0.0)
@@ -48,7 +50,7 @@ def missing_inputs(field_test: FieldTest) -> dict[str, list[str]]:
 
     common = absent(
         "test.exit_gas_temperature",
-        "test.o2 or test.excess_air",
+        "test.o2 or test.excess_air" if test.o2_wet is None else "test.o2_wet",
         "test.ambient_temperature",
         # GB 10184's curve goes by the flow of steam, which says nothing of a liquid's.
         "test.surface_loss" + " or test.rated_steam_flow" * (test.medium == "steam"),
@@ -104,11 +106,15 @@ def _at_fuel_flow(field_test: FieldTest, fuel_flow: float) -> Boundary:
     ambient = or_nan(test.ambient_temperature)
     ashes = _ashes(test)
     dosing, o2 = _dosing_and_o2(field_test, fuel, fuel_flow, mean_carbon(ashes))
-    leakage = 0.0
-    if test.o2_before_air_heater:
-        reaction = stoichiometry.react(fuel, dosing, mean_carbon(ashes))
-        leakage = stoichiometry.excess_air_from_o2(reaction, o2, test.co)
-        leakage -= stoichiometry.excess_air_from_o2(reaction, test.o2_before_air_heater, test.co)
+    reaction = stoichiometry.react(fuel, dosing, mean_carbon(ashes))
+    leakage, co = 0.0, as_measured(test.co, o2)
+    if before := _dry_o2(field_test, "o2_before_air_heater", dosing, reaction):
+        leakage = stoichiometry.excess_air_from_o2(reaction, o2, co)
+        leakage -= stoichiometry.excess_air_from_o2(reaction, before, co)
+        if leakage < -_LEAKAGE_SLACK:
+            raise KeyProblem(
+                "test", "has more dry O2 before the air heater than after. Check both."
+            )
     surface = test.surface_loss
     if surface is None:
         rated = or_nan(test.rated_steam_flow)
@@ -129,10 +135,10 @@ def _at_fuel_flow(field_test: FieldTest, fuel_flow: float) -> Boundary:
         exit_gas_temperature=or_nan(test.exit_gas_temperature),
         o2=o2,
         stated_excess_air=or_nan(test.excess_air),
-        co=test.co,
-        h2=test.h2,
-        ch4=test.ch4,
-        nox=test.nox,
+        co=co,
+        h2=as_measured(test.h2, o2),
+        ch4=as_measured(test.ch4, o2),
+        nox=as_measured(test.nox, o2),
         ashes=ashes,
         surface_loss=surface * fuel.lhv,
         asme_surface_loss=surface * fuel.lhv if asme_surface is None else asme_surface * fuel.hhv,
@@ -171,16 +177,38 @@ def _dosing_and_o2(
     lime = mass * stone.caco3 * stone.calcined / constants.M_CACO3
     sulfur = fuel.sulfur / constants.M_S
     lime += stoichiometry.own_calcium_ratio(fuel) * sulfur
-    o2 = or_nan(test.o2)
+    co = float(test.co)
     for _ in range(_ITERATIONS):
         reaction = stoichiometry.react(fuel, dosing, carbon)
-        if test.o2 is None:
-            o2 = stoichiometry.o2_from_excess_air(reaction, or_nan(test.excess_air), test.co)
+        o2 = _dry_o2(field_test, "o2", dosing, reaction) or stoichiometry.o2_from_excess_air(
+            reaction, or_nan(test.excess_air), co
+        )
+        co = as_measured(test.co, o2)
         if lime > 0 and sulfur > 0 and test.so2 is not None:
-            excess_air = stoichiometry.excess_air_from_o2(reaction, o2, test.co)
-            emitted = test.so2 * stoichiometry.dry_gas(reaction, excess_air, test.co)
-            dosing = dosing._replace(capture=min(max(1 - emitted / sulfur, 0.0), lime / sulfur))
+            missing = missing_sulfur(test.so2, fuel, reaction, o2, co)
+            dosing = dosing._replace(capture=min(max(missing, 0.0), lime / sulfur))
     return dosing, o2
+
+
+def missing_sulfur(so2: float, fuel: Analysis, reaction: Reaction, o2: float, co: float) -> float:
+    """The share of the fuel's sulfur that is not in the gas."""
+    excess_air = stoichiometry.excess_air_from_o2(reaction, o2, co)
+    emitted = as_measured(so2, o2) * stoichiometry.dry_gas(reaction, excess_air, co)
+    return 1 - emitted / (fuel.sulfur / constants.M_S)
+
+
+def as_measured(share: float, o2: float) -> float:
+    """A share of the dry gas, which may have been corrected to a reference O2."""
+    return share * dilution(share.o2, o2) if isinstance(share, AtOxygen) else share
+
+
+def _dry_o2(field_test: FieldTest, key: str, dosing: Dosing, reaction: Reaction) -> float | None:
+    test = field_test.test
+    if wet := getattr(test, f"{key}_wet"):
+        vapour = stoichiometry.water_formed(field_test.fuel.as_received, dosing)
+        return stoichiometry.dry_o2(reaction, vapour, test.humidity, wet)
+    dry: float | None = getattr(test, key)
+    return dry
 
 
 def _saturation(field_test: FieldTest) -> float:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cfbsim.accounting import accounts, corrections, db21, exergy
-from cfbsim.accounting.boundary import Boundary, Output
+from cfbsim.accounting.boundary import Boundary, Output, mean_carbon
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.fields import Fields, in_key_units
 from cfbsim.base.notes import Amount, Note
@@ -15,14 +15,18 @@ from cfbsim.base.schema import or_nan
 from cfbsim.base.units import PERCENT
 from cfbsim.base.version import __version__
 from cfbsim.combustion.stoichiometry import (
-    Analysis,
-    Dosing,
-    own_calcium_ratio,
+    react,
     sorbent_per_calcium_ratio,
 )
+from cfbsim.files.document import FilePath
 from cfbsim.plant.operating import frozen_fuel_notes
-from cfbsim.studies.field_test.boundary import boundary_of, missing_inputs, output_of
-from cfbsim.studies.field_test.schema import FieldTest
+from cfbsim.studies.field_test.boundary import (
+    boundary_of,
+    missing_inputs,
+    missing_sulfur,
+    output_of,
+)
+from cfbsim.studies.field_test.schema import FieldTest, as_test
 from cfbsim.studies.field_test.uncertainty import uncertainty
 
 _METHODS = {
@@ -33,6 +37,7 @@ _METHODS = {
     "streams": Note("Exergy by streams"),
 }
 _METHODS_PART = 0.03
+_RETAINED_BY_ANY_ASH = 0.25  # of the sulfur
 _UNUSUAL_CALCIUM_RATIO = 6.0
 
 
@@ -58,8 +63,9 @@ class Evaluation:
         return {"name": self.test.name, "version": __version__, **parts}
 
 
-def efficiency(test: FieldTest) -> Evaluation:
+def efficiency(test: FieldTest | FilePath) -> Evaluation:
     """Evaluate `test`. Raises InputError if it contradicts itself or suits no method."""
+    test = as_test(test)
     with test.document.blaming():
         lacking = missing_inputs(test)
         if all(lacking.values()):
@@ -81,6 +87,7 @@ def efficiency(test: FieldTest) -> Evaluation:
     return Evaluation(
         test,
         [
+            *test.document.notes,
             *test.fuel.notes(),
             *test.test.notes(),
             *test.guarantee.notes(),
@@ -137,21 +144,24 @@ def _doubts(test: FieldTest, boundary: Boundary, heat: Fields) -> Iterator[Note]
             direct=Amount(direct / 100, PERCENT),
             by_losses=Amount(by_losses / 100, PERCENT),
         )
-    if "asme_ptc4" in heat and boundary.dosing.mass and boundary.fuel.sulfur:
-        yield from _sorbent_doubts(boundary.dosing, boundary.fuel)
+    if "asme_ptc4" in heat and test.test.so2 is not None and boundary.fuel.sulfur:
+        yield from _sorbent_doubts(boundary, test.test.so2)
     if test.fuel.is_solid:
         yield from frozen_fuel_notes(boundary.fuel_temperature)
     if test.fuel.is_solid and "bottom_ash_temperature" not in test.test.model_fields_set:
         yield Note("test: bottom_ash_temperature is not given, so 600 °C is assumed")
 
 
-def _sorbent_doubts(dosing: Dosing, fuel: Analysis) -> Iterator[Note]:
+def _sorbent_doubts(boundary: Boundary, so2: float) -> Iterator[Note]:
+    dosing, fuel = boundary.dosing, boundary.fuel
+    reaction = react(fuel, dosing, mean_carbon(boundary.ashes))
+    unexplained = missing_sulfur(so2, fuel, reaction, boundary.o2, boundary.co) - dosing.capture
     ratio = dosing.mass / sorbent_per_calcium_ratio(fuel.sulfur, dosing.caco3)
-    if not dosing.capture:
+    if dosing.mass and not dosing.capture:
         yield Note(
             "test: the SO2 is more than the fuel's sulfur can give, so no capture is credited"
         )
-    elif math.isclose(dosing.capture, ratio * dosing.calcined + own_calcium_ratio(fuel)):
+    elif unexplained > (1e-6 if dosing.mass else _RETAINED_BY_ANY_ASH):
         yield Note(
             "test: the SO2 is lower than this limestone can explain, so only {capture} of capture "
             "is credited; check sorbent_flow, unless the ash's own lime does the rest",

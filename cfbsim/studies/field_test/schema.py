@@ -7,15 +7,16 @@ from typing import Any, Literal
 
 from cfbsim.accounting.db21 import CASING_TEMPERATURE
 from cfbsim.accounting.dlt964 import excess_air
+from cfbsim.base import constants as c
 from cfbsim.base import units
-from cfbsim.base.constants import SLAG_TEMPERATURE
-from cfbsim.base.errors import KeyProblem, suggest
+from cfbsim.base.errors import KeyProblem, read_each, suggest
 from cfbsim.base.notes import Amount, Note
 from cfbsim.base.schema import Table, option, or_nan, quantity
 from cfbsim.base.units import MASS_FLOW, NUMBER, PERCENT, POWER, PPM, PRESSURE, TEMPERATURE
+from cfbsim.case.fuels.changes import with_changes
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.sorbent import Limestone
-from cfbsim.combustion.stoichiometry import RANKS, Analysis
+from cfbsim.combustion.stoichiometry import LEAST_LHV, RANKS, Analysis
 from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
 from cfbsim.files.validation import as_table, check_keys, read_difference, validate
 from cfbsim.plant import operating as ranges
@@ -25,8 +26,11 @@ _AIR_DOUBTFUL, _AIR_IMPOSSIBLE = 0.04, 0.25
 _LEAST_LOWER_OVER_HIGHER = {False: 0.8, True: 0.45}  # by is_solid: hydrogen has 0.85, wet bark 0.6
 
 
-def _trace(description: str, default: str | None = "0 ppm") -> Any:
-    return quantity(PPM, "0 ppm", "30000 ppm", f"{description}, dry, with the O2", default)
+def _trace(name: str, molar_mass: float, default: str | None = "0 ppm") -> Any:
+    description = f"{name}, dry, with the O2; ppm or mg/Nm3"
+    return quantity(
+        PPM, "0 ppm", "30000 ppm", description, default, gas="dry", molar_mass=molar_mass
+    )
 
 
 def _ash_share(description: str) -> Any:
@@ -94,9 +98,13 @@ class TestedFuel(Fuel):
                 raise KeyProblem("lhv_per_m3", "is above hhv_per_m3. Exchange them.")
         elif self.is_analysed:
             super().check()
+            if not self.burns_alone:
+                raise KeyProblem("moisture", "leaves too little that can burn. Check the analysis.")
         else:
             self.check_heating_values()
             self.require("where there is no ultimate analysis", "lhv")
+            if or_nan(self.lhv) < LEAST_LHV:
+                raise KeyProblem("lhv", "is too low for a fuel. Is the unit right?")
             if (self.ash or 0) + (self.moisture or 0) > 0.9:
                 raise KeyProblem("ash", "and moisture leave too little that can burn. Check both.")
             if self.basis != "ar":
@@ -114,16 +122,22 @@ class Measurements(Table):
     exit_gas_temperature: float | None = quantity(
         TEMPERATURE, "30 degC", "600 degC", "After the air heater, as measured"
     )
-    o2: float | None = quantity(*ranges.O2, "Dry, by volume, after the air heater")
+    o2: float | None = quantity(*ranges.O2, "Dry, by volume, after the air heater", gas="dry")
+    o2_wet: float | None = quantity(
+        *ranges.O2, "Or in wet gas; needs the fuel's analysis", gas="wet"
+    )
     excess_air: float | None = quantity(
         NUMBER, 1, 6, "A stated air ratio there, for the simple test"
     )
-    co: float = _trace("CO")
-    h2: float = _trace("Hydrogen")
-    ch4: float = _trace("Hydrocarbons as methane")
-    nox: float = _trace("NOx")
-    so2: float | None = _trace("SO2", None)
-    o2_before_air_heater: float | None = quantity(*ranges.O2, "Gives the air heater's leakage")
+    co: float = _trace("CO", c.M_CO)
+    h2: float = _trace("Hydrogen", 2 * c.M_H)
+    ch4: float = _trace("Hydrocarbons as methane", c.M_C + 4 * c.M_H)
+    nox: float = _trace("NOx, as NO2", c.M_N2 / 2 + c.M_O2)
+    so2: float | None = _trace("SO2", c.M_SO2, None)
+    o2_before_air_heater: float | None = quantity(
+        *ranges.O2, "Gives the air heater's leakage", gas="dry"
+    )
+    o2_before_air_heater_wet: float | None = quantity(*ranges.O2, "Or in wet gas", gas="wet")
     air_heater_gas_temperature: float | None = _hot("Gas into the air heater, for corrections")
     economizer_gas_temperature: float | None = _hot("Gas into the economizer, for corrections")
 
@@ -160,7 +174,9 @@ class Measurements(Table):
     carbon_in_bottom_ash: float | None = _carbon("bottom ash or slag")
     carbon_in_riddlings: float | None = _carbon("riddlings")
     fly_ash_temperature: float | None = _hot("The exit gas's by default")
-    bottom_ash_temperature: float = _hot("Where it leaves the boundary", f"{SLAG_TEMPERATURE:g} K")
+    bottom_ash_temperature: float = _hot(
+        "Where it leaves the boundary", f"{c.SLAG_TEMPERATURE:g} K"
+    )
 
     surface_loss: float | None = _loss("q5, of the LHV; by default from GB 10184's curve")
     asme_surface_loss: float | None = _loss("As agreed for ASME, of the HHV; q5's heat by default")
@@ -187,6 +203,8 @@ class Measurements(Table):
     reheat_inlet_temperature: float | None = quantity(*ranges.STEAM_TEMPERATURE, "Cold reheat")
     reheat_pressure: float | None = quantity(*ranges.STEAM_PRESSURE, "Hot reheat")
     reheat_temperature: float | None = quantity(*ranges.STEAM_TEMPERATURE, "Hot reheat")
+
+    alternatives = (("o2", "o2_wet"), ("o2_before_air_heater", "o2_before_air_heater_wet"))
 
     def shares(self) -> tuple[float, float, float]:
         fly, bottom, riddlings = (
@@ -215,6 +233,7 @@ class Measurements(Table):
             self.require("as the coil's outlet", "air_temperature")
         may_be_equal = (
             ("o2_before_air_heater", "o2"),
+            ("o2_before_air_heater_wet", "o2_wet"),
             ("own_coil_inlet_temperature", "air_temperature"),
         )
         for lower, higher in (
@@ -234,6 +253,7 @@ class Measurements(Table):
 
     def notes(self) -> list[Note]:
         notes = ranges.cold_air_notes(self.air_temperature, self.ambient_temperature)
+        notes += ranges.fraction_notes("test", self.carbon_in_fly_ash)
         if not self._air_disagreement() > _AIR_DOUBTFUL:
             return notes
         return [
@@ -278,7 +298,11 @@ TABLES: dict[str, type[Table]] = {
     "sorbent": Limestone,
     "guarantee": Guarantee,
 }
-_RULES = Rules(replaced_whole=("fuel", "guarantee"), dotted=(("uncertainty",),))
+_RULES = Rules(
+    replaced_whole=("fuel", "guarantee"),
+    dotted=(("uncertainty",),),
+    alternatives={"test": Measurements.alternatives},
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -310,7 +334,11 @@ def load_test(path: FilePath, values: Mapping[str, object] | None = None) -> Fie
 
 
 def _changed(document: Document, values: Mapping[str, object]) -> Document:
-    return document.with_values({document.split(key): value for key, value in values.items()})
+    return with_changes(document, {document.split(key): value for key, value in values.items()})
+
+
+def as_test(test: FieldTest | FilePath) -> FieldTest:
+    return test if isinstance(test, FieldTest) else load_test(test)
 
 
 def _build(document: Document) -> FieldTest:
@@ -319,9 +347,11 @@ def _build(document: Document) -> FieldTest:
         if "components" in data:
             raise KeyProblem("components", "makes this a case. Use it with cfbsim run.")
         check_keys(data, ("name", *TABLES, "uncertainty"))
-        tables: dict[str, Any] = {
-            name: validate(schema, data.get(name, {}), (name,)) for name, schema in TABLES.items()
-        }
+        read = read_each(lambda name: validate(TABLES[name], data.get(name, {}), (name,)), TABLES)
+        tables: dict[str, Any] = dict(zip(TABLES, read, strict=True))
+        for key in ("o2_wet", "o2_before_air_heater_wet"):
+            if getattr(tables["test"], key) and not tables["fuel"].is_analysed:
+                raise KeyProblem(("test", key), "needs the fuel's C, H and O. Or give the dry O2.")
         written = as_table(data.get("uncertainty", {}), ("uncertainty",))
         uncertainty = {key: _read_uncertainty(tables, key, written[key]) for key in written}
     name = str(data.get("name") or document.path.stem)

@@ -7,6 +7,7 @@ from typing import Any
 
 from cfbsim.accounting.dlt964 import excess_air
 from cfbsim.base.fields import Fields
+from cfbsim.base.units import AtOxygen
 from cfbsim.combustion.blending import with_inerts
 from cfbsim.combustion.fuel import AS_RECEIVED
 from cfbsim.studies.field_test.schema import FieldTest
@@ -47,14 +48,15 @@ def _moved(test: FieldTest, key: str, change: float) -> FieldTest:
     table = getattr(test, name)
     values: dict[str, Any] = {field: getattr(table, field) for field in table.model_fields_set}
     old = getattr(table, item)
-    values[item] = type(old)(old + change)
+    moved = old + change
+    values[item] = AtOxygen.of(moved, old.o2) if isinstance(old, AtOxygen) else type(old)(moved)
     if values.get(other := _OTHER_HEATING_VALUE.get(item, "")):
         values[other] += change
     elif key == "fuel.moisture" and table.basis == "ar" and table.is_analysed:
         # A laboratory analyses dried fuel, so this error is in all that is as received.
         wetted = with_inerts(table.as_received, None, table.as_received.moisture + change)
         values.update({key: getattr(wetted, item) for key, item in AS_RECEIVED.items()}, Cl=None)
-    elif item == "o2" and table.excess_air:
+    elif item in ("o2", "o2_wet") and table.excess_air:
         values["excess_air"] *= excess_air(old + change) / excess_air(old)
     elif item == "bottom_ash_share" and table.fly_ash_share is not None:
         values["fly_ash_share"] -= change

@@ -14,6 +14,10 @@ from cfbsim.case.case import LOAD_RANGE, Case
 from cfbsim.combustion.blending import diluted_to, with_inerts
 from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.files.document import FilePath
+from cfbsim.files.grids import LINE
+from cfbsim.files.logs.clock import Clock
+from cfbsim.files.logs.log import SOURCE
+from cfbsim.files.sources import TableInput
 from cfbsim.solver.layout import layout_of
 from cfbsim.studies.history.columns import OUT_OF_RANGE, Columns
 from cfbsim.studies.history.tags import BAROMETER, FUEL_KEYS, STEAM_FLOW, Screening, Tags, read_tags
@@ -38,13 +42,29 @@ class History:
     tags: Tags
     files: list[Path]
     notes: list[str]
-    frame: pl.DataFrame  # time, line, status and flag.after_gap
+    frame: pl.DataFrame  # time, which only runs forward; status, line, source and flag.after_gap
     load: Vector
     input_slots: list[int]
     inputs: Vector
     measured: Vector  # a column for each of tags.measured; NaN where it cannot be trusted
     can_solve: Mask
     is_steady: Mask  # and solvable
+    sources: list[str]  # the files and sheets, by their numbers in the frame
+    clock: Clock
+
+    @cached_property
+    def times(self) -> pl.Series:
+        """As they are shown."""
+        return self.clock.shown(self.frame["time"])
+
+    def labels(self, span: slice) -> list[pl.Series]:
+        """The columns that say where some rows are from, as far as there is more to say."""
+        rows, labels = self.frame[span], []
+        if len(self.sources) > 1:
+            labels.append(pl.Series(SOURCE, self.sources).gather(rows[SOURCE]))
+        if self.clock.label:
+            labels.append(self.clock.zones(rows["time"]).alias("time_zone"))
+        return [rows[LINE], *labels]
 
     @cached_property
     def hours(self) -> Vector:
@@ -70,11 +90,11 @@ class _Verdicts:
         return pl.Series("status", self._labels).gather(self._codes)
 
 
-def read_history(case: Case, table_path: FilePath, tags_path: FilePath) -> History:
+def read_history(case: Case, table: TableInput, tags_path: FilePath) -> History:
     tags = read_tags(tags_path, case)
-    columns = Columns(Path(table_path), tags)
+    columns = Columns(table, tags)
     times, screening, rows = columns.times, tags.screening, len(columns.times)
-    notes: list[str] = [*columns.notes, *_overruled(case, tags)]
+    notes: list[str] = [*tags.document.notes, *columns.log.notes, *_overruled(case, tags)]
     if times.drop_nulls().n_unique() < times.count() / 2:
         notes.append(
             Note("most times repeat; if the clock has its own column, name both under [time]")
@@ -116,12 +136,25 @@ def read_history(case: Case, table_path: FilePath, tags_path: FilePath) -> Histo
     steps = times.diff().dt.total_microseconds()
     usual_step = steps.filter(steps > 0).median() or 0
     after_gap = (steps > _GAP_STEPS * usual_step).fill_null(False).alias("flag.after_gap")  # type: ignore[operator]
-    frame = pl.DataFrame([times.alias("time"), verdicts.series(), columns.lines, after_gap])
+    log = columns.log
+    frame = pl.DataFrame([times, verdicts.series(), *log.rows.select(LINE, SOURCE), after_gap])
     middle = _at_middle(case, tags, values, can_solve)
     slots, inputs = _as_slots(middle, values)
-    files = [Path(table_path), *tags.document.files]
+    files = [*log.files, *tags.document.files]
     return History(
-        middle, tags, files, notes, frame, load, slots, inputs, measured, can_solve, is_steady
+        middle,
+        tags,
+        files,
+        notes,
+        frame,
+        load,
+        slots,
+        inputs,
+        measured,
+        can_solve,
+        is_steady,
+        log.sources,
+        log.clock,
     )
 
 

@@ -1,29 +1,20 @@
 """A tag file: which historian columns are a case's inputs and measurements. It is only data."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from cfbsim.base import units
-from cfbsim.base.errors import KeyProblem, suggest
-from cfbsim.base.schema import Quantity, Table, count, option, quantity
+from cfbsim.base.errors import KeyProblem, Problems, suggest
+from cfbsim.base.schema import Quantity, Table, count, option, quantity, wet_name
 from cfbsim.case.case import Case
 from cfbsim.case.sensors import Sensor, find_sensor, read_uncertainty
 from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
+from cfbsim.files.settings import TableKeys, TimeKeys
 from cfbsim.files.validation import as_table, check_keys, validate
 
 STEAM_FLOW, BAROMETER = "operating.steam_flow", "operating.site_pressure"
 FUEL_KEYS = ("fuel.moisture", "fuel.ash", "fuel.lhv")
-
-
-class Time(Table):
-    """Where the time stands. Times with an offset are brought to UTC; others stay as they are."""
-
-    column: str | tuple[str, str] | None = option(
-        "Or a date and a time column; the first by default", None
-    )
-    order: Literal["year_first", "day_first", "month_first"] | None = option(
-        "Needed where the dates do not show it", None
-    )
+AIR_KEYS = ("operating.excess_air", "operating.o2", "operating.o2_wet")
 
 
 class Screening(Table):
@@ -45,13 +36,17 @@ class Screening(Table):
     )
 
 
+TABLES: dict[str, type[Table]] = {"time": TimeKeys, "table": TableKeys, "screening": Screening}
+
+
 class Tag(Table):
     """One entry of `[inputs]`, by case key, or of `[measured]`, by sensor."""
 
-    column: str | None = option("The heading", None)
+    column: str | None = option("The heading, or in a long table the tag's name", None)
     mean: tuple[str, ...] = option("Or headings to average, such as sides A and B", ())
     sum: tuple[str, ...] = option("Or headings to add up", ())
-    unit: str = option('Such as "degF", "psig" or "short ton/h"', "")
+    unit: str = option('Such as "degF", "psig", "short ton/h" or "% wet"', "")
+    quality: str | None = option("The heading of its quality, if that is an unusual one", None)
     can_hold: bool = option("True for a value that may rightly stay the same for hours", False)
     uncertainty: Any = option("One σ of a measurement", None)
 
@@ -74,10 +69,15 @@ class Signal(NamedTuple):
     sensor: Sensor | None = None
     uncertainty: float | None = None
 
+    @property
+    def can_hold(self) -> bool:
+        return self.tag.can_hold or self.key[1] in (BAROMETER, *FUEL_KEYS)
+
 
 @dataclass(frozen=True)
 class Tags:
-    time: Time
+    time: TimeKeys
+    table: TableKeys
     screening: Screening
     inputs: dict[str, Signal]
     measured: dict[str, Signal]
@@ -88,32 +88,31 @@ def read_tags(path: FilePath, case: Case) -> Tags:
     document = read_document(path, Rules(dotted=(("inputs",), ("measured",))))
     data = document.data
     with document.blaming():
-        check_keys(data, ("name", "time", "screening", "inputs", "measured"))
-        inputs = dict(_input(case, *entry) for entry in _entries(data, "inputs"))
-        measured = dict(_measurement(case, *entry) for entry in _entries(data, "measured"))
-        if STEAM_FLOW not in inputs:
-            raise KeyProblem(
-                ("inputs", STEAM_FLOW), "is missing. Add it: it gives each row's load."
-            )
-        if {"operating.o2", "operating.excess_air"} <= inputs.keys():
-            raise KeyProblem(("inputs", "operating.o2"), "cannot go with excess_air. Keep one.")
-        return Tags(
-            validate(Time, data.get("time", {}), ("time",)),
-            validate(Screening, data.get("screening", {}), ("screening",)),
-            inputs,
-            measured,
-            document,
-        )
-
-
-def _entries(data: dict[str, Any], table: str) -> list[tuple[Key, Tag]]:
-    written = as_table(data.get(table, {}), (table,))
-    return [((table, name), validate(Tag, tag, (table, name))) for name, tag in written.items()]
+        check_keys(data, ("name", *TABLES, "inputs", "measured"))
+        problems = Problems()
+        tables: dict[str, Any] = {}
+        for name, schema in TABLES.items():
+            with problems.gathering():
+                tables[name] = validate(schema, data.get(name, {}), (name,))
+        for name, read in (("inputs", _input), ("measured", _measurement)):
+            tables[name] = {}
+            for entry, written in as_table(data.get(name, {}), (name,)).items():
+                with problems.gathering():
+                    key = name, entry
+                    tables[name].update([read(case, key, validate(Tag, written, key))])
+        problems.raise_any()
+        if STEAM_FLOW not in tables["inputs"]:
+            message = "is missing. Add it: it gives each row's load."
+            raise KeyProblem(("inputs", STEAM_FLOW), message)
+        if len(air := [key for key in AIR_KEYS if key in tables["inputs"]]) > 1:
+            other = air[0].removeprefix("operating.")
+            raise KeyProblem(tables["inputs"][air[1]].key, f"cannot go with {other}. Keep one.")
+        return Tags(document=document, **tables)
 
 
 def _unit(declared: Quantity, tag: Tag, key: Key) -> units.Unit:
     try:
-        unit = declared.kind.unit(tag.unit)
+        unit = declared.unit(tag.unit)
     except ValueError as error:
         raise KeyProblem((*key, "unit"), str(error)) from None
     if tag.sum and (unit.offset or unit.gauge or declared.kind is units.TEMPERATURE):
@@ -122,7 +121,7 @@ def _unit(declared: Quantity, tag: Tag, key: Key) -> units.Unit:
 
 
 def _input(case: Case, key: Key, tag: Tag) -> tuple[str, Signal]:
-    name = case.short_key(key[1])
+    name = wet_name(case.short_key(key[1]), tag.unit)
     known = [*filter(case.is_direct, case.numeric_keys()), BAROMETER, *FUEL_KEYS]
     if name not in known:
         raise KeyProblem(key, f"is no input that can change by row. {suggest(name, known)}")
@@ -132,7 +131,7 @@ def _input(case: Case, key: Key, tag: Tag) -> tuple[str, Signal]:
 
 
 def _measurement(case: Case, key: Key, tag: Tag) -> tuple[str, Signal]:
-    sensor = find_sensor(case.graph.sensors, key[1], key)
+    sensor = find_sensor(case.graph.sensors, wet_name(key[1], tag.unit), key)
     uncertainty = read_uncertainty(sensor, tag.uncertainty, (*key, "uncertainty"))
     unit = _unit(sensor.readings, tag, key)
     return sensor.name, Signal(key, tag, sensor.readings, unit, sensor, uncertainty)

@@ -11,15 +11,17 @@ from cfbsim.base.fields import Fields, in_key_units, suffix_of
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import PERCENT
 from cfbsim.base.version import __version__
-from cfbsim.case.case import Case
+from cfbsim.case.case import Case, as_case
 from cfbsim.estimation.vdi2048 import COVERAGE
 from cfbsim.files.document import FilePath
+from cfbsim.files.sources import TableInput
 from cfbsim.solver import diagnosis
 from cfbsim.solver.batch import CHUNK_POINTS, Chunk, Solved, solve_chunk, solve_chunks
 from cfbsim.solver.layout import layout_of
 from cfbsim.studies.history.history import IMPLAUSIBLE, OK, History, read_history
 from cfbsim.studies.history.lag import Lags
 from cfbsim.studies.history.plausibility import is_wild
+from cfbsim.studies.history.tags import AIR_KEYS
 from cfbsim.studies.monitoring import trends
 from cfbsim.studies.monitoring.cleanliness import Estimator
 from cfbsim.studies.monitoring.diagnosis import Diagnosis
@@ -33,8 +35,8 @@ _DIAGNOSED_HOURS, _MOST_DIAGNOSED_ROWS = 7 * 24, 3000
 
 
 def monitor(
-    case: Case,
-    table: FilePath,
+    case: Case | FilePath,
+    table: TableInput,
     tags: FilePath,
     *,
     scheduler: str | None = None,
@@ -42,8 +44,10 @@ def monitor(
 ) -> "Monitoring":
     """Every row of `table` comes out, in time order, with a status.
 
+    `table` is a file, a folder, a pattern, a pandas or polars frame, or a list of those.
     Ctrl-C returns the finished rows, with `interrupted` set.
     """
+    case = as_case(case)
     return Monitoring(case, read_history(case, table, tags), scheduler, progress)
 
 
@@ -74,7 +78,7 @@ class Monitoring(Tabulated):
             self._piece(*job, solved) for job, (solved,) in solve_chunks(self._jobs(), scheduler)
         )
         self._fill(pieces, rows, progress)
-        self.times = history.frame["time"]
+        self.times, self.time_zone = history.times, history.clock.label
         self.errors = self._errors()
         self.surfaces = Fields(
             sorted(self._follow_surfaces(), key=lambda item: item[1].cleanliness_pct)
@@ -90,7 +94,8 @@ class Monitoring(Tabulated):
         """The summary, without the rows."""
         statuses = dict(self.scan().group_by("status").len().sort("status").collect().iter_rows())
         summary = {
-            key: getattr(self, key) for key in ("warnings", "errors", "surfaces", "suspect_sensors")
+            key: getattr(self, key)
+            for key in ("time_zone", "warnings", "errors", "surfaces", "suspect_sensors")
         }
         return {"name": self.case.name, "version": __version__, "statuses": statuses, **summary}
 
@@ -151,9 +156,9 @@ class Monitoring(Tabulated):
         trusted = np.where(wild, np.nan, history.measured[span])
 
         every = [
-            frame["time"],
+            history.times[span],
             status,
-            frame["line"],
+            *history.labels(span),
             number_column("load_pct", history.load[span]),
         ]
         for series in columns.numbers(solved):
@@ -285,10 +290,7 @@ class Monitoring(Tabulated):
             yield Note("no row is ok; their statuses say why")
         elif not self._estimator.surfaces:
             yield Note("the tagged measurements single out no surface; tag more temperatures")
-        if (
-            self._exit_gas is not None
-            and not {"operating.o2", "operating.excess_air"} & self._history.tags.inputs.keys()
-        ):
+        if self._exit_gas is not None and not self._history.tags.inputs.keys() & AIR_KEYS:
             yield Note("no O2 is tagged, so the efficiencies rest on the case's excess air")
 
 

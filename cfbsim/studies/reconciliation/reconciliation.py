@@ -11,8 +11,9 @@ from cfbsim.base.fields import Fields, in_key_units, suffix_of, unit_of
 from cfbsim.base.notes import Name, Note
 from cfbsim.base.units import Kind, difference_of
 from cfbsim.base.version import __version__
-from cfbsim.case.case import Case
+from cfbsim.case.case import Case, as_case
 from cfbsim.estimation.vdi2048 import COVERAGE
+from cfbsim.files.document import FilePath
 from cfbsim.results.keys import EFFICIENCY_KEYS, columns_of
 from cfbsim.results.result import solve
 from cfbsim.solver.layout import layout_of
@@ -37,16 +38,18 @@ _INPUTS = {  # the solved value of each input that can be a reading
     "operating.air_temperature": "air.temperature",
     "operating.fuel_flow": "firing.fuel_flow",
     "operating.o2": "inputs.operating.o2",
+    "operating.o2_wet": "inputs.operating.o2_wet",
     "fuel.moisture": "inputs.fuel.moisture",
     "fuel.lhv": "inputs.fuel.lhv",
 }
 
 
-def reconcile(case: Case) -> "Reconciliation":
+def reconcile(case: Case | FilePath) -> "Reconciliation":
     """Reconcile the case's [measured] values and its inputs, by the method of VDI 2048.
 
     Raises InputError if there are too few readings for any to check another.
     """
+    case = as_case(case)
     solved = solve(case)
     balances, notes = Balances(case), []
     if (wanted := balances.would_check()) is not None:

@@ -10,11 +10,12 @@ from cfbsim.base.compiled import Vector
 from cfbsim.base.errors import KeyProblem, NoSolutionError, suggest
 from cfbsim.base.notes import Amount
 from cfbsim.base.units import AREA, DRAUGHT, MASS_FLOW, PERCENT, TEMPERATURE
-from cfbsim.case.case import Case
+from cfbsim.case.case import Case, as_case
 from cfbsim.case.controls import Regulator
 from cfbsim.case.sensors import Reading
 from cfbsim.case.writing import to_toml
 from cfbsim.components.attemperator import SPRAY_COOLING
+from cfbsim.files.document import FilePath
 from cfbsim.files.toml_writing import relative_path
 from cfbsim.results.result import Result, solve
 from cfbsim.solver.batch import Chunk, solve_chunk
@@ -55,8 +56,9 @@ class Sizing:
         )
 
 
-def size(case: Case) -> Sizing:
+def size(case: Case | FilePath) -> Sizing:
     """Size one surface for each of the case's [targets], or without them its [measured] values."""
+    case = as_case(case)
     with case.document.blaming():
         targets = _targets_by_surface(case)
     layout = layout_of(case)

@@ -16,10 +16,13 @@ from cfbsim.base.errors import InputError, suggest
 from cfbsim.base.fields import suffix_of
 from cfbsim.base.notes import Note
 from cfbsim.case.case import Case
-from cfbsim.case.fuel_table import FuelTable
+from cfbsim.case.fuels.changes import INERTS
+from cfbsim.case.fuels.table import FuelTable
 from cfbsim.combustion.blending import Feed, blend, with_inerts
 from cfbsim.combustion.fuel import Fuel
+from cfbsim.combustion.stoichiometry import LEAST_LHV
 from cfbsim.files.document import parse_value
+from cfbsim.files.validation import validate
 from cfbsim.studies.rows import number_column
 
 MOST_POINTS = 10_000_000
@@ -220,13 +223,14 @@ def _feed(
     case: Case, written: Mapping[str, Any], setting: Mapping[str, Any], notes: list[Note]
 ) -> Feed:
     """Ash and moisture are varied as received, with the combustible matter unchanged."""
-    inerts = {
-        name: setting[key] for name in ("ash", "moisture") if (key := f"fuel.{name}") in setting
-    }
+    inerts = {name: setting[key] for name in INERTS if (key := f"fuel.{name}") in setting}
     others = {
         key: value for key, value in setting.items() if key.removeprefix("fuel.") not in inerts
     }
-    fuel = case.with_values({"fuel": written, **others}).fuel
+    changes = {case.full_key(key): value for key, value in {"fuel": written, **others}.items()}
+    document = case.document.with_values(changes)
+    with document.blaming():
+        fuel = validate(Fuel, document.get(("fuel",)), ("fuel",))
     feed = Feed.of(fuel)
     notes += fuel.notes() if others else []
     if not inerts:
@@ -238,6 +242,6 @@ def _feed(
         except ValueError as error:
             raise InputError(f"fuel.{name} = {value} {error}") from None
     analysis = with_inerts(feed.analysis, shares.get("ash"), shares.get("moisture"))
-    if analysis.lhv < 1e6:
+    if analysis.ash + analysis.moisture >= 1 or analysis.lhv < LEAST_LHV <= feed.analysis.lhv:
         raise InputError(f"With {inerts} the fuel has too little left that burns. Lower them.")
     return feed._replace(analysis=analysis)

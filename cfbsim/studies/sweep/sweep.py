@@ -12,11 +12,12 @@ from cfbsim.base.errors import InputError
 from cfbsim.base.fields import suffix_of
 from cfbsim.base.notes import Note
 from cfbsim.base.units import PRESSURE
-from cfbsim.case.case import LOAD_RANGE, Case
-from cfbsim.case.fuel_table import read_fuels
+from cfbsim.case.case import LOAD_RANGE, Case, as_case
+from cfbsim.case.fuels.table import read_fuels
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.estimation.intervals import Intervals
 from cfbsim.files.document import FilePath
+from cfbsim.files.sources import TableInput
 from cfbsim.solver.batch import CHUNK_POINTS, Chunk, Solved, solve_chunks
 from cfbsim.solver.layout import layout_of
 from cfbsim.studies.rows import Progress, ResultColumns, Tabulated, number_column
@@ -43,10 +44,10 @@ class _Piece(NamedTuple):
 
 
 def sweep(
-    case: Case,
+    case: Case | FilePath,
     *,
     load: Values | None = None,
-    fuels: FilePath | None = None,
+    fuels: TableInput | None = None,
     blend: tuple[str, str, Values] | None = None,
     vary: Mapping[str, Values] | None = None,
     intervals: bool = False,
@@ -58,10 +59,11 @@ def sweep(
     `load` is in percent of the rating. `blend` names two fuels, of the table or "case", and the
     second's shares in percent by mass. Ctrl-C returns the finished rows, with `interrupted` set.
     """
+    case = as_case(case)
     loads = None if load is None else axes.parse_values(load, "The load")
     varied = {key: axes.parse_values(values, key) for key, values in (vary or {}).items()}
     mix = blend and (blend[0], blend[1], axes.parse_values(blend[2], "The blend's share"))
-    table = read_fuels(fuels) if fuels else None
+    table = None if fuels is None else read_fuels(fuels)
     if loads is not None and _STEAM_FLOW in varied:
         raise InputError(f"The load and {_STEAM_FLOW} are the same thing. Vary one of them.")
     _check_keys(case, list(varied))
@@ -89,13 +91,13 @@ def sweep(
     settings = axes.every_setting(rebuilt)
     boilers = [(start.with_values(setting), setting) for setting in settings]
 
-    notes = list(table.notes) if table else case.fuel.notes()
+    notes = [*case.document.notes, *(table.notes if table else case.fuel.notes())]
     for name, fuel in table.fuels.items() if table else ():
         notes += [Note("{name}, {note}", name=name, note=note) for note in fuel.notes()]
     notes += _incomplete_fuels(case, table.fuels if table else {})
     if of_fuel:
         notes += [note for note in grid[0].notes if note not in notes][:_MOST_FUEL_NOTES]
-    outcome = Sweep(case, [table.path] if table else [], notes)
+    outcome = Sweep(case, table.files if table else [], notes)
     jobs = (job for boiler in boilers for job in _jobs(*boiler, grid, shares, intervals))
     pieces = (_rows(piece, solutions) for piece, solutions in solve_chunks(jobs, scheduler))
     outcome._fill(pieces, total, progress)

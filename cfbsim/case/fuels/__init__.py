@@ -1,0 +1,1 @@
+"""Fuels as laboratories report them, brought to what a case's [fuel] holds."""

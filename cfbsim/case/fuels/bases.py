@@ -1,0 +1,222 @@
+"""Brings a laboratory's figures, each on its own basis, to the one basis of a [fuel] table."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from cfbsim.base import constants as c
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.notes import Note
+from cfbsim.base.units import PERCENT, SPECIFIC_ENERGY
+from cfbsim.combustion.stoichiometry import vaporization_heat
+from cfbsim.files.document import Data
+
+_ELEMENTS, _HEATS = ("C", "H", "O", "N", "S"), ("lhv", "hhv")
+_IN_WATER = {"H": 1 / c.WATER_PER_HYDROGEN, "O": c.M_O / c.M_H2O}
+_SHARE_SLACK, _HEAT_SLACK = 0.002, 0.1e6  # and 2 % of the value, for rounding
+_NO_BASIS = "has no basis, and the other items have several. Add its own to the heading."
+_NAMES = {"ar": "the total moisture, Mt", "ad": "the air-dried moisture, Mad", "daf": "the ash"}
+
+
+class Figure(NamedTuple):
+    key: str
+    basis: str | None
+    value: float  # in SI
+    written: object
+    heading: str
+    has_water: bool = False
+
+
+class Sample:
+    """The figures of one fuel. `stated` is the basis that its row gives for all of them."""
+
+    def __init__(self, figures: list[Figure], stated: str | None) -> None:
+        self.notes: list[Note] = []
+        keys = {figure.key for figure in figures}
+        self._is_closed = keys >= {*_ELEMENTS, "ash"}
+        self._is_proximate = not keys & {"C", "H", "O"}
+        self._has_fixed_carbon = "fixed_carbon" in keys
+        self._water = {"dry": 0.0, "daf": 0.0}
+        self._moistures: Data = {}
+        self._figures = [own for own in figures if not self._take_moisture(own)]
+        self.basis = self._choose_basis(stated)
+        self._figures = [
+            own._replace(basis=own.basis or self._implied_basis(own, stated))
+            for own in self._figures
+        ]
+
+    def _take_moisture(self, figure: Figure) -> bool:
+        if "moisture" not in figure.key:
+            return False
+        is_residual = figure.key == "moisture_ad" or (figure.key, figure.basis) == (
+            "moisture",
+            "ad",
+        )
+        key, basis = ("moisture_ad", "ad") if is_residual else ("moisture", "ar")
+        value, written = figure.value, figure.written
+        if figure.basis == "dry":  # per kg of dry matter, as for wood
+            value = value / (1 + value)
+            written = PERCENT.write(value, 15)
+        if abs(self._water.setdefault(basis, value) - value) > _SHARE_SLACK:
+            raise KeyProblem(key, f'stands twice, and "{figure.heading}" differs. Remove one.')
+        self._moistures.setdefault(key, written)
+        return True
+
+    def _choose_basis(self, stated: str | None) -> str:
+        """That of the carbon, since the elements must add up on it."""
+        named = [own for own in self._figures if own.basis and own.key != "volatiles"]
+        lead = "ash" if self._is_proximate else "C"
+        own = next((figure.basis for figure in named if figure.key == lead), None)
+        if (
+            own
+            and stated
+            and stated not in {figure.basis for figure in named if figure.key == lead}
+        ):
+            raise KeyProblem("basis", f"contradicts the heading of {lead}, which says {own}.")
+        if stated or own:
+            return stated or own or ""
+        elements = {figure.basis for figure in named if figure.key in _ELEMENTS}
+        bases = elements or {figure.basis for figure in named}
+        if "daf" in {figure.basis for figure in named} and bases == {"daf", "dry"}:
+            return "daf"
+        if len(bases) > 1:
+            raise KeyProblem(lead, _NO_BASIS)
+        if not bases and not self._is_closed:
+            self.notes.append(Note("fuel: no basis is stated, so as received is assumed"))
+        return next(iter(bases), None) or "ar"
+
+    def _implied_basis(self, figure: Figure, stated: str | None) -> str:
+        if figure.key == "volatiles" and not (self._is_proximate or self._has_fixed_carbon):
+            self.notes.append(
+                Note('fuel: "{heading}" has no basis, and is taken as daf', heading=figure.heading)
+            )
+            return "daf"
+        if figure.key in _HEATS and not stated and self._is_mixed():
+            raise KeyProblem(figure.key, _NO_BASIS)
+        is_proximate_item = figure.key in ("ash", "fixed_carbon", "volatiles")
+        return "dry" if self.basis == "daf" and is_proximate_item else self.basis
+
+    def _is_mixed(self) -> bool:
+        """Whether an item of the analysis is given only on another basis than the carbon."""
+        own = {None, self.basis, "dry" if self.basis == "daf" else None}
+        items = [figure for figure in self._figures if figure.key in (*_ELEMENTS, "ash")]
+        return bool({it.key for it in items} - {it.key for it in items if it.basis in own})
+
+    def written(self) -> Data:
+        """As a [fuel] table."""
+        written: Data = {"basis": self.basis} | self._moistures
+        if self.basis != "ad":
+            written.pop("moisture_ad", None)
+        heats = {own.key for own in self._figures if own.key in _HEATS and own.basis == self.basis}
+        for key in dict.fromkeys(own.key for own in self._figures):
+            if key == "volatiles":
+                written |= self._volatiles()
+            elif key in _HEATS and heats and key not in heats:
+                self._check_other_heat(key)
+            elif key != "fixed_carbon":
+                basis = "dry" if (key, self.basis) == ("ash", "daf") else self.basis
+                written[key] = self._item(key, basis)
+        self._check_proximate()
+        return written
+
+    def _volatiles(self) -> Data:
+        """A rough figure, so the fuel does without it if it cannot be converted."""
+        try:
+            return {"volatiles_daf": self._item("volatiles", "daf")}
+        except KeyProblem:
+            if self._is_proximate:
+                raise
+            self.notes.append(
+                Note("fuel: the volatiles cannot be brought to daf, and are not used")
+            )
+            return {}
+
+    def _item(self, key: str, basis: str) -> object:
+        """The figure that is on `basis`, or else one converted. Any others must agree with it."""
+        first, *others = sorted(
+            (own for own in self._figures if own.key == key), key=lambda own: own.basis != basis
+        )
+        value = self._on(first, basis)
+        for other, restated in self._convertible(others, basis):
+            slack = 0.02 * abs(value) + (_HEAT_SLACK if key in _HEATS else _SHARE_SLACK)
+            if abs(restated - value) > slack:
+                if other.basis == first.basis or first.basis != basis or not self._is_closed:
+                    message = f'stands as "{first.heading}" and as "{other.heading}", which differ.'
+                    raise KeyProblem(key, f"{message} Correct or remove one.")
+                self.notes.append(
+                    Note(
+                        'fuel: "{other}" does not agree with "{first}", which fits the analysis',
+                        other=other.heading,
+                        first=first.heading,
+                    )
+                )
+        if first.basis == basis and not first.has_water:
+            return first.written
+        return (SPECIFIC_ENERGY if key in _HEATS else PERCENT).write(value, 12)
+
+    def _convertible(self, figures: list[Figure], basis: str) -> Iterator[tuple[Figure, float]]:
+        for figure in figures:
+            try:
+                yield figure, self._on(figure, basis)
+            except KeyProblem:
+                continue
+
+    def _on(self, figure: Figure, basis: str) -> float:
+        own, value = figure.basis or basis, figure.value
+        if figure.has_water:
+            value -= _IN_WATER.get(figure.key, 0.0) * self._water_on(own, figure)
+        if own == basis:
+            return value
+        # Only the moisture's latent heat keeps an LHV from scaling like the rest.
+        latent = c.LATENT_HEAT * (figure.key == "lhv")
+        value += latent * self._water_on(own, figure)
+        value *= self._dry_share(basis, figure) / self._dry_share(own, figure)
+        return value - latent * self._water_on(basis, figure)
+
+    def _water_on(self, basis: str, figure: Figure) -> float:
+        if basis not in self._water:
+            raise self._cannot_convert(figure, basis)
+        return self._water[basis]
+
+    def _dry_share(self, basis: str, figure: Figure) -> float:
+        """The mass of dry fuel in one kg on `basis`."""
+        if basis != "daf":
+            return 1 - self._water_on(basis, figure)
+        ashes = [own for own in self._figures if own.key == "ash" and own.basis != "daf"]
+        ashes.sort(key=lambda own: own.basis != self.basis)
+        for _, ash in self._convertible(ashes, "dry"):
+            if ash < 1:
+                return 1 / (1 - ash)
+        raise self._cannot_convert(figure, basis)
+
+    def _cannot_convert(self, figure: Figure, basis: str) -> KeyProblem:
+        return KeyProblem(
+            figure.key,
+            f"is on the basis {figure.basis}, unlike others. To convert it, add {_NAMES[basis]}.",
+        )
+
+    def _check_other_heat(self, key: str) -> None:
+        """The heating value on the analysis's basis counts, and one on another checks it."""
+        dry = self._dry_figures()
+        gap = dry.get("hhv", math.nan) - dry.get("lhv", math.nan)
+        if abs(gap - vaporization_heat(dry.get("H", math.nan), 0.0)) > 5 * _HEAT_SLACK:
+            self.notes.append(
+                Note("fuel: {key} does not fit the other heating value, and is not used", key=key)
+            )
+
+    def _dry_figures(self) -> dict[str, float]:
+        figures = sorted(self._figures, key=lambda own: own.basis == self.basis)
+        return {figure.key: value for figure, value in self._convertible(figures, "dry")}
+
+    def _check_proximate(self) -> None:
+        found = self._dry_figures()
+        total = sum(found.get(key, math.nan) for key in ("ash", "volatiles", "fixed_carbon"))
+        if abs(total - 1) > 0.02:
+            if self._is_proximate or not self._is_closed:
+                raise KeyProblem(
+                    "fixed_carbon",
+                    f"with the ash and the volatiles makes {total:.1%}, dry. Check their bases.",
+                )
+            self.notes.append(
+                Note("fuel: ash, volatiles and fixed carbon do not add up; check their bases")
+            )

@@ -1,0 +1,141 @@
+"""What a laboratory's heading says: the item, its basis and its unit."""
+
+import re
+from typing import NamedTuple
+
+from cfbsim.combustion.deposits import AshAnalysis
+from cfbsim.files.headers import heading_key
+
+# The symbols are those of GB/T 483 and 213, and of ISO and ASTM reports.
+_NAMES = {
+    "name": "name|fuel|fuelname|coal|coalname|sample|sampleid|samplename|material|item|parameter"
+    "|名称|燃料|燃料名称|煤种|煤样|样品|样品名称|样品编号|试样|项目",
+    "date": "date|sampledate|samplingdate|日期|采样日期|化验日期",
+    "basis": "basis|reportingbasis|reportedbasis|analysisbasis|基准|基|分析基准",
+    "kind": "kind|rank",
+    "C": "c|ct|carbon|totalcarbon|碳",
+    "H": "h|h2|hydrogen|氢",
+    "O": "o|o2|oxygen|氧",
+    "N": "n|n2|nitrogen|氮",
+    "S": "s|st|ts|sulfur|sulphur|totalsulfur|totalsulphur|硫|全硫|硫分",
+    "Cl": "cl|cl2|chlorine|氯",
+    "ash": "ash|a|灰|灰分",
+    "moisture": "moisture|m|w|mc|water|水分",
+    "total_moisture": "totalmoisture|moisturetotal|tm|mt|wt|全水分|全水",
+    "moisture_ad": "im|inherentmoisture|residualmoisture|moistureinanalysissample|分析水|分析水分",
+    "volatiles": "volatiles|volatilematter|volatile|v|vm|挥发分",
+    "fixed_carbon": "fixedcarbon|fc|cfix|固定碳",
+    "lhv": "lhv|ncv|lcv|qnet|qnetv|qnetp|qvnet|qpnet|qdw|lowerheatingvalue|netheatingvalue"
+    "|netcalorificvalue|lowercalorificvalue|netcv|低位发热量|低位热值|恒容低位发热量|恒压低位发热量",
+    "hhv": "hhv|gcv|hcv|qgr|qgrv|qvgr|qgw|higherheatingvalue|grossheatingvalue"
+    "|grosscalorificvalue|highercalorificvalue|grosscv|高位发热量|高位热值|恒容高位发热量",
+} | {oxide: oxide.lower() for oxide in AshAnalysis.model_fields}
+_KEYS = {name: key for key, names in _NAMES.items() for name in names.split("|")}
+_BASES = {
+    name: basis
+    for basis, names in {
+        "daf": "daf|maf|dryashfree|dryandashfree|moistureandashfree|干燥无灰基|可燃基",
+        "ad": "ad|adb|airdried|airdry|asdetermined|asanalysed|asanalyzed|空气干燥基|空干基|分析基",
+        "ar": "ar|arb|wb|wet|asreceived|asrecd|asfired|收到基|应用基",
+        "dry": "dry|d|db|dm|mf|drymatter|moisturefree|干燥基|干基",
+    }.items()
+    for name in names.split("|")
+}
+_PHRASES = re.compile(
+    "|".join(
+        sorted(
+            (name for name in _BASES if len(name) > 3 or not name.isascii()), key=len, reverse=True
+        )
+    )
+    + "|drybasis"
+)
+_UNIT = re.compile(
+    r"(?:wt|mass|ma)[ .-]*%|%(?: ?\(?(?:m/m|w/w|wt|by (?:weight|mass))\b\)?)?|\bppm\b"
+    r"|(?:[kmg]?j|k?cal|[km]wh|btu|m?g|[千大]卡|[千兆]焦) ?"
+    r"(?:[/_] ?(?:kg|lbm?|g|t|千克|公斤)(?![a-z])|[·⋅*. ] ?(?:kg|g)\^?-1)"
+    r"|[千大]卡"
+)
+_WITH_WATER = re.compile(r"incl(?:\.|uding|udes)? ?(?:moisture|water)")
+_FILLER = re.compile(
+    r"excl(?:\.|uding|udes)? ?(?:moisture|water)|by diff(?:\.|erence)?"
+    r"|(?:at )?constant (?:volume|pressure)"
+    r"|\bcontent\b|\bon\b|\bin$|含量|质量分数|元素|^[wω](?=\()"
+)
+
+
+class Heading(NamedTuple):
+    key: str
+    basis: str | None = None
+    unit: str = ""
+    has_water: bool = False  # an H or O that includes the moisture's, as ASTM reports may
+
+
+def squeezed(text: str) -> str:
+    return re.sub(r"[\s_,.:/'()\[\]-]", "", heading_key(text))
+
+
+def read_unit(text: str) -> tuple[str, str]:
+    """The text without its unit, and the unit."""
+    text = heading_key(text)
+    if not (found := _UNIT.search(text)):
+        return text, ""
+    unit = "%" if "%" in found[0] else found[0].replace("_", "/")
+    return f"{text[: found.start()]} {text[found.end() :]}".strip(), unit
+
+
+def read_basis(text: str) -> str | None:
+    """Of a cell such as "ar", "Dry basis" or "% daf"."""
+    return _BASES.get(squeezed(read_unit(text)[0]).removesuffix("basis"))
+
+
+def mentioned_basis(text: str) -> str | None:
+    """Of a cell, or of a title such as "Ultimate analysis (dry basis)" that names just one."""
+    words = re.findall(r"\b(?:daf|dry|adb|arb)\b|(?<=\()(?:ar|ad|db)(?=\))", heading_key(text))
+    found = {_BASES.get(phrase, "dry") for phrase in _PHRASES.findall(squeezed(text)) or words}
+    return read_basis(text) or (found.pop() if len(found) == 1 else None)
+
+
+def read_heading(heading: str) -> Heading | None:
+    """Such as "C", "Aar (%)", "Qnet,v,ar/(MJ/kg)", "Ash (wt% dry)" or "收到基碳 Car"."""
+    text, unit = read_unit(heading)
+    name = squeezed(_FILLER.sub("", _WITH_WATER.sub("", text)))
+    found = _read_name(name) or _read_bilingual_name(name) or _read_doubled_name(text)
+    return found and found._replace(unit=unit, has_water=bool(_WITH_WATER.search(text)))
+
+
+def _read_bilingual_name(name: str) -> Heading | None:
+    latin, chinese = (_read_name(re.sub(other, "", name)) for other in (r"[^a-z\d]", r"[a-z\d]"))
+    return agreed(latin, chinese) if latin and chinese else None
+
+
+def _read_doubled_name(text: str) -> Heading | None:
+    """A word and its symbol, as in "Carbon (Cad)"."""
+    for gap in re.finditer(r"[(,]| (?=\S+$)", text):
+        word, symbol = (
+            _read_name(squeezed(part)) for part in (text[: gap.start()], text[gap.end() :])
+        )
+        if word and symbol:
+            return agreed(word, symbol)
+    return None
+
+
+def agreed(first: Heading, second: Heading) -> Heading | None:
+    """Two names of one item. Either may give its basis, or say which moisture it is."""
+    if first.key == "moisture" and "moisture" in second.key:
+        first = first._replace(key=second.key)
+    is_same = first.key == second.key or (second.key == "moisture" and "moisture" in first.key)
+    if not is_same or (first.basis and second.basis and first.basis != second.basis):
+        return None
+    return first._replace(basis=first.basis or second.basis, unit=first.unit or second.unit)
+
+
+def _read_name(name: str) -> Heading | None:
+    if name in _KEYS:
+        return Heading(_KEYS[name])
+    name = name.replace("basis", "")
+    for word, basis in _BASES.items():
+        inner = name.replace(word, "", 1) if name.startswith(("q", "恒")) else name  # Qar,net
+        for rest in (name.removesuffix(word), name.removeprefix(word), inner):
+            if rest != name and (key := _KEYS.get(rest)) and key not in ("name", "date", "kind"):
+                return Heading(key, basis)
+    return None

@@ -1,0 +1,96 @@
+"""Puts an export's times on one scale that only runs forward, and shows them again."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import polars as pl
+
+from cfbsim.base.errors import InputError
+from cfbsim.base.notes import Note
+from cfbsim.files.times import IS_UTC, TIME
+
+_HOUR = timedelta(hours=1)
+_LATEST_CHANGE = 3  # o'clock
+
+
+def _is_repeat(times: pl.Series) -> pl.Series:
+    """Whether the clock has shown this time before, within the hour."""
+    is_reversed = (times.diff() < timedelta(0)).sum() > (times.diff() > timedelta(0)).sum()
+    forward = times.reverse() if is_reversed else times
+    behind = forward.forward_fill().cum_max().shift() - forward
+    repeats = behind.is_between(timedelta(0), _HOUR, closed="left").fill_null(False)
+    return repeats.reverse() if is_reversed else repeats
+
+
+def _is_night_of_change(hour: datetime) -> bool:
+    """Summer time ends on these Sundays in Europe, North America and the southern hemisphere."""
+    is_day = (hour.month == 10 and hour.day > 24) or (hour.month in (4, 11) and hour.day < 8)
+    return is_day and hour.weekday() == 6 and hour.hour <= _LATEST_CHANGE
+
+
+class Clock:
+    """With a zone, or with offsets in the file, the scale is UTC. Else it is the plant's clock."""
+
+    def __init__(self, zone: str | None, label: str | None) -> None:
+        self._zone, self.label = zone, label
+        self._set_back: set[datetime] = set()  # the hours that came twice
+        self._local_place: str | None = None
+
+    def study(self, times: pl.DataFrame, place: str, has_offsets: bool) -> None:
+        """Every run must be studied before any is converted."""
+        if self._zone:
+            return
+        local = times.filter(~pl.col(IS_UTC))[TIME].drop_nulls()
+        if len(local) < times[TIME].count():
+            self.label = "UTC"
+        if len(local):
+            self._local_place = self._local_place or place
+        if has_offsets and self._local_place:
+            raise InputError(
+                f"{self._local_place} has times without a zone, and others have one. Under [time] "
+                'in the tags, give that of the plant\'s clock: zone = "Asia/Shanghai".'
+            )
+        steps = np.abs(np.diff(local.dt.epoch("s").to_numpy()))
+        if len(steps) and not (local.is_sorted() and steps.all()):
+            is_hourly = np.median(steps) >= _HOUR.seconds
+            again = local.filter(_is_repeat(local) & ((local != local.shift()) | bool(is_hourly)))
+            self._set_back |= set(filter(_is_night_of_change, again.dt.truncate("1h").unique()))
+
+    def steady(self, times: pl.DataFrame) -> pl.Series:
+        written = steady = times[TIME]
+        if self._zone:
+            which = _is_repeat(written).replace_strict({True: "latest", False: "earliest"})
+            zoned = written.dt.replace_time_zone(self._zone, ambiguous=which, non_existent="null")
+            utc = zoned.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+            return written.zip_with(times[IS_UTC], utc)
+        for hour in self._set_back:
+            is_after = (written >= hour + _HOUR) | ((written >= hour) & _is_repeat(written))
+            steady = (steady + _HOUR).zip_with(is_after.fill_null(False), steady)
+        return steady
+
+    def shown(self, steady: pl.Series) -> pl.Series:
+        """As the plant's clock showed them, if that is known."""
+        if self._zone:
+            return self._zoned(steady).dt.replace_time_zone(None)
+        for hour in sorted(self._set_back):
+            steady = (steady - _HOUR).zip_with((steady >= hour + _HOUR).fill_null(False), steady)
+        return steady
+
+    def zones(self, steady: pl.Series) -> pl.Series:
+        """Of each shown time, such as "UTC+02:00"."""
+        if self._zone:
+            return self._zoned(steady).dt.to_string("UTC%:z")
+        return pl.Series([self.label], dtype=pl.String).new_from_index(0, len(steady))
+
+    def _zoned(self, steady: pl.Series) -> pl.Series:
+        return steady.dt.replace_time_zone("UTC").dt.convert_time_zone(self._zone or "UTC")
+
+    def notes(self) -> list[Note]:
+        return [
+            Note(
+                "the clock seems to be set back on {day}; the rows of both hours are kept, and "
+                "[time] zone would tell them apart",
+                day=f"{hour:%Y-%m-%d}",
+            )
+            for hour in sorted(self._set_back)
+        ]

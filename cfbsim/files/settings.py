@@ -1,0 +1,62 @@
+"""The keys with which a tag file settles what an export leaves open."""
+
+import re
+import zoneinfo
+from typing import Literal
+
+from cfbsim.base.errors import KeyProblem
+from cfbsim.base.schema import Table, option, quantity
+from cfbsim.base.units import DURATION
+
+Order = Literal["year_first", "day_first", "month_first"]
+_FIXED_ZONE = re.compile(r"(?:UTC|GMT)? ?([-+])(\d\d?)(?::?00)?", re.I)
+
+
+class TableKeys(Table):
+    """How the export is laid out. The usual shapes need none of these."""
+
+    sheet: str | tuple[str, ...] = option("The sheet or sheets to read; all by default", ())
+    decimal: Literal["point", "comma"] | None = option("Where the numbers do not show it", None)
+    encoding: str | None = option('Such as "cp1250" or "big5"; guessed by default', None)
+    tag_column: str | None = option("Of a long table, if its heading is an unusual one", None)
+    value_column: str | None = option("Likewise", None)
+    quality_column: str | None = option("Likewise; in a wide table, one for the whole row", None)
+    good: tuple[str | int, ...] = option("The quality codes that mean good, such as [0]", ())
+
+    @property
+    def sheets(self) -> list[str]:
+        return [self.sheet] if isinstance(self.sheet, str) else list(self.sheet)
+
+    def check(self) -> None:
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise KeyProblem("encoding", 'is not known. Write such as "cp1250".') from None
+
+
+class TimeKeys(Table):
+    """Where the time stands, and how tags that were logged at different moments are joined."""
+
+    column: str | tuple[str, str] | None = option(
+        "Or a date and a time column; found by its heading by default", None
+    )
+    order: Order | None = option("Needed where the dates do not show it", None)
+    format: str | None = option('For a spelling that is not read, such as "%d%m%y %Hh%M"', None)
+    zone: str | None = option('Of the plant\'s clock, such as "Europe/Warsaw" or "UTC+8"', None)
+    interval: float | None = quantity(
+        DURATION, "1 s", "24 h", "Between the rows; that of the steam flow by default"
+    )
+    max_age: float | None = quantity(
+        DURATION, "1 s", "1000 h", "How long a tag's last value holds; see [Files](files.md)"
+    )
+
+    @property
+    def zone_name(self) -> str | None:
+        """As the time zone database has it."""
+        if fixed := _FIXED_ZONE.fullmatch(self.zone or ""):
+            return f"Etc/GMT{'-' if fixed[1] == '+' else '+'}{int(fixed[2])}"
+        return self.zone
+
+    def check(self) -> None:
+        if self.zone_name is not None and self.zone_name not in zoneinfo.available_timezones():
+            raise KeyProblem("zone", 'is not known. Write such as "Asia/Kolkata" or "UTC+8".')

@@ -1,0 +1,163 @@
+"""The first stage: from what a user names to streams of bytes, or to frames."""
+
+import bz2
+import glob
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from os import PathLike
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, NamedTuple, Protocol
+
+from cfbsim.base.errors import InputError
+from cfbsim.files.text import check_file, reading
+
+MOST_BYTES = 2_000_000_000
+_MOST_NESTING = 2
+_TABLE_SUFFIXES = ".csv .tsv .txt .dat .prn .xls .xlsx .xlsm .xlsb .ods .htm .html .xml .parquet"
+_SUFFIXES = {*_TABLE_SUFFIXES.split(), ".gz", ".bz2", ".xz", ".zip"}
+_UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_OTHER_ARCHIVES = {b"7z\xbc\xaf": "7z", b"Rar!": "RAR", b"\x28\xb5\x2f\xfd": "Zstandard"}
+_WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
+
+
+class Frame(Protocol):
+    """A pandas or polars frame."""
+
+    def head(self, n: int) -> Any: ...
+
+
+OneTable = str | PathLike[str] | Frame
+TableInput = OneTable | Sequence[OneTable]
+
+
+class Source(NamedTuple):
+    name: str  # for messages
+    path: Path | None
+    content: Any  # a binary stream, open until the next source is asked for; or a frame
+    is_named: bool = True  # by the user, and not just found in a folder or an archive
+
+
+def sources(given: TableInput) -> Iterator[Source]:
+    """Each file of a list, a folder, a pattern or an archive, unpacked."""
+    several = given if isinstance(given, list | tuple) else [given]
+    if not several:
+        raise InputError("No table is given. Name at least one file.")
+    seen = set()
+    for number, one in enumerate(several, 1):
+        if isinstance(one, str | PathLike):
+            for path, is_named in _files(Path(one)):
+                check_file(path, MOST_BYTES)
+                if path.resolve() not in seen:
+                    seen.add(path.resolve())
+                    with reading(path), path.open("rb") as file:
+                        yield from _unpacked(Source(str(path), path, file, is_named), 0)
+        elif type(one).__name__ in ("DataFrame", "LazyFrame"):
+            yield Source("the frame" if len(several) == 1 else f"frame {number}", None, one)
+        else:
+            raise InputError(
+                f"A {type(one).__name__} is no table. Give a path, or a pandas or polars DataFrame."
+            )
+
+
+def _is_table(name: str) -> bool:
+    path = PurePosixPath(name)
+    is_litter = path.name.startswith((".", "~$")) or "__MACOSX" in path.parts
+    return path.suffix.lower() in _SUFFIXES and not is_litter
+
+
+def _files(path: Path) -> list[tuple[Path, bool]]:
+    with reading(path):
+        if path.is_dir():
+            found = list(path.iterdir())
+        elif not path.exists() and set("*?[") & set(str(path)):
+            # A folder that exists is taken as it is named, with any brackets.
+            base = next(parent for parent in path.parents if parent.exists())
+            names = glob.glob(str(path.relative_to(base)), root_dir=base, recursive=True)
+            found = [base / name for name in names]
+        else:
+            return [(path, True)]
+        files = sorted(file for file in found if _is_table(file.name) and file.is_file())
+    if not files:
+        raise InputError(f"{path} has no table such as a .csv or .xlsx file. Check the name.")
+    return [(file, False) for file in files]
+
+
+def _unpacked(source: Source, depth: int) -> Iterator[Source]:
+    """By what the bytes are, since a name may say otherwise."""
+    with unpacking(source.name):
+        start = source.content.read(8)
+        source.content.seek(0)
+        unpack = next((own for mark, own in _UNPACKERS.items() if start.startswith(mark)), None)
+        members = _members(source) if start.startswith(b"PK\x03\x04") else None
+    for mark, kind in _OTHER_ARCHIVES.items():
+        if start.startswith(mark):
+            raise InputError(f"{source.name} is compressed with {kind}. Unpack it, or use zip.")
+    if unpack:
+        members = {source.name: partial(unpack, source.content)}
+    if members is None:
+        yield source
+        return
+    if depth == _MOST_NESTING:
+        raise InputError(f"{source.name} is an archive within archives. Unpack it first.")
+    for name, open_member in members.items():
+        with unpacking(name), open_member() as stream:
+            is_named = source.is_named and len(members) == 1
+            yield from _unpacked(Source(name, source.path, stream, is_named), depth + 1)
+
+
+def _members(source: Source) -> dict[str, Callable[[], Any]] | None:
+    """The tables of a zip file. None if it is a workbook, or is damaged."""
+    try:
+        archive = zipfile.ZipFile(source.content)
+    except zipfile.BadZipFile:
+        archive = None
+    if archive and sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+        raise too_large(source.name)
+    if not archive or _WORKBOOK_PARTS & set(archive.namelist()):
+        source.content.seek(0)
+        return None
+    names = sorted(filter(_is_table, archive.namelist()))
+    if not names:
+        raise InputError(f"{source.name} is a zip file with no table such as a .csv in it.")
+    return {f"{source.name}/{name}": partial(archive.open, name) for name in names}
+
+
+def too_large(name: str) -> InputError:
+    return InputError(f"{name} unpacks to over the limit of {MOST_BYTES / 1e6:g} MB. Split it.")
+
+
+@contextmanager
+def unpacking(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError) as e:
+        raise InputError(f"{name} cannot be read ({e}). Export or unpack it again.") from None
+
+
+def pieces(source: Source, size: int) -> Iterator[bytes]:
+    total = 0
+    while True:
+        with unpacking(source.name):
+            piece = source.content.read(size)
+        if not piece:
+            return
+        if (total := total + len(piece)) > MOST_BYTES:
+            raise too_large(source.name)
+        yield piece
+
+
+def whole(source: Source) -> io.BytesIO:
+    content = io.BytesIO()
+    content.writelines(pieces(source, 1 << 24))
+    content.seek(0)
+    return content
