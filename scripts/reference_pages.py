@@ -13,6 +13,8 @@ from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.components.registry import BY_TYPE
 from cfbsim.components.surface import Surface
+from cfbsim.plant.fans import Fan
+from cfbsim.plant.operating import SlidingPressure
 from cfbsim.studies.field_test import schema as field_test
 from cfbsim.studies.history import tags
 
@@ -34,7 +36,7 @@ def _row(schema: type[Table], name: str) -> str:
         "required"
         if field.is_required()
         else ""
-        if default in (None, "", (), {}) and default != 0
+        if isinstance(default, Table) or (default in (None, "", (), {}) and default != 0)
         else default
     )
     if declared and declared.is_assumed:
@@ -56,6 +58,8 @@ def case_reference() -> Iterator[str]:
     for name, schema in TABLES.items():
         yield from _section(f"`[{name}]`", schema)
     yield from _section("`[fuel.ash_analysis]`", AshAnalysis)
+    yield from _section("A fan, such as `fans.primary`", Fan)
+    yield from _section("`load_curves.steam_pressure`", SlidingPressure)
     yield from _section("`[controls.NAME]`", Control)
     yield "## Components\n"
     yield from _section("Keys of every surface", Surface)

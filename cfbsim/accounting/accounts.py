@@ -106,7 +106,9 @@ def headline(heat: Fields, work: Fields) -> Fields:
     if "input_output" in heat:
         found["input_output.lhv"] = heat.input_output.lhv_pct
     for name, account in (heat | work).items():
-        if "efficiency_pct" in account:
+        if name == "net_pct":
+            found["net"] = account
+        elif "efficiency_pct" in account:
             found[name] = account.efficiency_pct
     return found
 

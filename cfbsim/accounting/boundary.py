@@ -103,3 +103,10 @@ def water_output(
         main.heat + hot.heat - cold.heat + blowdown[0] * (blowdown[2] - feed[1]),
         main.exergy + hot.exergy - cold.exergy,
     )
+
+
+@kernel
+def less_spray(output: Output, spray: Flow, feed: State, ambient: float) -> Output:
+    """For a spray that is not feedwater, and so brings heat of its own."""
+    brought = gain(spray, feed, ambient)
+    return Output(output.heat - brought.heat, output.exergy - brought.exergy)

@@ -10,7 +10,7 @@ from cfbsim.base.errors import KeyProblem, Problems, read_each, suggest
 from cfbsim.base.schema import Quantity, Table, wet_name
 from cfbsim.base.units import Gauge
 from cfbsim.case.calibration import Calibrated, CalibrationSettings
-from cfbsim.case.controls import OUTLETS, Control, Regulator, resolve_controls
+from cfbsim.case.controls import OUTLETS, Control, Regulator, only_sprays, resolve_controls
 from cfbsim.case.fuels.changes import with_changes
 from cfbsim.case.graph import Graph, Paths, connect
 from cfbsim.case.limits import Limits
@@ -24,6 +24,7 @@ from cfbsim.components.handle import Handle
 from cfbsim.components.registry import BY_TYPE
 from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
 from cfbsim.files.validation import as_table, check_keys, nested_schema, validate
+from cfbsim.plant.fans import Fans
 from cfbsim.plant.operating import (
     Boiler,
     Combustion,
@@ -37,6 +38,7 @@ from cfbsim.plant.reference import Reference
 
 MOST_COMPONENTS = 100
 LOAD_RANGE = (0.05, 1.5)
+_HIGHEST_DRUM_PRESSURE = 21e6 + 1
 _HEAT_PER_RATED_STEAM = (0.6e6, 5.5e6)  # J/kg; about 3e6 at rating
 
 TABLES: dict[str, type[Table]] = {
@@ -48,6 +50,7 @@ TABLES: dict[str, type[Table]] = {
     "combustion": Combustion,
     "reference": Reference,
     "make_up": MakeUp,
+    "fans": Fans,
     "limits": Limits,
     "uncertainty": Uncertainty,
     "paths": Paths,
@@ -62,8 +65,9 @@ POINT_TABLES = (
     "sorbent",
     "reference",
     "make_up",
+    "fans",
 )
-OPTIONAL_TABLES = ("reference", "make_up")  # each switches on what it describes
+OPTIONAL_TABLES = ("reference", "make_up", "fans")  # each switches on what it describes
 TOP_KEYS = ("name", *TABLES, "components", "controls", "measured", "targets")
 RULES = Rules(
     replaced_whole=("fuel", "calibrated"),
@@ -90,6 +94,7 @@ class Case:
     combustion: Combustion
     reference: Reference | None
     make_up: MakeUp | None
+    fans: Fans | None
     limits: Limits
     uncertainty: Uncertainty
     paths: Paths
@@ -151,6 +156,12 @@ class Case:
 
         for key, table in self.tables():
             yield from within(key[-1], type(table))
+
+    @property
+    def highest_pressure(self) -> float:
+        """Of the steam, at this point or on its load curve."""
+        curve = self.load_curves.steam_pressure
+        return self.operating.steam_pressure or (curve.rated if curve else 0.0)
 
     def absolute(self, pressure: float) -> float:
         return pressure + self.operating.site_pressure * isinstance(pressure, Gauge)
@@ -288,6 +299,8 @@ def _check_operating_point(case: Case) -> None:
     operating, curves = case.operating, case.load_curves
     require_input(operating, curves, "excess_air", "o2", "o2_wet")
     require_input(operating, curves, "feedwater_temperature")
+    require_input(operating, curves, "steam_pressure")
+    _check_pressure(case)
     for key in ("fuel_flow", "gas_temperature"):
         if case.graph.is_section:
             require_input(operating, curves, key)
@@ -311,9 +324,27 @@ def _check_operating_point(case: Case) -> None:
         )
         raise KeyProblem("operating.steam_flow", message)
     if case.graph.routes["steam"] and operating.steam_temperature:
-        pressure = case.absolute(operating.steam_pressure)
+        pressure = case.absolute(case.highest_pressure)
         written = case.document.get(("operating", "steam_temperature"))
         check_outlet("operating.steam_temperature", operating.steam_temperature, pressure, written)
+
+
+def _check_pressure(case: Case) -> None:
+    if case.graph.is_once_through:
+        require_input(case.operating, case.load_curves, "steam_temperature")
+        for name, control in case.controls.items():
+            if control.holds_steam and not only_sprays(case.graph, control.handles):
+                message = (
+                    'moves more than sprays, but the fuel flow holds that. Add offset = "5 K".'
+                )
+                raise KeyProblem(("controls", name), message)
+    elif case.absolute(case.highest_pressure) > _HIGHEST_DRUM_PRESSURE:
+        table = "operating" if case.operating.steam_pressure else "load_curves"
+        raise KeyProblem(
+            (table, "steam_pressure"),
+            "is too near the critical pressure or above it, where a drum cannot part steam from "
+            'water. Use type = "separator" in place of the drum, for a once-through boiler.',
+        )
 
 
 def _check_outlet_targets(case: Case) -> None:
@@ -323,6 +354,8 @@ def _check_outlet_targets(case: Case) -> None:
         if any(control.value is None for control in controls):
             require_input(case.operating, case.load_curves, key)
         elif route and getattr(case.operating, key) and not controls:
+            if path == "steam" and case.graph.is_once_through:
+                continue
             # A spray that is set by hand is a handle, and leaves a warning if it misses.
             if any(isinstance(case.components[name], Handle) for name in route):
                 continue
@@ -335,7 +368,7 @@ def _check_outlet_targets(case: Case) -> None:
 
 def _check_bed(case: Case) -> None:
     if case.graph.is_section:
-        for key in (("reference",), ("make_up",), ("operating", "bed_pressure_drop")):
+        for key in (("reference",), ("make_up",), ("fans",), ("operating", "bed_pressure_drop")):
             if case.document.get(key) is not None:
                 raise KeyProblem(key, "needs a furnace, and this case has none. Remove it.")
     reference = case.reference

@@ -45,6 +45,11 @@ class Regulator(NamedTuple):
     handles: tuple[str, ...]
     authority: float  # K from all handles at their minimum to all at their maximum
 
+    @property
+    def holds_steam(self) -> bool:
+        """At the very set point of [operating], and not as a backup."""
+        return self.sensor.name == "steam.temperature" and not (self.value or self.offset)
+
 
 def resolve_controls(
     graph: Graph, controls: Mapping[str, Control], rated_flow: float

@@ -14,6 +14,7 @@ from cfbsim.components.drum import Drum
 from cfbsim.components.external_exchanger import ExternalExchanger
 from cfbsim.components.furnace.furnace import Furnace
 from cfbsim.components.panel import Panel
+from cfbsim.components.separator import Separator
 from cfbsim.files.document import Key
 from cfbsim.plant.paths import PATHS
 
@@ -25,9 +26,11 @@ class Paths(Table):
     """The components that each fluid passes through, in order."""
 
     gas: Route = option("From the furnace to the stack; a damper stands for its lanes")
-    water: Route = option("From the feed pump to the drum", ())
-    evaporator: Route = option("Fed from the drum and back, in any order", ())
-    steam: Route = option("From the drum to the outlet", ())
+    water: Route = option("From the feed pump to the drum or the evaporator", ())
+    evaporator: Route = option(
+        "From the drum and back, in any order; or in order, to a separator", ()
+    )
+    steam: Route = option("From the drum or separator to the outlet", ())
     reheat: Route = option("From the turbine and back", ())
     air: Route = option("From the fans, for all the air", ())
     primary_air: Route = option("After `air`, for the primary air alone", ())
@@ -59,6 +62,14 @@ class Graph:
         """Whether it starts from a given gas, with no furnace and no drum."""
         return not self.of_kind(Furnace)
 
+    @cached_property
+    def is_once_through(self) -> bool:
+        return bool(self.of_kind(Separator))
+
+    def boils(self, name: str) -> bool:
+        """Whether a component's fluid stays at saturation."""
+        return self.path_of.get(name) == "evaporator" and not self.is_once_through
+
     def of_kind(self, kind: type[Component]) -> list[str]:
         return [name for name, part in self.components.items() if isinstance(part, kind)]
 
@@ -72,7 +83,8 @@ def connect(components: Components, paths: Paths) -> Graph:
     order = [name for host in hosts for name in (host, *guests[host])]
     rest = set(components) - set(order)
     order += sorted(rest, key=lambda name: (components[name].place == "fluid", name))
-    routes["evaporator"] = tuple(sorted(routes["evaporator"], key=order.index))
+    if not any(isinstance(part, Separator) for part in components.values()):
+        routes["evaporator"] = tuple(sorted(routes["evaporator"], key=order.index))
     graph = Graph({name: components[name] for name in order}, routes, upstream, guests, hosts[-1])
     _check_whole(graph, paths.gas)
     return graph
@@ -131,9 +143,10 @@ def _check_fluid_paths(components: Components, routes: Mapping[str, Route]) -> N
                 raise KeyProblem(
                     key, f'lists "{name}", which is on paths.{path_of[name]} too. Keep one.'
                 )
-            if isinstance(component, Drum):
+            if isinstance(component, Drum | Separator):
                 raise KeyProblem(
-                    key, f'lists "{name}". Leave it out: the drum joins the paths itself.'
+                    key,
+                    f'lists "{name}". Leave it out: the {component.type} joins the paths itself.',
                 )
             if path not in component.paths:
                 raise _misplaced(key, name, component)
@@ -177,16 +190,24 @@ def _check_whole(graph: Graph, gas_path: Route) -> None:
         if component.is_unique and (first := graph.of_kind(type(component))[0]) != name:
             message = f'is a second {component.type}, beside "{first}". Describe the two as one.'
             raise KeyProblem(("components", name), message)
+        if getattr(component, "source", None) == "economizer" and not graph.routes["water"]:
+            raise KeyProblem(("components", name, "source"), "needs a surface on paths.water.")
     furnace = graph.components[gas_path[0]]
     if not isinstance(furnace, Furnace):
         return
     if len(gas_path) < 2 or graph.of_kind(Cyclone) != [gas_path[1]]:
         message = f'needs a cyclone straight after "{gas_path[0]}", to close the solids loop.'
         raise KeyProblem("paths.gas", message)
-    if not graph.of_kind(Drum):
+    if graph.is_once_through:
+        key = ("components", graph.of_kind(Separator)[0])
+        if graph.of_kind(Drum):
+            raise KeyProblem(key, "takes the place of the drum. Remove one of them.")
+        if not graph.routes["steam"]:
+            raise KeyProblem(key, "needs a superheater. Add one to paths.steam.")
+    elif not graph.of_kind(Drum):
         message = (
             f"has no drum, so the path through {', '.join(graph.routes['evaporator'])} does not "
-            'close. Add [components.drum] with type = "drum".'
+            'close. Add [components.drum] with type = "drum", or a "separator".'
         )
         raise KeyProblem("components", message)
     for name in graph.guests[gas_path[0]]:

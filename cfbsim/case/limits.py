@@ -18,6 +18,21 @@ class Limits(Table):
     dew_point_margin: float = quantity(
         TEMPERATURE_DIFFERENCE, "0 K", "100 K", "Exit gas above the acid dew point", "10 K"
     )
+    cold_end_above_acid: float = assumed(
+        TEMPERATURE_DIFFERENCE,
+        "-100 K",
+        "100 K",
+        "Air heater metal above the acid dew point",
+        "5 K",
+    )
+    cold_end_above_water: float = assumed(
+        TEMPERATURE_DIFFERENCE,
+        "-50 K",
+        "100 K",
+        "Or above the water's, if lime takes the SO3",
+        "20 K",
+    )
+    wear: float = assumed(NUMBER, 1, 100, "Highest wear index", 1.5)
     so2: float | None = quantity(*_EMITTED, "At the reference O2")
     nox: float | None = quantity(*_EMITTED, "At the reference O2, before any SNCR")
     sncr_low: float = quantity(*GAS_TEMPERATURE, "Coldest cyclone in which SNCR works", "800 degC")

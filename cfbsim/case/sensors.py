@@ -90,7 +90,7 @@ def list_sensors(
         if name in path_of:
             fields |= {"fluid_in": "fluid_in", "fluid_out": "fluid_out"}
         kinds = dict.fromkeys(fields, TEMPERATURE)
-        for key, field in component.outputs().items():
+        for key, field in component.outputs(only_sensors=True).items():
             if (kind := unit_of(key)[0]) in _READINGS:
                 label = key.removesuffix(suffix_of(kind))
                 fields[label], kinds[label] = field, kind

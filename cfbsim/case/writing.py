@@ -52,6 +52,7 @@ def defaults_of(table: Table) -> Data:
         for name, value in table
         if name not in given | displaced
         and value not in (None, "", (), {})
+        and not isinstance(value, Table)
         and not isinstance(table, Calibrated)
     }
 

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from cfbsim.base.compiled import kernel
+from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.schema import Table, quantity
 from cfbsim.base.units import PERCENT
@@ -23,6 +24,13 @@ def acid_dew_point(pressure: float, water: float, so3: float) -> float:
 
 def _oxide() -> Any:
     return quantity(PERCENT, "0 %", "100 %", "Of the ash", "0 %", small_percent=True)
+
+
+@kernel
+def water_dew_point(vapour_pressure: float) -> float:
+    """Antoine's equation for water from 1 to 100 °C, with the pressure in Pa."""
+    millimetres = max(vapour_pressure, 1.0) / _MM_HG
+    return 1730.63 / (8.07131 - math.log10(millimetres)) - 233.426 + ZERO_CELSIUS
 
 
 class AshAnalysis(Table):

@@ -1,24 +1,41 @@
 """A spray attemperator. The fluid's march does the mixing."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Literal
 
-from cfbsim.base.compiled import kernel
+from cfbsim.base.compiled import code, given_or, is_given, kernel, known
+from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Amount, Note
-from cfbsim.base.schema import quantity
+from cfbsim.base.schema import option, quantity
 from cfbsim.base.units import MASS_FLOW, TEMPERATURE_DIFFERENCE
 from cfbsim.components.base import Reported
 from cfbsim.components.handle import Handle, HandleState, Target, set_position
+from cfbsim.plant.operating import FEEDWATER_TEMPERATURE
+from cfbsim.plant.paths import WATER
 from cfbsim.plant.state import Plant
-from cfbsim.plant.streams import OUTSIDE, Stream, water_stream
+from cfbsim.plant.streams import OUTSIDE, Stream, units_on, water_stream
 from cfbsim.properties import water
 
 SPRAY_COOLING = 900.0  # K per unit of spray over steam flow: latent and sensible heat over c_p
 _SAFE_SUPERHEAT = 5.0
 
 
+Source = Literal["feedwater", "economizer"]
+ECONOMIZER = code(Source, "economizer")
+
+
 class AttemperatorState(HandleState):
+    keys: "Attemperator"
     injected: Annotated[float, Reported("spray_kg_s")]
+
+
+@kernel
+def prepare_attemperator(plant: Plant, attemperator: AttemperatorState) -> None:
+    keys, feed = attemperator.keys, plant.water.feed
+    attemperator.is_tapped, attemperator.spray_enthalpy = keys.source == ECONOMIZER, feed.enthalpy
+    stated = given_or(keys.water_temperature, known(plant.inputs.operating.spray_temperature))
+    if is_given(stated):
+        attemperator.spray_enthalpy = water.enthalpy(water.isobar(feed.pressure), stated)
 
 
 @kernel
@@ -28,17 +45,27 @@ def open_valve(plant: Plant, attemperator: AttemperatorState) -> None:
 
 
 class Attemperator(Handle):
-    """Sprays feedwater, drawn ahead of the economizer, into the steam."""
+    """Sprays water into the steam."""
 
     place = "fluid"
     paths = ("steam", "reheat")
     state = AttemperatorState
+    prepare = prepare_attemperator
     begin = open_valve
 
     type: str = "attemperator"
     setting: float | None = quantity(MASS_FLOW, "0 t/h", "500 t/h", "A fixed spray flow")
     minimum: float = quantity(MASS_FLOW, "0 t/h", "500 t/h", "Least spray", "0 t/h")
     maximum: float = quantity(MASS_FLOW, "0.01 t/h", "500 t/h", "Most spray", required=True)
+    source: Source = option("Drawn ahead of the economizer, or after it", "feedwater")
+    water_temperature: float | None = quantity(
+        *FEEDWATER_TEMPERATURE, "Of a source of its own, such as a stage of the feed pump"
+    )
+
+    def check(self) -> None:
+        super().check()
+        if self.water_temperature and self.source == "economizer":
+            raise KeyProblem("water_temperature", "cannot go with this source. Keep one.")
 
     def authority(self, name: str, target: Target) -> float:
         if name not in target.heated_by:
@@ -46,8 +73,13 @@ class Attemperator(Handle):
         return -SPRAY_COOLING * (self.maximum - self.minimum) / target.rated_flow
 
     def own_streams(self, plant: Plant, unit: AttemperatorState) -> Iterator[Stream]:
-        state = plant.water.feed.pressure, plant.water.feed.enthalpy
-        yield water_stream("spray", OUTSIDE, unit.index, unit.injected, *state)
+        source, pressure = OUTSIDE, plant.water.feed.pressure
+        if unit.is_tapped:
+            *_, last = units_on(plant, WATER)
+            source, pressure = last.index, last.pressure_out
+        yield water_stream(
+            "spray", source, unit.index, unit.injected, pressure, unit.spray_enthalpy
+        )
 
     def review(self, name: str, plant: Plant, unit: AttemperatorState) -> Iterator[Note]:
         superheat = unit.fluid_out - water.isobar(unit.pressure_out).saturation_temperature

@@ -27,6 +27,7 @@ class Reported(NamedTuple):
     """Marks a field of a state as a result. The key ends in the unit that it is reported in."""
 
     key: str
+    is_sensor: bool = True  # whether it can be measured, aimed at or held
 
 
 class Component(Table):
@@ -69,13 +70,14 @@ class Component(Table):
 
     @classmethod
     @cache
-    def outputs(cls) -> dict[str, str]:
+    def outputs(cls, only_sensors: bool = False) -> dict[str, str]:
         """Each result key of its own, with the field that holds it."""
         return {
             mark.key: field
             for owner in reversed(cls.state.__mro__)
             for field, annotation in get_annotations(owner).items()
             for mark in getattr(annotation, "__metadata__", ())
+            if mark.is_sensor or not only_sensors
         }
 
     def reported(self) -> dict[str, str]:
@@ -84,7 +86,8 @@ class Component(Table):
         return {
             key: field
             for key, field in self.outputs().items()
-            if has_velocity or field != "gas_velocity"
+            if (has_velocity or field != "gas_velocity")
+            and (field != "wear" or vars(self).get("design_velocity"))
         }
 
     def unknowns(self) -> Iterable[Unknown]:

@@ -1,5 +1,6 @@
 """The cyclones, as one well-mixed volume in which the last of the fuel burns."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -8,9 +9,8 @@ from cfbsim.base.schema import quantity
 from cfbsim.base.units import AREA, NUMBER, PERCENT
 from cfbsim.components import gas_zone
 from cfbsim.components.base import Reported, Unknown
+from cfbsim.components.resistance import Resistance, ResistanceState, lose_pressure
 from cfbsim.components.surface import (
-    Surface,
-    SurfaceState,
     correction,
     datasheet_coefficient,
     has_datasheet,
@@ -19,12 +19,14 @@ from cfbsim.components.surface import (
 from cfbsim.heat_transfer.exchanger import single_stream
 from cfbsim.heat_transfer.radiation import black_coefficient
 from cfbsim.plant.point import NONE
-from cfbsim.plant.state import SCRATCH, Plant
+from cfbsim.plant.state import SCRATCH, Plant, mean_fluid
 from cfbsim.plant.streams import Stream, solids_stream
 from cfbsim.properties import gas, grid
 
+_USUAL_DROP = 1500.0  # Pa
 
-class CycloneState(SurfaceState):
+
+class CycloneState(ResistanceState):
     keys: "Cyclone"
     separation: Annotated[float, Reported("efficiency_pct")]
 
@@ -44,8 +46,8 @@ def _cool(plant: Plant, cyclone: CycloneState, contents: gas.Mixture, heat_in: f
 @kernel
 def _find_duty(plant: Plant, cyclone: CycloneState) -> None:
     """Q = σ a H (T_gas⁴ − T_wall⁴), with the wall at the fluid's mean temperature."""
-    difference = cyclone.gas_out - cyclone.fluid_in
-    wall = (cyclone.fluid_in + cyclone.fluid_out) / 2
+    difference = cyclone.gas_out - cyclone.fluid_in - cyclone.bulge
+    wall = mean_fluid(cyclone)
     for _ in range(2):  # the second time with the mean over the surface, not of the ends
         if has_datasheet(cyclone):
             cyclone.coefficient = datasheet_coefficient(plant, cyclone)
@@ -80,7 +82,12 @@ def advance_cyclone(plant: Plant, cyclone: CycloneState) -> None:
     )
 
 
-class Cyclone(Surface):
+@kernel
+def finish_cyclone(plant: Plant, cyclone: CycloneState) -> None:
+    lose_pressure(plant, cyclone, math.nan, _USUAL_DROP, 2.0)
+
+
+class Cyclone(Resistance):
     """All the cyclones together. Without an `area` they are refractory-lined and adiabatic."""
 
     needs_furnace = True
@@ -88,6 +95,7 @@ class Cyclone(Surface):
     state = CycloneState
     prepare = prepare_cyclone
     advance = advance_cyclone
+    finish = finish_cyclone
 
     type: str = "cyclone"
     area: float = quantity(AREA, "0.1 m2", "1e6 m2", "Cooled surface")

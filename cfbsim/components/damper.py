@@ -43,12 +43,20 @@ def advance_damper(plant: Plant, damper: DamperState) -> None:
     damper.gas_in = damper.gas_out = gas.temperature(flow, enthalpy, damper.gas_in)
 
 
+@kernel
+def finish_damper(plant: Plant, damper: DamperState) -> None:
+    """It throttles the freer lane until the two lose the same."""
+    first, second = plant.units[damper.upstream], plant.units[damper.second_tail]
+    damper.draught = max(first.draught, second.draught)
+
+
 class Damper(Handle):
     """Stands on the gas path for its two lanes. Its position is the first lane's share."""
 
     state = DamperState
     begin = share_gas
     advance = advance_damper
+    finish = finish_damper
 
     type: str = "damper"
     lanes: tuple[tuple[str, ...], ...] = option('Two lists, as in [["reheater"], ["superheater"]]')

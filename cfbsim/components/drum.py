@@ -64,16 +64,30 @@ def prepare_drum(plant: Plant, drum: DrumState) -> None:
 @kernel
 def advance_drum(plant: Plant, drum: DrumState) -> None:
     """Fire more while the water takes up less heat than the steam and blowdown carry off."""
-    ends, scale = plant.water, plant.solving.fuel_scale
+    ends = plant.water
     drum.fluid_in, drum.fluid_flow = ends.heated.temperature, ends.raised.flow
+    fire_for(plant, evaporation_shortfall(plant, ends.raised.enthalpy))
+
+
+@kernel
+def evaporation_shortfall(plant: Plant, enthalpy: float) -> float:
+    """The heat that the water lacks for the steam path to start at `enthalpy`."""
+    ends = plant.water
     shortfall = (
-        ends.raised.flow * ends.raised.enthalpy
+        ends.raised.flow * enthalpy
+        + ends.tapped * ends.heated.enthalpy
         + ends.drained.flow * ends.drained.enthalpy
         - ends.feed.flow * ends.feed.enthalpy
     )
     for unit in plant.units:
         if unit.path == WATER or unit.path == EVAPORATOR:
             shortfall -= unit.duty
+    return shortfall
+
+
+@kernel
+def fire_for(plant: Plant, shortfall: float) -> None:
+    scale = plant.solving.fuel_scale
     wanted = plant.firing.fuel_flow + scale * shortfall / plant.solving.heat_scale
     plant.firing.fuel_flow = scale * clip(wanted / scale, *FUEL_RANGE)
 

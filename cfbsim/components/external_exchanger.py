@@ -20,7 +20,7 @@ from cfbsim.components.surface import (
 )
 from cfbsim.heat_transfer import suspension
 from cfbsim.heat_transfer.exchanger import single_stream
-from cfbsim.plant.state import MOIST_AIR, Plant
+from cfbsim.plant.state import MOIST_AIR, Plant, mean_fluid
 from cfbsim.plant.streams import Stream, solids_stream
 from cfbsim.properties import gas, grid
 from cfbsim.properties.tables import SPECIES
@@ -47,7 +47,7 @@ def _find_coefficient(plant: Plant, exchanger: ExchangerState) -> None:
     length = particles.archimedes_length(
         solids.particle_density, air_density, gas.viscosity(air, bed)
     )
-    tube = (exchanger.fluid_in + exchanger.fluid_out) / 2
+    tube = mean_fluid(exchanger)
     film = suspension.immersed_tube_coefficient(
         solids.particle_size, length, gas.conductivity(air, bed), bed, tube
     )
@@ -65,14 +65,15 @@ def advance_external_exchanger(plant: Plant, exchanger: ExchangerState) -> None:
     _find_coefficient(plant, exchanger)
     exchanger.conductance = exchanger.coefficient * exchanger.keys.area
 
-    difference = exchanger.solids_in - exchanger.fluid_in
+    fluid = exchanger.fluid_in + exchanger.bulge
+    difference = exchanger.solids_in - fluid
     to_fluid = single_stream(exchanger.conductance, exchanger.response)
     drawn = to_fluid * (1 + (casing_ratio if difference > 0 else -casing_ratio))
     capacity = exchanger.solids_flow * gas.mean_heat_capacity(
         SPECIES[grid.ASH], exchanger.solids_in, exchanger.solids_out
     )
     above_fluid = difference * capacity / (capacity + drawn)
-    exchanger.solids_out = exchanger.fluid_in + above_fluid
+    exchanger.gas_in = exchanger.gas_cooled = exchanger.solids_out = fluid + above_fluid
     exchanger.duty = to_fluid * above_fluid
     solids.loop_cooling += heat_drawn(plant, exchanger)
 

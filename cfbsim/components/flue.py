@@ -9,9 +9,8 @@ from cfbsim.base.schema import quantity
 from cfbsim.base.units import AREA, LENGTH, NUMBER
 from cfbsim.components import gas_zone
 from cfbsim.components.base import Reported, leakage, out_of_range
+from cfbsim.components.resistance import Resistance, ResistanceState, lose_pressure
 from cfbsim.components.surface import (
-    Surface,
-    SurfaceState,
     has_datasheet,
     inside_resistance,
 )
@@ -19,8 +18,10 @@ from cfbsim.heat_transfer import convection, radiation
 from cfbsim.plant.state import Plant
 from cfbsim.properties import gas
 
+_TURN, _USUAL_DROP = 2.0, 50.0  # velocity heads lost in its turns; Pa
 
-class FlueState(SurfaceState):
+
+class FlueState(ResistanceState):
     keys: "Flue"
     gas_velocity: Annotated[float, Reported("gas_velocity_m_s")]
     reynolds: float
@@ -52,13 +53,20 @@ def advance_flue(plant: Plant, flue: FlueState) -> None:
     gas_zone.exchange(plant, flue)
 
 
-class Flue(Surface):
+@kernel
+def finish_flue(plant: Plant, flue: FlueState) -> None:
+    head = flue.gas_flow / known(flue.keys.free_area) * flue.gas_velocity / 2
+    lose_pressure(plant, flue, _TURN * head, _USUAL_DROP, 2.0)
+
+
+class Flue(Resistance):
     """An empty pass between cooled walls, which take heat mostly by radiation."""
 
     guest_type = "wall"
     state = FlueState
     prepare = prepare_flue
     advance = advance_flue
+    finish = finish_flue
 
     type: str = "flue"
     free_area: float | None = quantity(AREA, "0.01 m2", "2000 m2", "Cross-section")

@@ -11,7 +11,7 @@ from cfbsim.components.surface import (
     surface_at,
 )
 from cfbsim.heat_transfer import exchanger, radiation
-from cfbsim.plant.state import MOIST_AIR, Plant, Unit
+from cfbsim.plant.state import MOIST_AIR, Plant, Unit, mean_fluid
 from cfbsim.properties import gas, grid
 
 
@@ -55,8 +55,7 @@ def radiation_coefficient(
         (flow[grid.H2O] + flow[grid.CO2] + flow[grid.SO2]) / flow[grid.MOLES],
         flow[grid.ASH] / flow[grid.MASS],
     )
-    fluid = (surface.fluid_in + surface.fluid_out) / 2
-    return radiation.gas_coefficient(emissivity, temperature, fluid)
+    return radiation.gas_coefficient(emissivity, temperature, mean_fluid(surface))
 
 
 @kernel
@@ -75,7 +74,7 @@ def use_datasheet(plant: Plant, host: SurfaceState) -> None:
 
 @kernel
 def _duty(plant: Plant, surface: SurfaceState, gas_capacity: float) -> float:
-    difference = surface.gas_in - surface.fluid_in
+    difference = surface.gas_in - surface.fluid_in - surface.bulge
     casing = plant.firing.casing_ratio if difference > 0 else -plant.firing.casing_ratio
     hot, cold = (1 + casing) / gas_capacity, surface.response
     pattern, passes = surface.pattern, surface.passes

@@ -15,6 +15,7 @@ from cfbsim.components import (
     gas_inlet,
     panel,
     recirculation,
+    separator,
     tube_bank,
     wall,
 )
@@ -31,6 +32,7 @@ KINDS: tuple[type[Component], ...] = (
     tube_bank.TubeBank,
     air_heater.AirHeater,
     drum.Drum,
+    separator.Separator,
     attemperator.Attemperator,
     damper.Damper,
     recirculation.Recirculation,

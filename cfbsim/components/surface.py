@@ -7,8 +7,17 @@ from typing import Any, ClassVar
 from cfbsim.base.compiled import is_given, kernel, known
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
-from cfbsim.base.schema import count, quantity
-from cfbsim.base.units import AREA, COEFFICIENT, DURATION, LENGTH, MASS_FLOW, NUMBER
+from cfbsim.base.schema import assumed, count, quantity
+from cfbsim.base.units import (
+    AREA,
+    COEFFICIENT,
+    CONDUCTIVITY,
+    DURATION,
+    LENGTH,
+    MASS_FLOW,
+    NUMBER,
+    TEMPERATURE,
+)
 from cfbsim.components.base import Component, Unknown, out_of_range
 from cfbsim.heat_transfer.convection import DUCT_REYNOLDS_RANGE, duct_coefficient
 from cfbsim.heat_transfer.exchanger import COUNTER
@@ -28,6 +37,7 @@ class SurfaceState(Unit):
     total_area: float
     mean_difference: float
     mismatch: float  # heat balance against heat transfer
+    metal: float  # the hottest tube's wall; in an air heater, the coldest
 
 
 class Surface(Component):
@@ -52,6 +62,15 @@ class Surface(Component):
     tubes: int | None = count(1, 100_000, "Tubes in parallel; without them, no inside resistance")
     tube_diameter: float | None = quantity(LENGTH, "10 mm", "200 mm", "Outer diameter")
     tube_wall: float | None = quantity(LENGTH, "0.3 mm", "30 mm", "Wall thickness")
+    deviation: float = assumed(
+        NUMBER, 1, 2, "The hottest steam tube's rise in enthalpy, over the mean", 1.2
+    )
+    metal_conductivity: float = assumed(
+        CONDUCTIVITY, "5 W/(m K)", "400 W/(m K)", "Of tubes and fins", "35 W/(m K)"
+    )
+    metal_limit: float | None = quantity(
+        TEMPERATURE, "200 degC", "900 degC", "Of a superheater's or reheater's steel"
+    )
 
     @property
     def has_surface(self) -> bool:
@@ -73,7 +92,9 @@ class Surface(Component):
         if not self.has_surface:
             yield from ("k", "factor", "load_exponent")
         if self.k is None:
-            yield from ("flow_exponent", "reference_gas_flow")
+            yield "flow_exponent"
+            if not vars(self).get("gas_pressure_drop"):
+                yield "reference_gas_flow"
 
     def review(self, name: str, plant: Plant, unit: Any) -> Iterator[Note]:
         if self.tubes and self.k is None and (flow := self.tube_flow(plant, unit)):

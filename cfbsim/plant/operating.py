@@ -29,7 +29,7 @@ Range = tuple[Kind, Written, Written]
 
 STEAM_FLOW: Range = MASS_FLOW, "0.05 t/h", "5000 t/h"
 FUEL_FLOW: Range = MASS_FLOW, "0.005 t/h", "2000 t/h"
-STEAM_PRESSURE: Range = PRESSURE, "0.1 MPa(a)", "21 MPa(a)"
+STEAM_PRESSURE: Range = PRESSURE, "0.1 MPa(a)", "33 MPa(a)"
 REHEAT_PRESSURE: Range = PRESSURE, "0.1 MPa(a)", "10 MPa(a)"
 STEAM_TEMPERATURE: Range = TEMPERATURE, "100 degC", "700 degC"
 FEEDWATER_TEMPERATURE: Range = TEMPERATURE, "1 degC", "340 degC"
@@ -96,6 +96,7 @@ class Boiler(Table):
         PERCENT, "0 %", "10 %", "q5 at rating; by default from GB 10184's curve", small_percent=True
     )
     economizer_pressure_drop: float | None = _drop("by default 2 % of the steam pressure")
+    evaporator_pressure_drop: float | None = _drop("with a separator, by default 5 % of it")
     superheater_pressure_drop: float | None = _drop("by default 8 % of the steam pressure")
     reheater_pressure_drop: float | None = quantity(
         PRESSURE_DIFFERENCE,
@@ -109,9 +110,12 @@ class Operating(Table):
     """The operating point. A key given here overrides its load curve."""
 
     steam_flow: float = quantity(*STEAM_FLOW, "Main steam, sprays included", required=True)
-    steam_pressure: float = quantity(*STEAM_PRESSURE, "At the outlet", required=True)
+    steam_pressure: float | None = quantity(*STEAM_PRESSURE, "At the outlet")
     steam_temperature: float | None = quantity(*STEAM_TEMPERATURE, "The set point")
     feedwater_temperature: float | None = quantity(*FEEDWATER_TEMPERATURE, "Into the boiler")
+    spray_temperature: float | None = quantity(
+        *FEEDWATER_TEMPERATURE, "Of the spray water; by default that of its source"
+    )
     excess_air: float | None = quantity(*EXCESS_AIR, "Air ratio at the furnace exit")
     o2: float | None = quantity(
         *O2, "Dry O2 at the furnace exit, in place of excess_air", gas="dry"
@@ -128,7 +132,10 @@ class Operating(Table):
         *AMBIENT_TEMPERATURE, "Air at the fans; also fuel, limestone and in-leakage", "20 degC"
     )
     air_temperature: float | None = quantity(
-        *AIR_TEMPERATURE, "After the fans and any air coil; ambient by default"
+        *AIR_TEMPERATURE, "After the fans and any air coil; by default what those two make it"
+    )
+    coil_temperature: float | None = quantity(
+        *AIR_TEMPERATURE, "A coil with steam from outside warms the air to at least this"
     )
     humidity: float = quantity(*AIR_HUMIDITY, "Water per kg of dry air", 0.01)
     site_pressure: float = quantity(*SITE_PRESSURE, "The barometer", "101.325 kPa")
@@ -146,6 +153,7 @@ class Operating(Table):
         ("o2", "o2_wet"),
         ("primary_air_share", "primary_air_flow"),
         ("reheat_share", "reheat_flow"),
+        ("air_temperature", "coil_temperature"),
     )
 
     @property
@@ -200,6 +208,22 @@ class FuelFlowCurve(Curve):
     half: float = quantity(*FUEL_FLOW, "At 50 % load", required=True)
 
 
+class SlidingPressure(Table):
+    """The pressure is in proportion to the load, between `least` and `rated`."""
+
+    rated: float = quantity(*STEAM_PRESSURE, "From `from_load` upwards", required=True)
+    from_load: float = assumed(PERCENT, "30 %", "150 %", "Where it reaches `rated`", "90 %")
+    least: float = assumed(*STEAM_PRESSURE, "Held at low load", "9 MPa(a)")
+
+
+@kernel
+def slid(given: float | None, curve: SlidingPressure | None, load: float) -> float:
+    if is_given(given):
+        return given
+    line = known(curve)
+    return min(max(line.rated * load / line.from_load, line.least), line.rated)
+
+
 class LoadCurves(Table):
     """How inputs follow the load: `{ rated = ..., half = ..., exponent = ... }`."""
 
@@ -208,7 +232,7 @@ class LoadCurves(Table):
     feedwater_temperature: TemperatureCurve | None = option(
         "For operating.feedwater_temperature", None
     )
-
+    steam_pressure: SlidingPressure | None = option("For operating.steam_pressure", None)
     reheat_pressure: ReheatPressureCurve | None = option("For operating.reheat_pressure", None)
     reheat_inlet_temperature: TemperatureCurve | None = option(
         "For operating.reheat_inlet_temperature", None

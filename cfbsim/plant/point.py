@@ -3,6 +3,7 @@
 from cfbsim.combustion.sorbent import Sorbent
 from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.combustion.trends import Conditions
+from cfbsim.plant.fans import Fans
 from cfbsim.plant.operating import Boiler, Combustion, LoadCurves, MakeUp, Operating
 from cfbsim.plant.reference import Reference
 
@@ -18,6 +19,7 @@ class Inputs:
     load_curves: LoadCurves
     combustion: Combustion
     sorbent: Sorbent
+    fans: Fans
     make_up: MakeUp  # a table that the case leaves out is all NaN
     reference: Reference
     fuel: Analysis
@@ -66,7 +68,11 @@ class Air:
     excess: float  # the air ratio at the furnace exit, once the least flows are met
     primary_share: float
     primary_flow: float
-    temperature: float  # after the fans
+    temperature: float  # after the fans and the coil: the mean of these two
+    primary_temperature: float
+    secondary_temperature: float
+    primary_warming: float  # by the fan
+    secondary_warming: float
     flow: float
     primary_enthalpy: float
     secondary_enthalpy: float
@@ -91,8 +97,14 @@ class Fluid:
 class Water:
     """The ends of the water, steam and reheat paths."""
 
-    feed: Fluid  # without the spray
+    feed: Fluid  # into the economizer
     heated: Fluid  # at the end of the water path
+    to_walls: Fluid  # these two only in a once-through boiler
+    from_walls: Fluid
+    is_once_through: int
+    steam_control: int = NONE  # the loop that holds the steam's set point
+    steam_enthalpy: float  # at that set point
+    tapped: float  # spray water that has passed the economizer
     raised: Fluid  # at the start of the steam path
     drained: Fluid  # what leaves between those two
     junction: int = NONE  # the unit that stands between them
@@ -122,6 +134,25 @@ class Solids:
     bottom_ash_temperature: float  # where it crosses the boundary
 
 
+class FanDuty:
+    flow: float
+    pressure: float  # its rise
+    power: float  # electric
+
+
+class Draught:
+    """What the fans have to do."""
+
+    primary: FanDuty
+    secondary: FanDuty
+    loop_seal: FanDuty
+    induced: FanDuty
+    recirculation: FanDuty
+    power: float
+    gas_drop: float  # from the furnace exit to the boiler's
+    coil_duty: float
+
+
 class Accounts:
     """Worked out from the solution."""
 
@@ -131,6 +162,7 @@ class Accounts:
     exit_o2: float
     exit_o2_wet: float
     acid_dew_point: float
+    water_dew_point: float
     economizer_quality: float
     sorbent_flow: float
     make_up_flow: float
@@ -146,6 +178,7 @@ class Accounts:
     lhv_fuel_efficiency: float
     lhv_gross_efficiency: float
     dlt_efficiency: float
+    net_efficiency: float
     db21_efficiency: float
     exergy_efficiency: float
     fuel_per_output: float
@@ -171,5 +204,6 @@ class Point:
     air: Air
     water: Water
     solids: Solids
+    draught: Draught
     accounts: Accounts
     solving: Solving

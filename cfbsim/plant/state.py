@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from cfbsim.base.compiled import Vector, kernel
-from cfbsim.plant.point import NONE, Accounts, Air, Firing, Inputs, Solids, Solving, Water
+from cfbsim.plant.point import NONE, Accounts, Air, Draught, Firing, Inputs, Solids, Solving, Water
 from cfbsim.solids.size_classes import SizeClass
 
 
@@ -33,6 +33,9 @@ class Unit:
     leakage: float  # as a rise in the excess air
     leak_flow: float
     leak_enthalpy: float
+    gas_drop: float
+    draught: float  # the drops from the furnace exit to its outlet
+    air_drop: float
 
     fluid_flow: float  # at the outlet
     pressure_in: float
@@ -42,6 +45,7 @@ class Unit:
     fluid_in: float
     fluid_out: float
     response: float  # 1/(m c_p)
+    bulge: float  # how far its mean temperature lies above the mean of its ends
     heat_to_saturation: float
     film_group: float
     bypass_share: float  # of the air, that goes round the surface
@@ -49,6 +53,8 @@ class Unit:
     bypassed: float  # the two together, as a share
     spray_asked: float
     injected: float  # as much of it as the path can take
+    spray_enthalpy: float
+    is_tapped: int  # the spray has passed the economizer
 
     duty: float
     casing_loss: float
@@ -98,6 +104,7 @@ class Plant(NamedTuple):
     air: Air
     water: Water
     solids: Solids
+    draught: Draught
     accounts: Accounts
     solving: Solving
     units: Sequence[Unit]
@@ -118,6 +125,11 @@ SCRATCH = -1
 def has_furnace(plant: Plant) -> bool:
     """A section of a boiler has none, and starts from a given gas."""
     return len(plant.zones) > 0
+
+
+@kernel
+def mean_fluid(unit: Unit) -> float:
+    return (unit.fluid_in + unit.fluid_out) / 2 + unit.bulge
 
 
 @kernel

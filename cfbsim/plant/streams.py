@@ -7,7 +7,7 @@ from cfbsim.base import constants
 from cfbsim.combustion.stoichiometry import react, sorbent_heat
 from cfbsim.plant.firing import dosing_of
 from cfbsim.plant.point import NONE
-from cfbsim.plant.state import MOIST_AIR, Plant
+from cfbsim.plant.state import MOIST_AIR, Plant, Unit
 from cfbsim.properties import gas, grid, solids, water
 
 OUTSIDE = NONE
@@ -32,6 +32,13 @@ class Stream:
     @property
     def energy(self) -> float:
         return self.enthalpy + self.chemical_heat
+
+
+def units_on(plant: Plant, path: int) -> Iterator[Unit]:
+    index = plant.first_on_path[path]
+    while index != NONE:
+        yield plant.units[index]
+        index = plant.units[index].downstream
 
 
 def water_stream(

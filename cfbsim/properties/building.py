@@ -1,8 +1,12 @@
 """Builds the property tables from CoolProp, which is slow to import and which numba cannot call."""
 
+import math
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 from CoolProp import CoolProp
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.optimize import brentq
 
 from cfbsim.base import constants
@@ -24,36 +28,68 @@ _SO2_HOTTEST = 1000.0  # its correlation runs away above this; the true heat cap
 _DILUTE = 1e-3  # mol/m³
 
 
+# Columns crowd towards saturation, where the heat capacity changes fastest.
+_SHARES = np.linspace(0, 1, grid.COLUMNS) ** 2
+_FAR_ENDS = {grid.LIQUID: grid.COLDEST, grid.VAPOUR: grid.HOTTEST}
+_PEAK_DRIFT = 38.0  # J/kg per √Pa above the critical point: a fit to where IF97's c_p peaks
+_FINE_COLUMNS = 400
+
+
 def water_table() -> Vector:
     """IAPWS-IF97 as table[phase, property, row, column]."""
     state = CoolProp.AbstractState("IF97", "Water")
-    # Columns crowd towards saturation, where the heat capacity changes fastest.
-    shares = np.linspace(0, 1, grid.COLUMNS) ** 2
-    table = np.empty((2, len(grid.PROPERTIES), grid.ROWS, grid.COLUMNS))
-    for row in range(grid.ROWS):
-        pressure = _row_pressure(row)
-        for phase, far_end in ((grid.LIQUID, grid.COLDEST), (grid.VAPOUR, grid.HOTTEST)):
-            isobar = table[phase, :, row]
-            state.update(CoolProp.PQ_INPUTS, pressure, phase)
-            temperatures = state.T() + (far_end - state.T()) * shares
-            for column, temperature in enumerate(temperatures):
-                if column:
-                    state.update(CoolProp.PT_INPUTS, pressure, min(temperature, grid.HOTTEST))
-                isobar[grid.ENTHALPY, column] = state.hmass()
-                isobar[grid.ENTROPY, column] = state.smass()
-                isobar[grid.VISCOSITY, column] = state.viscosity()
-                isobar[grid.FILM_GROUP, column] = grid.film_group(
-                    state.viscosity(), state.conductivity(), state.cpmass()
-                )
-            # IF97's own backward equations are off by up to 25 mK, so invert the forward ones.
-            rise = isobar[grid.ENTHALPY] - isobar[grid.ENTHALPY, 0]
-            isobar[grid.TEMPERATURE] = CubicSpline(rise / rise[-1], temperatures)(shares)
-    return table
+    rows = [_boiling_row(state, grid.row_pressure(row)) for row in range(grid.ROWS)]
+    for row in range(grid.SUPERCRITICAL_ROWS):
+        above = grid.CROWDING * math.expm1(row * grid.SUPERCRITICAL_STEP)
+        rows.append(_supercritical_row(state, grid.LOWEST_SUPERCRITICAL + above))
+    return np.stack(rows, axis=2)
 
 
-def _row_pressure(row: int) -> float:
-    coordinate = grid.FIRST_ROW + row * grid.ROW_STEP
-    return float(brentq(lambda p: grid.stretched(p) - coordinate, 1e3, grid.CRITICAL_PRESSURE - 1))
+def _properties(state: Any) -> list[float]:
+    """In the order of `grid.PROPERTIES`."""
+    viscosity = state.viscosity()
+    group = grid.film_group(viscosity, state.conductivity(), state.cpmass())
+    return [state.hmass(), state.smass(), group, state.T(), viscosity]
+
+
+def _along(state: Any, pressure: float, temperatures: Iterable[float]) -> Vector:
+    columns = []
+    for temperature in temperatures:
+        state.update(CoolProp.PT_INPUTS, pressure, min(temperature, grid.HOTTEST))
+        columns.append(_properties(state))
+    return np.array(columns).T
+
+
+def _boiling_row(state: Any, pressure: float) -> Vector:
+    row = np.empty((2, len(grid.PROPERTIES), grid.COLUMNS))
+    for phase, far_end in _FAR_ENDS.items():
+        state.update(CoolProp.PQ_INPUTS, pressure, phase)
+        temperatures = state.T() + (far_end - state.T()) * _SHARES
+        row[phase, :, 0] = _properties(state)
+        row[phase, :, 1:] = _along(state, pressure, temperatures[1:])
+        # IF97's own backward equations are off by up to 25 mK, so invert the forward ones.
+        rise = row[phase, grid.ENTHALPY] - row[phase, grid.ENTHALPY, 0]
+        for name in (grid.TEMPERATURE, grid.ENTROPY):
+            row[phase, name] = CubicSpline(rise / rise[-1], row[phase, name])(_SHARES)
+    return row
+
+
+def _supercritical_row(state: Any, pressure: float) -> Vector:
+    peak = grid.CRITICAL_ENTHALPY + _PEAK_DRIFT * math.sqrt(pressure - grid.CRITICAL_PRESSURE)
+    middle = brentq(lambda t: _along(state, pressure, [t])[grid.ENTHALPY, 0] - peak, 640, 720)
+    side = np.linspace(0, 1, _FINE_COLUMNS)[1:] ** 3
+    fine = np.r_[(grid.COLDEST - middle) * side[::-1], (grid.HOTTEST - middle) * side] + middle
+    enthalpy, entropy = _along(state, pressure, fine)[[grid.ENTHALPY, grid.ENTROPY]]
+    # Close to the critical point, CoolProp's subregions do not quite join.
+    rises = np.r_[True, enthalpy[1:] > np.maximum.accumulate(enthalpy)[:-1]]
+    by_enthalpy = PchipInterpolator(enthalpy[rises], np.c_[fine, entropy][rises])
+    row = np.empty((2, len(grid.PROPERTIES), grid.COLUMNS))
+    for phase, far_end in _FAR_ENDS.items():
+        row[phase] = _along(state, pressure, middle + (far_end - middle) * _SHARES)
+        row[phase, grid.ENTHALPY, 0] = peak
+        enthalpies = peak + (row[phase, grid.ENTHALPY, -1] - peak) * _SHARES
+        row[phase, [grid.TEMPERATURE, grid.ENTROPY]] = by_enthalpy(enthalpies).T
+    return row
 
 
 def species_table() -> Vector:

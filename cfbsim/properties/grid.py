@@ -6,10 +6,14 @@ from cfbsim.base.compiled import kernel
 
 # Water: one table per phase and property, over pressure rows and columns that start at
 # saturation. No cell straddles the phase boundary, so the tables are smooth right up to it.
+# Above the critical pressure, the peak of the heat capacity stands in for saturation.
+# The columns of TEMPERATURE and ENTROPY go by enthalpy, and the others by temperature.
 LIQUID, VAPOUR = 0, 1
 ENTHALPY, ENTROPY, FILM_GROUP, TEMPERATURE, VISCOSITY = PROPERTIES = range(5)
-ROWS, COLUMNS = 96, 64
-LOWEST_PRESSURE, HIGHEST_PRESSURE, CRITICAL_PRESSURE = 0.05e6, 21.8e6, 22.064e6
+ROWS, SUPERCRITICAL_ROWS, COLUMNS = 128, 44, 64
+LOWEST_PRESSURE, HIGHEST_IN_A_DRUM, CRITICAL_PRESSURE = 0.05e6, 21.8e6, 22.064e6
+LOWEST_SUPERCRITICAL, HIGHEST_PRESSURE = 22.08e6, 40e6
+CRITICAL_ENTHALPY = 2087.5e3
 COLDEST, HOTTEST = 273.16, 1073.15
 
 
@@ -20,7 +24,22 @@ def stretched(pressure: float) -> float:
 
 
 FIRST_ROW = stretched(LOWEST_PRESSURE)
-ROW_STEP = (stretched(HIGHEST_PRESSURE) - FIRST_ROW) / (ROWS - 1)
+ROW_STEP = (stretched(HIGHEST_IN_A_DRUM) - FIRST_ROW) / 95
+
+
+def row_pressure(row: int) -> float:
+    """The inverse of `stretched`."""
+    half = math.exp(-FIRST_ROW - row * ROW_STEP) / 2
+    return CRITICAL_PRESSURE**2 / (
+        CRITICAL_PRESSURE + half + math.sqrt(half * (2 * CRITICAL_PRESSURE + half))
+    )
+
+
+HIGHEST_BOILING = row_pressure(ROWS - 1)
+CROWDING = 1e6  # Pa; supercritical rows are evenly spaced in the logarithm of this plus p − p_0
+SUPERCRITICAL_STEP = math.log1p((HIGHEST_PRESSURE - LOWEST_SUPERCRITICAL) / CROWDING) / (
+    SUPERCRITICAL_ROWS - 1
+)
 
 
 @kernel

@@ -1,4 +1,7 @@
-"""Water and steam below the critical pressure: IAPWS-IF97, by bicubic interpolation."""
+"""Water and steam: IAPWS-IF97, by bicubic interpolation.
+
+Above the critical pressure, "saturation" is the peak of the heat capacity, with no latent heat.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,6 +12,8 @@ from cfbsim.properties.grid import LIQUID, VAPOUR
 from cfbsim.properties.tables import WATER
 
 Weights = tuple[float, float, float, float]
+
+_ROUGHNESS, _HALVINGS = 50e3, 14  # J/kg: more than the table by temperature is ever off
 
 
 class Isobar(NamedTuple):
@@ -56,10 +61,26 @@ def _look_up(at: Isobar, phase: int, name: int, share: float) -> float:
     return value
 
 
+@kernel
+def _high_stencil(pressure: float) -> tuple[int, Weights]:
+    """The last of the boiling range closes in a straight line, which keeps it monotonic."""
+    above = pressure - grid.LOWEST_SUPERCRITICAL
+    if above < 0:
+        boiling = above / (grid.HIGHEST_BOILING - grid.LOWEST_SUPERCRITICAL)
+        return grid.ROWS - 1, (boiling, 1 - boiling, 0.0, 0.0)
+    position = math.log1p(above / grid.CROWDING) / grid.SUPERCRITICAL_STEP
+    row, weights = _stencil(position, grid.SUPERCRITICAL_ROWS)
+    return grid.ROWS + row, weights
+
+
 @inlined
 def isobar(pressure: float) -> Isobar:
     inside = clip(pressure, grid.LOWEST_PRESSURE, grid.HIGHEST_PRESSURE)
-    row, weights = _stencil((grid.stretched(inside) - grid.FIRST_ROW) / grid.ROW_STEP, grid.ROWS)
+    if inside <= grid.HIGHEST_BOILING:
+        position = (grid.stretched(inside) - grid.FIRST_ROW) / grid.ROW_STEP
+        row, weights = _stencil(position, grid.ROWS)
+    else:
+        row, weights = _high_stencil(inside)
     return Isobar(
         row,
         weights,
@@ -76,36 +97,69 @@ def _of_phase(at: Isobar, name: int, temperature: float, is_steam: bool) -> floa
     return _look_up(at, phase, name, share)
 
 
-@kernel
-def enthalpy(at: Isobar, temperature: float) -> float:
-    """J/kg; of the liquid at exactly the saturation temperature."""
-    return _of_phase(at, grid.ENTHALPY, temperature, temperature > at.saturation_temperature)
+@inlined
+def _by_enthalpy(at: Isobar, name: int, enthalpy: float) -> float:
+    """Of one phase."""
+    is_vapour = enthalpy > at.vapour_enthalpy
+    phase, saturated = (VAPOUR, at.vapour_enthalpy) if is_vapour else (LIQUID, at.liquid_enthalpy)
+    far_end = _node(at.row, at.weights, phase, grid.ENTHALPY, grid.COLUMNS - 1)
+    return _look_up(at, phase, name, (enthalpy - saturated) / (far_end - saturated))
 
 
 @kernel
 def temperature(at: Isobar, enthalpy: float) -> float:
     if at.liquid_enthalpy <= enthalpy <= at.vapour_enthalpy:
         return at.saturation_temperature
-    is_vapour = enthalpy > at.vapour_enthalpy
-    phase, saturated = (VAPOUR, at.vapour_enthalpy) if is_vapour else (LIQUID, at.liquid_enthalpy)
-    far_end = _node(at.row, at.weights, phase, grid.ENTHALPY, grid.COLUMNS - 1)
-    return _look_up(at, phase, grid.TEMPERATURE, (enthalpy - saturated) / (far_end - saturated))
+    return _by_enthalpy(at, grid.TEMPERATURE, enthalpy)
+
+
+@kernel
+def enthalpy(at: Isobar, wanted: float) -> float:
+    """J/kg at the temperature `wanted`; of the liquid at exactly the saturation temperature."""
+    is_steam = wanted > at.saturation_temperature
+    found = _of_phase(at, grid.ENTHALPY, wanted, is_steam)
+    if at.row < grid.ROWS - 1:
+        return found
+    # Near the peak only the temperature is smooth, so that is inverted.
+    low = max(found - _ROUGHNESS, at.vapour_enthalpy if is_steam else -math.inf)
+    high = min(found + _ROUGHNESS, math.inf if is_steam else at.liquid_enthalpy)
+    for _ in range(_HALVINGS):
+        found = (low + high) / 2
+        low, high = (found, high) if temperature(at, found) < wanted else (low, found)
+    colder, hotter = temperature(at, low), temperature(at, high)
+    return low + (high - low) * clip((wanted - colder) / max(hotter - colder, 1e-12), 0.0, 1.0)
 
 
 @kernel
 def quality(at: Isobar, enthalpy: float) -> float:
     """The vapour's share of the mass: below 0 when subcooled, above 1 when superheated."""
-    return (enthalpy - at.liquid_enthalpy) / (at.vapour_enthalpy - at.liquid_enthalpy)
+    return (enthalpy - at.liquid_enthalpy) / max(at.vapour_enthalpy - at.liquid_enthalpy, 1e-6)
 
 
 @kernel
 def entropy(at: Isobar, enthalpy: float) -> float:
     """J/(kg K)."""
-    dryness = quality(at, enthalpy)
-    if not 0 <= dryness <= 1:
-        return _of_phase(at, grid.ENTROPY, temperature(at, enthalpy), dryness > 1)
+    if not at.liquid_enthalpy <= enthalpy <= at.vapour_enthalpy:
+        return _by_enthalpy(at, grid.ENTROPY, enthalpy)
     liquid = _node(at.row, at.weights, LIQUID, grid.ENTROPY, 0)
-    return liquid + dryness * (_node(at.row, at.weights, VAPOUR, grid.ENTROPY, 0) - liquid)
+    vapour = _node(at.row, at.weights, VAPOUR, grid.ENTROPY, 0)
+    return liquid + quality(at, enthalpy) * (vapour - liquid)
+
+
+@kernel
+def mean_temperature(at: Isobar, start: float, end: float) -> float:
+    """Over a rise in enthalpy. It is split where boiling starts and ends, or at the peak of c_p."""
+    low, high = min(start, end), max(start, end)
+    if high - low < 1.0:
+        return temperature(at, (low + high) / 2)
+    liquid, vapour = clip(at.liquid_enthalpy, low, high), clip(at.vapour_enthalpy, low, high)
+    total = (vapour - liquid) * at.saturation_temperature
+    for first, last in ((low, liquid), (vapour, high)):
+        middle, half = (first + last) / 2, (last - first) / 2
+        if half > 0:  # Gauss's two points
+            total += half * temperature(at, middle - half / math.sqrt(3))
+            total += half * temperature(at, middle + half / math.sqrt(3))
+    return total / (high - low)
 
 
 @kernel

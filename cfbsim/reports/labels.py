@@ -9,6 +9,7 @@ EFFICIENCIES = {
     "asme_ptc4.lhv.gross": Note("ASME PTC 4 gross, LHV"),
     "dlt964": Note("DL/T 964 and GB 10184"),
     "input_output.lhv": Note("Input-output, LHV"),
+    "net": Note("Net of the fans' power"),
     "gbt10180": Note("GB/T 10180 simple test"),
     "db21": Note("Exergy by DB21/T 2567"),
     "streams": Note("Exergy by streams"),
@@ -95,6 +96,10 @@ FLAGS = {
     "emissions": Note("An emission above its limit"),
     "agglomeration": Note("Bed agglomeration likely"),
     "chlorine_corrosion": Note("Chlorine corrosion likely"),
+    "fan_limit": Note("A fan beyond its limit"),
+    "metal_temperature": Note("Tube metal above its limit"),
+    "cold_end": Note("Air heater's cold end near the dew point"),
+    "wear": Note("Wear well above design"),
     "after_gap": Note("After a gap in time"),
     "sodium_fouling": Note("Sodium fouling likely"),
 }

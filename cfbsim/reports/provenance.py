@@ -11,11 +11,13 @@ from cfbsim.base.version import __version__
 from cfbsim.case.case import Case
 from cfbsim.case.writing import defaults_of, is_assumed
 from cfbsim.files.document import Document, Key
+from cfbsim.plant.fans import FANS
 from cfbsim.reports.content import Cell, Column, Table
 
 
 def case_inputs(case: Case, files: Iterable[Path]) -> Table:
-    return inputs_table(case.document, case.tables(), files)
+    fans = [(("fans", name), getattr(case.fans, name)) for name in FANS if case.fans]
+    return inputs_table(case.document, [*case.tables(), *fans], files)
 
 
 def inputs_table(
@@ -63,4 +65,6 @@ def _tables(data: Mapping[str, Any]) -> Iterator[tuple[Key, dict[str, Any]]]:
         if name in ("components", "controls"):
             yield from (((name, inner), own) for inner, own in table.items())
         elif isinstance(table, dict) and name != "calibrated":
-            yield (name,), table
+            inner = FANS if name == "fans" else ()
+            yield (name,), {key: value for key, value in table.items() if key not in inner}
+            yield from (((name, fan), table.get(fan, {})) for fan in inner)

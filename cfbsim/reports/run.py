@@ -7,7 +7,7 @@ from cfbsim.base import units
 from cfbsim.base.fields import Fields, unit_of
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.version import __version__
-from cfbsim.reports import accounts, calculation
+from cfbsim.reports import accounts, calculation, equipment
 from cfbsim.reports.content import Cell, Column, Report, Table, sensor_rows
 from cfbsim.reports.figures import accounts as account_figures
 from cfbsim.reports.figures import schematic, thermal
@@ -38,6 +38,7 @@ def run_report(result: Result) -> Report:
         [
             _surfaces(result),
             *_bed_and_emissions(result),
+            *equipment.tables(result),
             *_comparisons(result),
             *_intervals(result),
             *accounts.tables(result),
@@ -84,6 +85,9 @@ def _headline(result: Result) -> Iterator[tuple[str, Amount | None]]:
     yield Note("Exit gas flow"), result.exit_gas.amount("flow_kg_s")
     yield Note("Exit gas temperature"), result.exit_gas.amount("temperature_C")
     yield Note("Exit O2, dry"), result.exit_gas.amount("o2_dry_pct")
+    yield Note("Air coil"), result.air.amount("coil_kW")
+    if result.case.fans:
+        yield Note("Fan power"), result.fans.amount("power_kW")
     yield Note("Sulfur capture"), result.limestone.amount("sulfur_capture_pct", 1)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from cfbsim.base.compiled import Vector
 from cfbsim.base.fields import Fields, unit_of
 from cfbsim.components.base import Component
+from cfbsim.plant.fans import FANS
 from cfbsim.solver.layout import Layout
 
 _POINT_KEYS = {
@@ -24,6 +25,8 @@ _POINT_KEYS = {
     "air.excess_air": "air.excess",
     "air.primary_share_pct": "air.primary_share",
     "air.primary_kg_s": "air.primary_flow",
+    "air.temperature_C": "air.temperature",
+    "air.coil_kW": "draught.coil_duty",
     "combustion.carbon_in_fly_ash_pct": "firing.carbon_in_fly_ash",
     "combustion.co_ppm": "firing.co",
     "emissions.so2_mg_Nm3": "accounts.so2",
@@ -36,6 +39,7 @@ _POINT_KEYS = {
     "exit_gas.temperature_C": "accounts.exit_gas_temperature",
     "exit_gas.o2_dry_pct": "accounts.exit_o2",
     "exit_gas.acid_dew_point_C": "accounts.acid_dew_point",
+    "exit_gas.water_dew_point_C": "accounts.water_dew_point",
     "heat_retention": "accounts.heat_retention",
 }
 _REHEAT_KEYS = {
@@ -52,6 +56,11 @@ _SOLIDS_KEYS = {
     "solids.bottom_ash_kg_s": "accounts.bottom_ash_flow",
     "solids.make_up_kg_s": "accounts.make_up_flow",
 }
+_FAN_KEYS = {"fans.power_kW": "draught.power", "fans.gas_pressure_drop_Pa": "draught.gas_drop"} | {
+    f"fans.{fan}_{key}": f"draught.{fan}.{field}"
+    for fan in (*FANS, "recirculation")
+    for key, field in (("kg_s", "flow"), ("Pa", "pressure"), ("kW", "power"))
+}
 _FURNACE_KEYS = {
     "solids.circulation_ratio": "circulation_ratio",
     "solids.flux_kg_m2s": "solids_flux",
@@ -66,21 +75,24 @@ EFFICIENCY_KEYS = {
     "efficiency.asme_ptc4.lhv.fuel_pct": "accounts.lhv_fuel_efficiency",
     "efficiency.asme_ptc4.lhv.gross_pct": "accounts.lhv_gross_efficiency",
     "efficiency.dlt964.gross_pct": "accounts.dlt_efficiency",
+    "efficiency.net_pct": "accounts.net_efficiency",
     "exergy.db21.efficiency_pct": "accounts.db21_efficiency",
     "exergy.streams.efficiency_pct": "accounts.exergy_efficiency",
 }
 
 
-def _component_keys(component: Component, on_path: bool) -> Iterator[tuple[str, str]]:
+def _component_keys(component: Component, path: str | None) -> Iterator[tuple[str, str]]:
     if component.place in ("source", "gas", "guest"):
         yield from (("gas_in_C", "gas_in"), ("gas_out_C", "gas_out"), ("gas_kg_s", "gas_flow"))
-    if on_path:
+    if path:
         yield from (("fluid_in_C", "fluid_in"), ("fluid_out_C", "fluid_out"))
         yield "fluid_kg_s", "fluid_flow"
     yield "duty_kW", "duty"
     if component.has_surface:
         yield from (("area_m2", "total_area"), ("k_W_m2K", "coefficient"))
         yield from (("mean_difference_K", "mean_difference"), ("mismatch", "mismatch"))
+        if path in ("steam", "reheat"):
+            yield "metal_C", "metal"
     yield from component.reported().items()
 
 
@@ -90,13 +102,14 @@ class Columns:
     def __init__(self, layout: Layout) -> None:
         graph = layout.graph
         whole = _POINT_KEYS | (_REHEAT_KEYS if graph.routes["reheat"] else {})
+        whole |= _FAN_KEYS if layout.fans else {}
         self.slots = {key: layout.slot(None, field) for key, field in whole.items()}
         source = next(iter(graph.components))
         if not graph.is_section:
             self.slots |= {key: layout.slot(None, field) for key, field in _SOLIDS_KEYS.items()}
             self.slots |= {key: layout.slot(source, field) for key, field in _FURNACE_KEYS.items()}
         for name, component in graph.components.items():
-            for key, field in _component_keys(component, name in graph.path_of):
+            for key, field in _component_keys(component, graph.path_of.get(name)):
                 self.slots[f"{name}.{key}"] = layout.slot(name, field)
 
         self._places = np.array(list(self.slots.values()))

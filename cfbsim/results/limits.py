@@ -12,6 +12,7 @@ from cfbsim.case.case import Case
 from cfbsim.case.controls import OUTLETS, Regulator, only_sprays
 from cfbsim.components.air_heater import AirHeater
 from cfbsim.results.check import Check, Read, reader
+from cfbsim.results.equipment import fan_checks, tube_checks
 from cfbsim.results.screens import fuel_checks, furnace_checks
 from cfbsim.solver.layout import layout_of
 
@@ -28,6 +29,10 @@ FLAGS = (
     "emissions",
     "agglomeration",
     "chlorine_corrosion",
+    "fan_limit",
+    "metal_temperature",
+    "cold_end",
+    "wear",
 )
 
 
@@ -55,6 +60,8 @@ def checks(case: Case, read: Read) -> Iterator[Check]:
         yield from furnace_checks(case, value)
     yield from fuel_checks(case, value)
     yield from _controls(case, read)
+    yield from tube_checks(case, read)
+    yield from fan_checks(case, read)
 
     quality = value("accounts.economizer_quality")
     yield Check(

@@ -128,6 +128,8 @@ class Result:
         if not self.case.graph.is_section:
             found["input_output"] = accounts.input_output_account(self._boundary)
         found["gbt10180"] = accounts.simple_account(self._boundary, self._gauge_pressure)
+        if self.case.fans:
+            found.update(in_key_units(net_pct=self._plant.accounts.net_efficiency))
         return found
 
     @cached_property
@@ -183,8 +185,7 @@ class Result:
 
     @property
     def _gauge_pressure(self) -> float:
-        operating = self._plant.inputs.operating
-        return float(operating.steam_pressure - operating.site_pressure)
+        return self._plant.water.steam.pressure - self._plant.inputs.operating.site_pressure
 
     @cached_property
     def _streams(self) -> list[Stream]:

@@ -12,6 +12,7 @@ from cfbsim.components.cyclone import Cyclone
 from cfbsim.components.surface import Surface
 from cfbsim.plant.operating import Operating
 from cfbsim.plant.state import Plant
+from cfbsim.results.equipment import equipment_notes
 from cfbsim.results.limits import checks
 from cfbsim.solver.layout import layout_of
 
@@ -36,6 +37,7 @@ def review(case: Case, plant: Plant) -> Iterator[Note]:
         yield Note("this section has no air heater, so its efficiencies are not the boiler's")
     if case.fuel.ash_analysis and case.fuel.ash_analysis.fouls:
         yield Note("fuel: the ash's sodium marks it as strongly fouling; K does not allow for that")
+    yield from equipment_notes(case)
     yield from (check.note() for check in checks(case, plant.buffer.item) if check.is_crossed)
     for name, (sensor, given, *_) in case.measured.items():
         miss = plant.buffer[layout_of(case).sensor_slot(sensor)] - given

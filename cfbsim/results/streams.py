@@ -8,8 +8,15 @@ from cfbsim.components.surface import SurfaceState, surface_at
 from cfbsim.heat_transfer.exchanger import log_mean
 from cfbsim.plant import paths
 from cfbsim.plant.point import NONE, Fluid
-from cfbsim.plant.state import Plant, Unit, has_furnace
-from cfbsim.plant.streams import OUTSIDE, Stream, air_stream, flue_gas_stream, water_stream
+from cfbsim.plant.state import Plant, has_furnace
+from cfbsim.plant.streams import (
+    OUTSIDE,
+    Stream,
+    air_stream,
+    flue_gas_stream,
+    units_on,
+    water_stream,
+)
 from cfbsim.properties import gas, grid
 
 
@@ -18,13 +25,6 @@ def list_streams(graph: Graph, plant: Plant) -> list[Stream]:
     for name, component in graph.components.items():
         streams += component.own_streams(plant, plant.units[graph.index[name]])
     return streams
-
-
-def _route(plant: Plant, path: int) -> Iterator[Unit]:
-    index = plant.first_on_path[path]
-    while index != NONE:
-        yield plant.units[index]
-        index = plant.units[index].downstream
 
 
 def _gas(plant: Plant) -> Iterator[Stream]:
@@ -70,18 +70,23 @@ def _along(
 ) -> Iterator[Stream]:
     """The streams of a path of water or steam. The first has a `label` of its own."""
     state = start.flow, start.pressure, start.enthalpy
-    for unit in _route(plant, path):
+    for unit in units_on(plant, path):
         yield water_stream(label, source, unit.index, *state)
         label, source = name, unit.index
         state = unit.fluid_flow, unit.pressure_out, unit.enthalpy_out
-    yield water_stream(label, source, end, *state)
+    tapped = plant.water.tapped if path == paths.WATER else 0.0
+    yield water_stream(label, source, end, state[0] - tapped, *state[1:])
 
 
 def _water(plant: Plant) -> Iterator[Stream]:
     ends, drum = plant.water, plant.water.junction
     yield from _along(plant, paths.WATER, "feedwater", "water", ends.feed, OUTSIDE, drum)
-    # Of an evaporator's circulating water, only the part that boils is shown.
-    for unit in _route(plant, paths.EVAPORATOR):
+    if ends.is_once_through:  # the separator also mixes its water into the feed
+        yield from _along(
+            plant, paths.EVAPORATOR, "water", "water and steam", ends.to_walls, drum, drum
+        )
+    # Of a drum's circulating water, only the part that boils is shown.
+    for unit in () if ends.is_once_through else units_on(plant, paths.EVAPORATOR):
         flow, pressure = unit.fluid_flow, unit.pressure_in
         yield water_stream("water", drum, unit.index, flow, pressure, unit.enthalpy_in)
         yield water_stream("steam", unit.index, drum, flow, pressure, unit.enthalpy_out)
@@ -95,7 +100,7 @@ def _air_along(
     plant: Plant, path: int, name: str, source: int, temperature: float
 ) -> Generator[Stream, None, tuple[int, float]]:
     """The streams into each unit of an air path. Returns its last unit and what that delivers."""
-    for unit in _route(plant, path):
+    for unit in units_on(plant, path):
         yield air_stream(
             plant, name, source, unit.index, unit.fluid_flow + unit.leak_flow, temperature
         )
@@ -107,11 +112,12 @@ def _air(plant: Plant) -> Iterator[Stream]:
     fans = plant.air
     furnace = 0 if has_furnace(plant) else OUTSIDE
     shared = yield from _air_along(plant, paths.AIR, "air", OUTSIDE, fans.temperature)
-    for path, name, share in (
-        (paths.PRIMARY_AIR, "primary air", fans.primary_share),
-        (paths.SECONDARY_AIR, "secondary air", 1 - fans.primary_share),
+    for path, name, share, own in (
+        (paths.PRIMARY_AIR, "primary air", fans.primary_share, fans.primary_temperature),
+        (paths.SECONDARY_AIR, "secondary air", 1 - fans.primary_share, fans.secondary_temperature),
     ):
-        source, temperature = yield from _air_along(plant, path, name, *shared)
+        start = (OUTSIDE, own) if shared[0] == OUTSIDE else shared
+        source, temperature = yield from _air_along(plant, path, name, *start)
         yield air_stream(plant, name, source, furnace, share * fans.flow, temperature)
     ambient = plant.inputs.operating.ambient_temperature
     for unit in plant.units:

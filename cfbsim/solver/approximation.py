@@ -3,7 +3,7 @@
 from cfbsim.base.compiled import clip, kernel
 from cfbsim.components.registry import advance_unit, begin_unit
 from cfbsim.plant.state import Plant, has_furnace
-from cfbsim.solver import fluids
+from cfbsim.solver import draught, fluids
 
 _MOST_CASING_RATIO = 0.5  # reached only in the first pass, when no surface has a duty yet
 
@@ -39,3 +39,4 @@ def one_pass(plant: Plant) -> None:
     for unit in plant.units:
         advance_unit(plant, unit)
     _regulate(plant)
+    draught.warm_air(plant)

@@ -8,6 +8,7 @@ from cfbsim.base.notes import Note
 from cfbsim.combustion.stoichiometry import LEAST_LHV
 from cfbsim.components.furnace.burning import MOST_UNBURNT
 from cfbsim.components.furnace.state import FurnaceState, has_inventory
+from cfbsim.components.separator import least_flow
 from cfbsim.plant.paths import REHEAT, STEAM, WATER
 from cfbsim.plant.point import FUEL_RANGE, NONE
 from cfbsim.plant.state import Plant, has_furnace, of_known_kind
@@ -26,8 +27,19 @@ def _status(reason: Note) -> int:
 OK = _status(Note("ok"))
 NOT_CONVERGED = _status(Note("the solver found no steady state; check this component's inputs"))
 NEAR_CRITICAL = _status(
-    Note("the feedwater pressure is above 21.8 MPa, too near the critical point for a drum boiler")
+    Note(
+        "the feedwater pressure is above 21.8 MPa, too near the critical point for a drum; "
+        "use a separator"
+    )
 )
+ABOVE_TABLES = _status(Note("the feedwater is above 40 MPa; check the pressure drops"))
+NO_WET_MODE = _status(
+    Note(
+        "below its least flow the separator must hold water, which needs a pressure under the "
+        "critical one; give load_curves.steam_pressure"
+    )
+)
+BOILING_SPRAY = _status(Note("the spray water is at or above saturation; check its temperature"))
 BOILING_FEEDWATER = _status(
     Note("the feedwater is at or above saturation, so it would boil before it reaches the boiler")
 )
@@ -88,10 +100,18 @@ def has_state(status: Any) -> Any:
 def check_inputs(plant: Plant) -> tuple[int, int]:
     """The status and the unit at fault, for what is plain before any iteration."""
     ends, firing = plant.water, plant.firing
-    if ends.feed.pressure > grid.HIGHEST_PRESSURE:
+    if ends.feed.pressure > grid.HIGHEST_IN_A_DRUM and not ends.is_once_through:
         return NEAR_CRITICAL, max(ends.junction, 0)
+    if ends.feed.pressure > grid.HIGHEST_PRESSURE:
+        return ABOVE_TABLES, ends.junction
+    is_wet = ends.is_once_through and plant.inputs.operating.steam_flow < least_flow(plant)
+    if is_wet and ends.raised.pressure > grid.HIGHEST_IN_A_DRUM:
+        return NO_WET_MODE, ends.junction
     if ends.feed.temperature >= ends.raised.temperature:
         return BOILING_FEEDWATER, max(ends.junction, 0)
+    for unit in plant.units:
+        if unit.spray_enthalpy > grid.CRITICAL_ENTHALPY and not unit.is_tapped:
+            return BOILING_SPRAY, unit.index
     cold = ends.cold_reheat
     if cold.flow > 0 and cold.enthalpy < water.isobar(cold.pressure).vapour_enthalpy:
         return WET_REHEAT, plant.first_on_path[REHEAT]

@@ -1,6 +1,7 @@
 """Marches water, steam and air along their paths, with the duties of the last pass."""
 
-from cfbsim.base.compiled import clip, kernel
+from cfbsim.base.compiled import clip, given_or, kernel
+from cfbsim.components.separator import recirculate, separate
 from cfbsim.plant import paths
 from cfbsim.plant.point import NONE, Fluid
 from cfbsim.plant.state import MOIST_AIR, Plant, Unit
@@ -29,6 +30,16 @@ def _heat_water(unit: Unit, at: water.Isobar, flow: float) -> None:
 
 
 @kernel
+def _evaporate(unit: Unit, at: water.Isobar, flow: float) -> None:
+    """The same where water turns to steam on its way, and its temperature is far from linear."""
+    start, end = unit.enthalpy_in, unit.enthalpy_out
+    end = end if abs(end - start) > _LEAST_RISE else start + _LEAST_RISE
+    heated = water.temperature(at, end)
+    unit.response = (heated - unit.fluid_in) / (flow * (end - start))
+    unit.bulge = water.mean_temperature(at, start, end) - (unit.fluid_in + heated) / 2
+
+
+@kernel
 def _march_water(plant: Plant, path: int, start: Fluid, end: Fluid) -> None:
     """Each unit heats at its inlet pressure, then drops it towards that of `end`."""
     flow, enthalpy = start.flow, start.enthalpy
@@ -38,12 +49,17 @@ def _march_water(plant: Plant, path: int, start: Fluid, end: Fluid) -> None:
     while index != NONE:
         unit = plant.units[index]
         unit.pressure_in, unit.enthalpy_in, unit.fluid_in = pressure, enthalpy, temperature
-        carried = flow * enthalpy + unit.injected * plant.water.feed.enthalpy + unit.duty
+        if unit.is_tapped:
+            unit.spray_enthalpy = plant.water.heated.enthalpy
+        carried = flow * enthalpy + unit.injected * unit.spray_enthalpy + unit.duty
         flow += unit.injected
         unit.fluid_flow = flow
         unit.enthalpy_out = enthalpy = carried / flow
         if unit.drop_share > 0:
-            _heat_water(unit, at, flow)
+            if path == paths.EVAPORATOR:
+                _evaporate(unit, at, flow)
+            else:
+                _heat_water(unit, at, flow)
             pressure -= unit.drop_share * (start.pressure - end.pressure)
             at = water.isobar(pressure)
         unit.pressure_out = pressure
@@ -61,6 +77,7 @@ def _spray(plant: Plant, path: int, most: float) -> float:
         unit = plant.units[index]
         unit.injected = min(unit.spray_asked, (1 - _LEAST_SHARE) * most - total)
         total += unit.injected
+        plant.water.tapped += unit.is_tapped * unit.injected
         index = unit.downstream
     return total
 
@@ -68,13 +85,19 @@ def _spray(plant: Plant, path: int, most: float) -> float:
 @kernel
 def march_water_and_steam(plant: Plant) -> None:
     ends, steam_flow = plant.water, plant.inputs.operating.steam_flow
+    ends.tapped = 0.0
     ends.spray = _spray(plant, paths.STEAM, steam_flow)
-    ends.raised.flow = steam_flow - ends.spray
-    ends.feed.flow = ends.raised.flow + ends.drained.flow
-    _march_water(plant, paths.WATER, ends.feed, ends.heated)
-    _march_water(plant, paths.STEAM, ends.raised, ends.steam)
     if ends.cold_reheat.flow > 0:
         ends.reheat_spray = _spray(plant, paths.REHEAT, ends.cold_reheat.flow)
+    ends.raised.flow = steam_flow - ends.spray
+    ends.feed.flow = ends.raised.flow + ends.drained.flow + ends.tapped
+    _march_water(plant, paths.WATER, ends.feed, ends.heated)
+    if ends.is_once_through:
+        recirculate(plant)
+        _march_water(plant, paths.EVAPORATOR, ends.to_walls, ends.from_walls)
+        separate(plant)
+    _march_water(plant, paths.STEAM, ends.raised, ends.steam)
+    if ends.cold_reheat.flow > 0:
         _march_water(plant, paths.REHEAT, ends.cold_reheat, ends.hot_reheat)
 
 
@@ -119,10 +142,26 @@ def march_air(plant: Plant) -> None:
     primary = fans.primary_flow
     # A trickle keeps the secondary air's temperature defined where all the air is primary.
     secondary = max(fans.flow - primary, 1e-9 * primary)
-    leaked_later = _leaks(plant, paths.PRIMARY_AIR) + _leaks(plant, paths.SECONDARY_AIR)
-    shared = _march_air(plant, paths.AIR, fans.flow + leaked_later, fans.temperature)
+    to_primary = primary + _leaks(plant, paths.PRIMARY_AIR)
+    to_secondary = secondary + _leaks(plant, paths.SECONDARY_AIR)
+    first, second = _enter(plant, to_primary / (to_primary + to_secondary))
+    if plant.first_on_path[paths.AIR] != NONE:
+        leaked_later = to_primary - primary + to_secondary - secondary
+        first = second = _march_air(plant, paths.AIR, fans.flow + leaked_later, fans.temperature)
     air = plant.gases[MOIST_AIR]
-    fans.primary_enthalpy = gas.enthalpy(air, _march_air(plant, paths.PRIMARY_AIR, primary, shared))
+    fans.primary_enthalpy = gas.enthalpy(air, _march_air(plant, paths.PRIMARY_AIR, primary, first))
     fans.secondary_enthalpy = gas.enthalpy(
-        air, _march_air(plant, paths.SECONDARY_AIR, secondary, shared)
+        air, _march_air(plant, paths.SECONDARY_AIR, secondary, second)
     )
+
+
+@kernel
+def _enter(plant: Plant, primary_share: float) -> tuple[float, float]:
+    """The temperatures of the primary and the secondary air after their fans and the coil."""
+    fans, operating = plant.air, plant.inputs.operating
+    ambient, least = operating.ambient_temperature, given_or(operating.coil_temperature, 0.0)
+    first = given_or(operating.air_temperature, max(ambient + fans.primary_warming, least))
+    second = given_or(operating.air_temperature, max(ambient + fans.secondary_warming, least))
+    fans.primary_temperature, fans.secondary_temperature = first, second
+    fans.temperature = second + primary_share * (first - second)
+    return first, second

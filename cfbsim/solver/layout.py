@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -45,6 +45,8 @@ from cfbsim.solver.records import (
 
 _SPARE_GASES = 3
 
+FanModel = Literal["warming", "stated", None]  # by whether the fans set the air's temperature
+
 
 def _scaled(field: str, start: float, low: float, high: float) -> Unknown:
     return Unknown(NONE, offset(POINT, "solving", field), start, low, high)
@@ -55,6 +57,7 @@ _SCALES = {
     "heat": _scaled("heat_scale", 0.0, -2.0, 3.0),
     "fuel": _scaled("fuel_scale", 1.0, *FUEL_RANGE),
     "temperature": _scaled("temperature_scale", 1.1, _COLDEST, _HOTTEST),
+    "warming": _scaled("temperature_scale", 0.01, 0.0, 0.3),
     "share": _scaled("unit_scale", 0.3, 0.0, 1.0),
 }
 
@@ -80,8 +83,10 @@ class Layout:
         offset(POINT, "solving", name, kind=np.int64) for name in ("status", "culprit")
     )
 
-    def __init__(self, graph: Graph, controls: tuple[Regulator, ...], zones: int) -> None:
-        self.graph, self._controls = graph, controls
+    def __init__(
+        self, graph: Graph, controls: tuple[Regulator, ...], zones: int, fans: FanModel
+    ) -> None:
+        self.graph, self._controls, self.fans = graph, controls, fans
         self._counts = {
             POINT: 1,
             UNIT: len(graph.components),
@@ -104,13 +109,15 @@ class Layout:
         for name, index in graph.index.items():
             for field, value in self._describe(name):
                 _write(arrays.units[index], field, value)
+        for field, value in first_values(Point):
+            _write(arrays.points[0], field, value)
+        _write(arrays.points[0], ("accounts", "exit"), self._index(graph.exit))
+        _write(arrays.points[0], ("water", "is_once_through"), graph.is_once_through)
         for number, control in enumerate(controls):
             self._wire(arrays, number, control)
-        for field, value in (*first_values(Point), (("accounts", "exit"), self._index(graph.exit))):
-            _write(arrays.points[0], field, value)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Layout, (self.graph, self._controls, self._counts[ZONE])
+        return Layout, (self.graph, self._controls, self._counts[ZONE], self.fans)
 
     def arrays(self, buffer: Vector) -> Arrays:
         points, units, zones, sizes, loops = (
@@ -220,11 +227,16 @@ class Layout:
             )
         else:
             loop["value"], loop["set_point"] = control.value, self._place(LOOP, number, "value")
+        if control.holds_steam:
+            _write(arrays.points[0], ("water", "steam_control"), number)
         for handle in control.handles:
             arrays.units[self._index(handle)]["control"] = number
 
     def _list_unknowns(self) -> Iterator[Unknown]:
         places = [(self.demand_slot(n), "share") for n in range(self._counts[LOOP])]
+        if self.fans == "warming":
+            fields = ("air.primary_warming", "air.secondary_warming")
+            places += [(self.slot(None, field), "warming") for field in fields]
         for name, component in self.graph.components.items():
             for field, scale, owner in component.unknowns():
                 if owner == "zones":
@@ -239,7 +251,10 @@ def layout_of(case: Case) -> Layout:
     source, zones = case.graph.components[case.paths.gas[0]], 0
     if isinstance(source, Furnace):
         zones = source.zone_count(case.operating.bed_pressure_drop is not None)
-    return _cached_layout(case.graph, tuple(case.controls.values()), zones)
+    fans: FanModel = None
+    if case.fans:
+        fans = "stated" if case.operating.air_temperature else "warming"
+    return _cached_layout(case.graph, tuple(case.controls.values()), zones, fans)
 
 
 _cached_layout = lru_cache(maxsize=64)(Layout)

@@ -57,6 +57,7 @@ def solve_points(
         air=point.air,
         water=point.water,
         solids=point.solids,
+        draught=point.draught,
         accounts=point.accounts,
         solving=point.solving,
         units=units,

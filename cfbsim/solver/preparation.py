@@ -4,7 +4,7 @@ from cfbsim.base.compiled import clip, given_or, kernel, known
 from cfbsim.components.registry import prepare_unit
 from cfbsim.heat_transfer.radiation import casing_loss
 from cfbsim.plant.firing import burn_as_stated
-from cfbsim.plant.operating import at_load
+from cfbsim.plant.operating import at_load, slid
 from cfbsim.plant.paths import REHEAT, STEAM, WATER
 from cfbsim.plant.point import NONE
 from cfbsim.plant.state import MOIST_AIR, Plant
@@ -12,6 +12,7 @@ from cfbsim.properties import gas, grid, water
 
 _USUAL_PRIMARY_SHARE = 0.55
 _USUAL_ECONOMIZER_DROP, _USUAL_SUPERHEATER_DROP, _USUAL_REHEATER_DROP = 0.02, 0.08, 0.07
+_USUAL_EVAPORATOR_DROP = 0.05
 _USUAL_EFFICIENCY = 0.9  # only for the first estimate of the fuel flow
 
 
@@ -19,11 +20,16 @@ _USUAL_EFFICIENCY = 0.9  # only for the first estimate of the fuel flow
 def _prepare_water(plant: Plant) -> None:
     inputs, ends = plant.inputs, plant.water
     boiler, operating, load, feed = inputs.boiler, inputs.operating, inputs.load, ends.feed
-    outlet = ends.raised.pressure = ends.steam.pressure = operating.steam_pressure
+    outlet = slid(operating.steam_pressure, inputs.load_curves.steam_pressure, load)
+    ends.raised.pressure = ends.steam.pressure = outlet
     if plant.first_on_path[STEAM] != NONE:
         drop = given_or(boiler.superheater_pressure_drop, _USUAL_SUPERHEATER_DROP * outlet)
         ends.raised.pressure += drop * load**2
-    feed.pressure = ends.heated.pressure = ends.raised.pressure
+    feed.pressure = ends.from_walls.pressure = ends.raised.pressure
+    if ends.is_once_through:
+        drop = given_or(boiler.evaporator_pressure_drop, _USUAL_EVAPORATOR_DROP * outlet)
+        feed.pressure += drop * load**2
+    ends.heated.pressure = ends.to_walls.pressure = feed.pressure
     if plant.first_on_path[WATER] != NONE:
         drop = given_or(boiler.economizer_pressure_drop, _USUAL_ECONOMIZER_DROP * outlet)
         feed.pressure += drop * load**2
@@ -36,6 +42,7 @@ def _prepare_water(plant: Plant) -> None:
     steam_enthalpy = boiling.vapour_enthalpy
     if set_point > boiling.saturation_temperature:
         steam_enthalpy = water.enthalpy(water.isobar(outlet), set_point)
+    ends.steam_enthalpy = steam_enthalpy
     plant.solving.heat_scale = operating.steam_flow * (steam_enthalpy - feed.enthalpy)
 
 
@@ -65,7 +72,6 @@ def _prepare_air(plant: Plant) -> None:
     fans.asked_excess = max(at_load(operating.excess_air, curves.excess_air, load), 1.0)
     share = at_load(operating.primary_air_share, curves.primary_air_share, load)
     fans.asked_share = clip(given_or(share, _USUAL_PRIMARY_SHARE), 0.1, 1.0)
-    fans.temperature = given_or(operating.air_temperature, operating.ambient_temperature)
     gas.clear(air)
     gas.add_air(air, 1 / (1 + operating.humidity), operating.humidity)
 

@@ -3,19 +3,29 @@
 import math
 
 from cfbsim.accounting import asme, db21, dlt964, exergy, simple
-from cfbsim.accounting.boundary import Ash, Boundary, Flow, Output, carbon_free_share, water_output
+from cfbsim.accounting.boundary import (
+    Ash,
+    Boundary,
+    Flow,
+    Output,
+    carbon_free_share,
+    less_spray,
+    water_output,
+)
 from cfbsim.base.compiled import kernel, known
 from cfbsim.base.constants import M_CO, M_SO2, REFERENCE_TEMPERATURE
 from cfbsim.combustion import trends
-from cfbsim.combustion.deposits import acid_dew_point
+from cfbsim.combustion.deposits import acid_dew_point, water_dew_point
 from cfbsim.combustion.stoichiometry import Analysis, vaporization_heat
+from cfbsim.components.metal import find_metal
 from cfbsim.components.registry import finish_unit
 from cfbsim.components.surface import SurfaceState, surface_at
 from cfbsim.plant.firing import dosing_of
 from cfbsim.plant.paths import AIR
-from cfbsim.plant.point import Fluid
+from cfbsim.plant.point import NONE, Fluid
 from cfbsim.plant.state import SCRATCH, Plant, has_furnace
 from cfbsim.properties import gas, grid, water
+from cfbsim.solver import draught
 
 
 @kernel
@@ -31,6 +41,8 @@ def summarise(plant: Plant) -> None:
         exit_gas[grid.H2O] / exit_gas[grid.MOLES],
         inputs.combustion.so3_share * exit_gas[grid.SO2] / exit_gas[grid.MOLES],
     )
+    vapour = inputs.operating.site_pressure * exit_gas[grid.H2O] / exit_gas[grid.MOLES]
+    accounts.water_dew_point = water_dew_point(vapour)
     accounts.economizer_quality = water.quality(
         water.isobar(plant.water.heated.pressure), plant.water.heated.enthalpy
     )
@@ -40,9 +52,12 @@ def summarise(plant: Plant) -> None:
     accounts.bottom_ash_flow = firing.bottom_ash * firing.fuel_flow
     accounts.heat_retention = 1 / (1 + firing.casing_ratio)
     for unit in plant.units:
+        unit.draught = 0.0 if unit.upstream == NONE else plant.units[unit.upstream].draught
         finish_unit(plant, unit)
         if unit.has_surface:
             _describe(surface_at(plant, unit.index))
+            find_metal(surface_at(plant, unit.index))
+    draught.finish(plant)
     _emit(plant)
     _account(plant)
 
@@ -86,6 +101,8 @@ def _account(plant: Plant) -> None:
     accounts.hhv_gross_efficiency = asme.gross_efficiency(fuel.hhv, lost, credited)
     lines, outside_heat = dlt964.heats(boundary, dlt964.excess_air(boundary.o2))
     accounts.dlt_efficiency = asme.gross_efficiency(fuel.lhv, asme.total(lines), outside_heat)
+    own_use = plant.draught.power / (firing.fuel_flow * (fuel.lhv + outside_heat))
+    accounts.net_efficiency = accounts.dlt_efficiency - own_use
     accounts.db21_efficiency = 1 - asme.total(db21.losses(boundary, simple.losses(boundary)))
     supplied = firing.fuel_flow * exergy.of_fuel(fuel)
     accounts.exergy_efficiency = boundary.output.exergy / supplied
@@ -101,15 +118,22 @@ def _flow(fluid: Fluid) -> Flow:
 def _output(plant: Plant) -> Output:
     if not has_furnace(plant):
         return Output(math.nan, math.nan)
-    ends = plant.water
-    return water_output(
-        plant.inputs.operating.ambient_temperature,
-        feed=(ends.feed.pressure, ends.feed.enthalpy),
+    ends, ambient = plant.water, plant.inputs.operating.ambient_temperature
+    feed = ends.feed.pressure, ends.feed.enthalpy
+    output = water_output(
+        ambient,
+        feed=feed,
         steam=_flow(ends.steam),
         blowdown=_flow(ends.drained),
         cold_reheat=_flow(ends.cold_reheat),
         hot_reheat=_flow(ends.hot_reheat),
     )
+    for unit in plant.units:
+        if unit.injected > 0 and unit.spray_enthalpy != feed[1] and not unit.is_tapped:
+            output = less_spray(
+                output, (unit.injected, feed[0], unit.spray_enthalpy), feed, ambient
+            )
+    return output
 
 
 @kernel

@@ -21,7 +21,15 @@ from cfbsim.solver.layout import layout_of
 Progress = Callable[[int, int], None]  # rows done, and rows in all
 
 _IN_MEMORY_BYTES = 40e6
-_OWN_RESULTS = ("bed_C", "spray_kg_s", "position_pct", "solids_out_C", "upper_pressure_drop_Pa")
+_OWN_RESULTS = (
+    "bed_C",
+    "spray_kg_s",
+    "position_pct",
+    "solids_out_C",
+    "upper_pressure_drop_Pa",
+    "metal_C",
+    "wear",
+)
 
 
 def number_column(key: str, values: Vector, is_known: Any = True, decimals: int = 5) -> pl.Series:
@@ -34,7 +42,7 @@ def _tells(case: Case, name: str, result: str) -> bool:
     """Whether a component's result earns a column: it is no constant, and no copy of another."""
     component = case.components[name]
     if result == "fluid_out_C":
-        return case.graph.path_of.get(name) != "evaporator"
+        return not case.graph.boils(name)
     if result == "gas_out_C":
         return component.place != "guest"
     return component.has_surface if result == "duty_kW" else result in _OWN_RESULTS
@@ -59,6 +67,7 @@ class ResultColumns:
             key: layout.slot(None, field)
             for key, field in EFFICIENCY_KEYS.items()
             if not (case.graph.is_section and key.startswith("exergy"))
+            and (case.fans or key != "efficiency.net_pct")
         }
         self.output_slots = list(
             dict.fromkeys([*self.slots.values(), *limits.watched_slots(case), *more_slots])

@@ -11,6 +11,7 @@ from cfbsim.components.furnace import burning, solids, walls, zones
 from cfbsim.components.furnace.state import FurnaceKeys, FurnaceState, has_inventory
 from cfbsim.components.panel import SuspendedState
 from cfbsim.components.surface import surface_at
+from cfbsim.components.wear import find_wear
 from cfbsim.heat_transfer import suspension
 from cfbsim.heat_transfer.exchanger import single_stream
 from cfbsim.plant.state import MOIST_AIR, Plant, of_known_kind
@@ -76,6 +77,7 @@ def finish_furnace(plant: Plant, furnace: FurnaceState) -> None:
     residue = firing.fuel_flow * (firing.fly_ash + firing.bottom_ash)
     furnace.circulation_ratio = circulation / max(residue, solids.LEAST_FLOW)
     furnace.solids_flux = circulation / furnace.keys.cross_section
+    find_wear(plant, furnace, furnace.gas_velocity)
     solids.fluidize(plant, furnace, plant.gases[MOIST_AIR])
 
 

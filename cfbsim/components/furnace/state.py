@@ -8,11 +8,12 @@ from cfbsim.base.schema import assumed, count, quantity
 from cfbsim.base.units import AREA, COEFFICIENT, CONDUCTIVITY, DENSITY, LENGTH, NUMBER, PERCENT
 from cfbsim.components.base import Reported, leakage
 from cfbsim.components.panel import InSuspension, SuspendedState
+from cfbsim.components.wear import Eroding, ErodingState
 from cfbsim.plant.operating import AIR_SUPPLY
 from cfbsim.plant.state import Plant
 
 
-class FurnaceKeys(InSuspension):
+class FurnaceKeys(InSuspension, Eroding):
     cross_section: float = quantity(AREA, "0.1 m2", "1000 m2", "Above the bed", required=True)
     height: float = quantity(LENGTH, "3 m", "80 m", "From the grid to the roof", required=True)
     bed_height: float = quantity(LENGTH, "0.3 m", "20 m", "Of the dense, lined zone", "5 m")
@@ -83,7 +84,7 @@ class FurnaceKeys(InSuspension):
             raise KeyProblem("lined_area", "cannot go with k. Count it in area, with a mean k.")
 
 
-class FurnaceState(SuspendedState):
+class FurnaceState(SuspendedState, ErodingState):
     keys: FurnaceKeys
     bed: Annotated[float, Reported("bed_C")]
     gas_velocity: Annotated[float, Reported("gas_velocity_m_s")]

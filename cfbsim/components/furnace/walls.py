@@ -14,7 +14,7 @@ from cfbsim.components.surface import (
 )
 from cfbsim.heat_transfer import suspension
 from cfbsim.heat_transfer.exchanger import single_stream
-from cfbsim.plant.state import Plant, Zone, of_known_kind
+from cfbsim.plant.state import Plant, Zone, mean_fluid, of_known_kind
 
 
 @kernel
@@ -32,7 +32,7 @@ def suspend(plant: Plant, furnace: FurnaceState) -> None:
                 in_bed = plant.solids.inventory / keys.cross_section - aloft
                 zone.density = in_bed / keys.bed_height
         zone.to_wall, zone.to_panel = suspension.wall_coefficients(
-            zone.density, temperature, furnace.fluid_in
+            zone.density, temperature, mean_fluid(furnace)
         )
 
 
@@ -52,7 +52,7 @@ def _scale(plant: Plant, furnace: FurnaceState, surface: SuspendedState) -> floa
     reference = surface.keys.reference_density
     if not is_given(reference):
         return datasheet_coefficient(plant, surface)
-    temperature, wall = plant.zones[0].temperature, furnace.fluid_in
+    temperature, wall = plant.zones[0].temperature, mean_fluid(furnace)
     now = suspension.wall_coefficients(furnace.density, temperature, wall)
     then = suspension.wall_coefficients(reference, temperature, wall)
     which = 0 if surface.index == furnace.index else 1
@@ -100,13 +100,14 @@ def absorb(plant: Plant, furnace: FurnaceState, surface: SuspendedState) -> None
         zone.part = scale * (bare if level else bare + lined)
         total += zone.part
         weighted += zone.part * _faced(zone, bottom)
-    surface.gas_in = weighted / total
+    surface.gas_in = surface.gas_cooled = weighted / total
     surface.conductance = total
     surface.coefficient = total / (surface.keys.area + lined_area)
-    surface.duty = single_stream(total, surface.response) * (surface.gas_in - surface.fluid_in)
+    difference = surface.gas_in - surface.fluid_in - surface.bulge
+    surface.duty = single_stream(total, surface.response) * difference
 
-    mean_fluid = surface.gas_in - surface.duty / total
+    fluid = surface.gas_in - surface.duty / total
     casing_loss = heat_drawn(plant, surface) - surface.duty
     for level, zone in enumerate(plant.zones):
-        heat = zone.part * (_faced(zone, bottom) - mean_fluid + casing_loss / total)
+        heat = zone.part * (_faced(zone, bottom) - fluid + casing_loss / total)
         draw_heat(plant, level, heat, zone.part, _covered(zone, bottom))

@@ -110,7 +110,7 @@ class _Draughtsman:
             if fields.path:
                 colour = plot.PATH_COLOURS.get(fields.path, plot.AIR_COLOUR)
                 fluid = self._amount(name, "fluid_out_C")
-                if fields.path != "evaporator":
+                if not self.graph.boils(name):
                     fluid = f"{self._amount(name, 'fluid_in_C').split()[0]} → {fluid}"
                 self.drawing.labels.append(Label(x + _PADDING, line, fluid, colour))
                 duty = self._amount(name, "duty_kW", 1)
@@ -206,7 +206,7 @@ class _Draughtsman:
 
     def _chain(self, path: str, names: tuple[str, ...]) -> Chain:
         links = [(self.style.cell(Name(name)), self._amount(name, "fluid_out_C")) for name in names]
-        if path == "evaporator":
+        if self.graph.boils(names[0]):
             links = [(" · ".join(name for name, _ in links), links[0][1])]
         colour = plot.PATH_COLOURS.get(path, plot.AIR_COLOUR)
         return Chain(

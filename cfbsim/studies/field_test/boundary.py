@@ -9,6 +9,7 @@ from cfbsim.accounting.boundary import (
     Flow,
     Output,
     carbon_free_share,
+    less_spray,
     mean_carbon,
     water_output,
 )
@@ -265,4 +266,9 @@ def output_of(field_test: FieldTest, flow: float) -> Output:
     if test.reheat_flow:
         cold = _steam(field_test, scale * test.reheat_flow, "reheat_inlet")
         hot = _steam(field_test, scale * (test.reheat_flow + test.reheat_spray), "reheat")
-    return water_output(ambient, feed, main, blowdown, cold, hot)
+    output = water_output(ambient, feed, main, blowdown, cold, hot)
+    if test.spray_temperature:
+        enthalpy = _liquid(feed_pressure, test.spray_temperature, "test.spray_temperature")
+        spray = scale * (test.spray_flow + test.reheat_spray), feed_pressure, enthalpy
+        return less_spray(output, spray, feed, ambient)
+    return output

@@ -194,7 +194,11 @@ class Measurements(Table):
     )
     feedwater_temperature: float | None = quantity(*ranges.FEEDWATER_TEMPERATURE, "At the inlet")
     feedwater_pressure: float | None = quantity(
-        PRESSURE, "0 MPa(g)", "21.8 MPa(a)", "10 % above the outlet's by default"
+        PRESSURE, "0 MPa(g)", "40 MPa(a)", "10 % above the outlet's by default"
+    )
+    spray_flow: float = _flow("Into the superheater; needed only with spray_temperature", "0 t/h")
+    spray_temperature: float | None = quantity(
+        *ranges.FEEDWATER_TEMPERATURE, "Of all spray water; the feedwater's by default"
     )
     blowdown_flow: float = _flow("Saturated at the feedwater's pressure", "0 t/h")
     reheat_flow: float | None = _flow("Into the reheater")
@@ -227,8 +231,8 @@ class Measurements(Table):
         reheat = [f"reheat_{state}" for state in states]
         if self.reheat_spray or any(getattr(self, key) for key in reheat):
             self.require("for the reheater's heat", *reheat, "steam_flow")
-        if self.blowdown_flow:
-            self.require("with blowdown_flow", "steam_flow")
+        if self.blowdown_flow or self.spray_flow:
+            self.require("with blowdown_flow or spray_flow", "steam_flow")
         if self.own_coil_inlet_temperature:
             self.require("as the coil's outlet", "air_temperature")
         may_be_equal = (

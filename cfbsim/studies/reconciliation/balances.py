@@ -87,7 +87,7 @@ class Balances:
         if sensor.component is None:
             is_input = any(_SENSOR_OF.get(own.name) == sensor.name for own in self.known)
             return not is_input and sensor.name not in OUTLETS
-        boils = self.case.graph.path_of.get(sensor.component, "evaporator") == "evaporator"
+        boils = self.case.graph.boils(sensor.component)
         return sensor.field == "gas_out" or (sensor.field == "fluid_out" and not boils)
 
     def would_check(self) -> list[str] | None:

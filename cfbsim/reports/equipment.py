@@ -1,0 +1,49 @@
+"""The tables of a run's draught, tube metal and fans."""
+
+from collections.abc import Iterator
+
+from cfbsim.base.fields import unit_of
+from cfbsim.base.notes import Name, Note
+from cfbsim.base.units import DRAUGHT, MASS_FLOW, POWER
+from cfbsim.reports.content import Cell, Column, Table
+from cfbsim.results.equipment import FAN_NAMES
+from cfbsim.results.result import Result
+
+_TUBE_COLUMNS = {
+    "gas_pressure_drop_Pa": Note("Gas Δp"),
+    "air_pressure_drop_Pa": Note("Air Δp"),
+    "metal_C": Note("Metal"),
+    "wear": Note("Wear"),
+}
+
+
+def tables(result: Result) -> Iterator[Table]:
+    rows: list[list[Cell]] = []
+    for name, fields in result.components.items():
+        amounts = [fields.amount(key, 2 if key == "wear" else None) for key in _TUBE_COLUMNS]
+        rows += [[Name(name), *amounts]] if any(amounts) else []
+    columns = [Column(title, unit_of(key)[0]) for key, title in _TUBE_COLUMNS.items()]
+    remark = Note(
+        "Metal is the hottest tube's mid-wall, and in an air heater the cold end. It rests on "
+        "assumed factors. Wear is relative to design."
+    )
+    if rows:
+        yield Table(
+            Note("Draught and tubes"), [Column(Note("Component")), *columns], rows, [remark]
+        )
+    if result.case.fans:
+        fans = result.fans
+        yield Table(
+            Note("Fans"),
+            [
+                Column(Note("Fan")),
+                Column(Note("Flow"), MASS_FLOW),
+                Column(Note("Rise"), DRAUGHT),
+                Column(Note("Power"), POWER),
+            ],
+            [
+                [title, *(fans.amount(f"{fan}_{unit}") for unit in ("kg_s", "Pa", "kW"))]
+                for fan, title in FAN_NAMES.items()
+                if fans[f"{fan}_kW"]
+            ],
+        )
