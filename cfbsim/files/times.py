@@ -8,7 +8,7 @@ import polars as pl
 from cfbsim.base.errors import InputError
 from cfbsim.files.numbers import Undecided
 from cfbsim.files.settings import TimeKeys
-from cfbsim.files.spellings import CLOCK_ONLY, END_OF_DAY, plain_times
+from cfbsim.files.spellings import CLOCK_ONLY, END_OF_DAY, PACKED_CLOCK, plain_times
 
 TIME, IS_UTC = "time", "is_utc"  # the columns of what is read; other times are the plant's own
 NUMERIC = r"^\s*[\d.,]+(?:[eE]\+?\d+)?\s*$"
@@ -124,6 +124,7 @@ def _joined(date: pl.Series, clock: pl.Series, from_1904: bool) -> pl.Series:
     """A workbook gives a date a clock and a clock a date, or holds both as numbers of days."""
     date = _counted(date, from_1904)[TIME].dt.to_string("%Y-%m-%d").fill_null(date)
     date = date.str.replace(r"[ T]00:00:00.*$", "").fill_null("")
+    clock = clock.str.replace(PACKED_CLOCK, "${1}:${2}:${3}").str.strip_suffix(":")
     days = clock.str.replace(",", ".").cast(pl.Float64, strict=False)
     if (days > 1).any():
         days = days.set(days > 24, None) / 24 if (days % 1 == 0).all() else days.clear(len(days))

@@ -404,9 +404,9 @@ def test_keys_settle_quality_codes_and_a_quality_of_another_name(read):
         "ok",
         "o2: bad value",
     ]
-    rows = [[*row, code] for row, code in zip(PLAIN, ["flag", *["Good"] * 15, "Bad"], strict=True)]
-    assert 'column "flag" looks like a quality' in read(rows).notes[0]
-    named = read(rows, tags=TAGS.replace('"degC"', '"degC", quality = "flag"'))
+    rows = [[*row, code] for row, code in zip(PLAIN, ["check", *["Good"] * 15, "Bad"], strict=True)]
+    assert 'column "check" looks like a quality' in read(rows).notes[0]
+    named = read(rows, tags=TAGS.replace('"degC"', '"degC", quality = "check"'))
     assert (named.frame["status"][-1], named.notes) == ("exit_gas: bad value", [])
 
 

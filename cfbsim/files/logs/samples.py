@@ -2,9 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +15,10 @@ from cfbsim.base.notes import Note
 from cfbsim.files.grids import LINE
 from cfbsim.files.headers import Header, heading_key
 from cfbsim.files.logs.channels import Channel
-from cfbsim.files.logs.layouts import Columns, Layout, NoTime, names_of, role_of
+from cfbsim.files.logs.layouts import Columns, Layout, find_layout
 from cfbsim.files.logs.quality import bad_codes, code_of
+from cfbsim.files.logs.roles import names_of, role_of
+from cfbsim.files.logs.time_columns import NoTime, Time
 from cfbsim.files.numbers import NumberReader, Undecided
 from cfbsim.files.settings import TableKeys, TimeKeys
 from cfbsim.files.sources import TableInput
@@ -24,7 +26,7 @@ from cfbsim.files.tables import OVERFLOW, SHORT, UserTable, not_used, read_table
 from cfbsim.files.times import IS_UTC, TIME, TimeReader
 
 _DECIMAL_REMEDY = 'Under [table] in the tags, write decimal = "comma" or "point".'
-_MOST_TAGS_LISTED = 2000
+_MOST_TAGS_LISTED, _MOST_UNITS_CHECKED = 2000, 20
 
 
 def value_column(name: str) -> str:
@@ -54,6 +56,7 @@ class Sampler:
         self._layout: tuple[Header, Layout] | None = None
         self._codes: dict[str, int] = {"": 0}  # of quality, numbered as they come
         self._faults: list[str] = []
+        self._last_cells: dict[tuple[str, int], str | None] = {}  # by place and column
         self._quality_place = ""
         self.unread_time: str | None = None  # a place with an example
         self.notes: list[Note] = []
@@ -101,8 +104,9 @@ class Sampler:
     def _take(self, number: int, table: UserTable) -> None:
         if not self._layout or self._layout[0] is not table.header:
             self.places[table.place()] = None
-            self._layout = table.header, Layout(table, self._channels, self._keys, self._time_keys)
-            self._check_header(table, self._layout[1])
+            layout = find_layout(table, self._channels, self._keys, self._time_keys)
+            self._layout = table.header, layout
+            self._check_header(table, layout)
         layout = self._layout[1]
         if layout.long:
             self._take_long(number, table, layout.long)
@@ -120,13 +124,11 @@ class Sampler:
             is_used = position <= header.main or not layout.wide
             for channel, columns in layout.wide.items():
                 text, place = row[columns.value], table.place(line, columns.value)
-                try:
+                with self._listing_faults():
                     channel.check_heading(text, place)
                     is_used |= bool(role_of(text))
                     if heading_key(channel.name) not in names_of(text):
                         is_used |= channel.check(text, place)
-                except InputError as error:
-                    self._faults.append(str(error))
             if not is_used:
                 self.notes.append(
                     Note("{place} has no numbers and is skipped", place=table.place(line))
@@ -136,87 +138,95 @@ class Sampler:
         numbers = self._numbers.read(
             table, {own.value: channel.highest for channel, own in layout.items()}
         )
-        by_time: dict[tuple[int, ...], dict[str, list[pl.Series]]] = defaultdict(dict)
-        for channel, own in layout.items():
-            place = table.place(column=own.value)
-            self._check_units(channel, table, own.unit)
-            values = channel.values(numbers[own.value], table.column(own.value), place)
-            by_time[own.time][channel.name] = self._named(channel, values, table, own)
-        for time, tags in by_time.items():
-            part = self._read_times(table, time).with_columns(
-                *table.cells.select(LINE, OVERFLOW, SHORT),
-                *(own for tag in tags.values() for own in tag),
-            )
-            if len(by_time) > 1:  # a shorter tag leaves empty cells at the end
+        times = {own.time: None for own in layout.values()}
+        for time in times:
+            part = self._read_times(table, time).hstack(table.cells.select(LINE, OVERFLOW, SHORT))
+            timeless = part[TIME].is_null().arg_true().head(_MOST_UNITS_CHECKED)
+            tags = {channel: own for channel, own in layout.items() if own.time == time}
+            for channel, own in tags.items():
+                cells, place = table.column(own.value), table.place(column=own.value)
+                self._check_units(
+                    channel, cells.gather(timeless), place
+                )  # as under a row of limits
+                if own.unit is not None:
+                    self._check_units(channel, table.column(own.unit), table.place(column=own.unit))
+                values = channel.values(numbers[own.value], cells, place)
+                part = part.hstack(self._with_codes(channel, values, table, own))
+            if len(times) > 1:  # a shorter tag leaves empty cells at the end
                 part = part.drop_nulls(TIME)
-            self._add(number, table, tuple(tags), len(by_time) == 1, part)
+            self._add(number, table, tuple(own.name for own in tags), len(times) == 1, part)
 
     def _take_long(self, number: int, table: UserTable, layout: Columns) -> None:
         """Only the wanted tags' rows are read."""
-        found = []
-        for column in layout.tags:
-            cells = table.column(column).cast(pl.String).rename("tag").to_frame()
-            rows = (
-                cells.with_row_index()
-                .drop_nulls()
-                .group_by("tag", maintain_order=True)
-                .agg("index")
-            )
-            if len(self.seen) < _MOST_TAGS_LISTED:
-                self.seen |= dict.fromkeys(rows["tag"].head(_MOST_TAGS_LISTED))
-            for position, tag in enumerate(rows["tag"]):
-                found += [(own, tag, rows["index"][position]) for own in self._channels_of(tag)]
-        if not found:
+        table = self._filled_down(table, layout.tags) if len(layout.tags) == 1 else table
+        table = self._filled_down(table, layout.time)
+        if not (found := list(self._wanted_rows(table, layout))):
             return
         everything = pl.concat(rows for *_, rows in found)
-        table = UserTable(table.grid, table.path, table.header, table.cells[everything])
+        table = replace(table, cells=table.cells[everything])
         highest = np.repeat([own.highest for own, *_ in found], [len(rows) for *_, rows in found])
         numbers = self._numbers.read(table, {layout.value: pl.Series(highest)})[layout.value]
         times, start = self._read_times(table, layout.time, everything.arg_sort()), 0
         parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
         for channel, tag, rows in found:
             span = slice(start, start := start + len(rows))
-            own = UserTable(table.grid, table.path, table.header, table.cells[span])
-            place = f'{table.place()}, tag "{tag}"'
-            self._check_labels(channel, [tag, *table.header.own(layout.value)], place)
-            self._check_units(channel, own, layout.unit, place)
+            own, place = replace(table, cells=table.cells[span]), f'{table.place()}, tag "{tag}"'
+            labels = [str(own.column(column)[0]) for column in layout.tags]
+            with self._listing_faults():
+                for label in (*labels, *table.header.own(layout.value)):
+                    channel.check_heading(label, place)
+            if layout.unit is not None:
+                self._check_units(channel, own.column(layout.unit), place)
             values = channel.values(numbers.rows(span), own.column(layout.value), place)
             values = values.set(own.cells[OVERFLOW], float("nan"))
-            parts[channel.name].append(
-                times[span].with_columns(
-                    own.cells[LINE], *self._named(channel, values, own, layout)
-                )
-            )
+            columns = [own.cells[LINE], *self._with_codes(channel, values, own, layout)]
+            parts[channel.name].append(times[span].hstack(columns))
         for name, frames in parts.items():
             part = pl.concat(frames).unique(LINE).sort(LINE) if len(frames) > 1 else frames[0]
             self._add(number, table, (name,), False, part)
+
+    def _filled_down(self, table: UserTable, columns: tuple[int, ...]) -> UserTable:
+        """A tag or a time may stand once for its rows, as in merged cells. Then most are empty."""
+        cells, key = table.column(columns[-1]), (table.place(), columns[-1])
+        if cells.dtype != pl.String or cells.null_count() + (cells == "").sum() < len(cells) / 2:
+            return table
+        cells = cells.replace("", None).forward_fill()
+        cells = cells.fill_null(self._last_cells.get(key) or "")
+        self._last_cells[key] = cells[-1]
+        return replace(table, cells=table.cells.with_columns(cells))
+
+    def _wanted_rows(
+        self, table: UserTable, layout: Columns
+    ) -> Iterator[tuple[Channel, str, pl.Series]]:
+        """Each channel, its tag as the file spells it, and the positions of that tag's rows."""
+        for column in layout.tags:
+            cells = table.column(column).cast(pl.String).rename("tag").to_frame().with_row_index()
+            rows = cells.drop_nulls().group_by("tag", maintain_order=True).agg("index")
+            if len(self.seen) < _MOST_TAGS_LISTED:
+                self.seen |= dict.fromkeys(rows["tag"].head(_MOST_TAGS_LISTED))
+            for position, tag in enumerate(rows["tag"]):
+                name = next((name for name in names_of(tag) if name in self._by_key), "")
+                for channel in self._by_key.get(name, ()):
+                    yield channel, tag, rows["index"][position]
 
     @property
     def has_offsets(self) -> bool:
         return self._times.has_offsets
 
-    def _channels_of(self, tag: str) -> list[Channel]:
-        return next((self._by_key[name] for name in _names_of(tag) if name in self._by_key), [])
-
-    def _check_labels(self, channel: Channel, labels: list[str], place: str) -> None:
+    @contextmanager
+    def _listing_faults(self) -> Iterator[None]:
+        """So that one run names them all."""
         try:
-            for label in labels:
-                channel.check_heading(label, place)
+            yield
         except InputError as error:
             self._faults.append(str(error))
 
-    def _check_units(
-        self, channel: Channel, table: UserTable, column: int | None, place: str = ""
-    ) -> None:
-        try:
-            for unit in (
-                () if column is None else table.column(column).drop_nulls().unique().head(20)
-            ):
-                channel.check(str(unit), place or table.place(column=column))
-        except InputError as error:
-            self._faults.append(str(error))
+    def _check_units(self, channel: Channel, cells: pl.Series, place: str) -> None:
+        with self._listing_faults():
+            for unit in cells.drop_nulls().unique(maintain_order=True).head(_MOST_UNITS_CHECKED):
+                channel.check(str(unit), place)
 
-    def _named(
+    def _with_codes(
         self, channel: Channel, values: pl.Series, table: UserTable, layout: Columns
     ) -> list[pl.Series]:
         """The values, and their quality codes by number. Those are judged once all are known."""
@@ -224,8 +234,9 @@ class Sampler:
         for position, number in enumerate(layout.quality):
             self._quality_place = self._quality_place or table.place(column=number)
             cells = table.column(number).cast(pl.String).fill_null("")
+            heading = table.headings[number]
             codes = {
-                cell: self._codes.setdefault(code_of(cell), len(self._codes))
+                cell: self._codes.setdefault(code_of(cell, heading), len(self._codes))
                 for cell in cells.unique()
             }
             kind = pl.UInt8 if len(self._codes) < 256 else pl.UInt32
@@ -237,12 +248,15 @@ class Sampler:
         return columns
 
     def _read_times(
-        self, table: UserTable, columns: tuple[int, ...], order: pl.Series | None = None
+        self, table: UserTable, columns: Time, order: pl.Series | None = None
     ) -> pl.DataFrame:
         """`order` puts the rows back as the file has them, for a date that is carried down."""
         cells = [
             table.column(n) if order is None else table.column(n).gather(order) for n in columns
         ]
+        if len(cells) == 3:
+            hour, minute = (own.cast(pl.String).str.zfill(2) for own in cells[1:])
+            cells[1] = hour + ":" + minute
         place = table.place(column=columns[0])
         times = self._times.read(
             cells[0], place, next(iter(cells[1:]), None), table.grid.counts_from_1904
@@ -271,9 +285,6 @@ class Sampler:
             (table.place(), names), Run(table.place(), table.path, names, is_wide)
         )
         run.parts[number] = part
-
-
-_names_of = cache(names_of)
 
 
 def _without_bad(part: pl.DataFrame, bad: list[int]) -> pl.DataFrame:
