@@ -30,6 +30,8 @@ def score(row: Sequence[str], wanted: Wanted) -> int:
     """A row of data may hold one wanted name too, as in a long table."""
     weights = [weight for cell in row if cell and (weight := wanted(cell))]
     is_data = len(weights) < 3 and any(re.search(TIME_LIKE, cell) for cell in row)
+    if weights == [1]:  # such as the fuel "A"
+        is_data |= sum(bool(re.search(_NUMBER_LIKE, cell)) for cell in row) > len(row) / 2
     return 0 if is_data else sum(weights)
 
 
@@ -37,6 +39,7 @@ class Header(NamedTuple):
     rows: list[Row]  # of one width; rows of data above the headings are left out
     lines: list[int]
     main: int  # the row that has most of the wanted headings
+    titles: tuple[str, ...] = ()  # the texts of those left out, such as a title with a date
 
     @property
     def line(self) -> int:
@@ -77,5 +80,6 @@ def find_header(rows: list[Row], lines: list[int], wanted: Wanted) -> tuple[Head
     below = list(takewhile(is_remark, after))
     above = [number for number in range(main) if not has_data(rows[number])]
     kept = [number for number in (*above, main, *below) if any(rows[number])]
-    header = Header([rows[n] for n in kept], [lines[n] for n in kept], kept.index(main))
+    titles = tuple(cell for n in range(main) if n not in above for cell in rows[n] if cell)
+    header = Header([rows[n] for n in kept], [lines[n] for n in kept], kept.index(main), titles)
     return header, main + 1 + len(below)

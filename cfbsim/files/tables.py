@@ -137,7 +137,7 @@ class _Cutter:
             max((score(list(set(row)), self._wanted) for row in rows), default=0)
             for rows in (self.head, zip(*self.head, strict=True))
         )
-        return down > across
+        return down > max(across, 2)
 
     def _read_header(self, rows: pl.DataFrame) -> int:
         """From the first of `rows`. Returns how many it takes up."""

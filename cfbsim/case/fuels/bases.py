@@ -33,6 +33,15 @@ class Sample:
     def __init__(self, figures: list[Figure], stated: str | None) -> None:
         self.notes: list[Note] = []
         keys = {figure.key for figure in figures}
+        if "H" in keys and "volatiles" in keys and not keys & {"C", "O"}:
+            # A laboratory measures it with a proximate analysis, to work out the LHV.
+            self.notes.append(Note("fuel: H is given without C and O, and is not used"))
+            figures, keys = [own for own in figures if own.key != "H"], keys - {"H"}
+        if stated == "ad" and "total_moisture" in keys:  # then a plain moisture is the sample's
+            figures = [
+                own._replace(basis=own.basis or "ad") if own.key == "moisture" else own
+                for own in figures
+            ]
         self._is_closed = keys >= {*_ELEMENTS, "ash"}
         self._is_proximate = not keys & {"C", "H", "O"}
         self._has_fixed_carbon = "fixed_carbon" in keys
@@ -81,6 +90,8 @@ class Sample:
             return "daf"
         if len(bases) > 1:
             raise KeyProblem(lead, _NO_BASIS)
+        if not bases and self._is_proximate and "ad" in self._water:
+            raise KeyProblem(lead, "may be air-dried or as received. Add its basis to the heading.")
         if not bases and not self._is_closed:
             self.notes.append(Note("fuel: no basis is stated, so as received is assumed"))
         return next(iter(bases), None) or "ar"

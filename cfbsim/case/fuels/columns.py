@@ -8,6 +8,7 @@ from cfbsim.base import units
 from cfbsim.base.errors import InputError
 from cfbsim.base.notes import Note
 from cfbsim.case.fuels.headings import (
+    TEXT_KEYS,
     Heading,
     agreed,
     mentioned_basis,
@@ -18,7 +19,18 @@ from cfbsim.case.fuels.headings import (
 from cfbsim.files.headers import has_data
 from cfbsim.files.tables import UserTable
 
-TEXT_KEYS = ("name", "date", "basis", "kind")
+
+def _has_symbols(row: list[str]) -> bool:
+    found = (read_heading(cell) for cell in row if not read_basis(cell))
+    return any(own and own.key not in TEXT_KEYS for own in found)
+
+
+def _look_alikes(headings: list[str]) -> set[str]:
+    """ST may be the ash's softening temperature, and TS the total solids, and not sulfur."""
+    found = {"ST"} if {"DT", "FT"} & set(headings) else set()
+    sulfurs = {text for text in headings if (own := read_heading(text)) and own.key == "S"}
+    solids = {text for text in sulfurs if text.startswith("TS")}
+    return found | solids if sulfurs - solids else found
 
 
 class FuelColumns:
@@ -26,15 +38,19 @@ class FuelColumns:
         self._table, self.headings = table, table.headings
         self.known: dict[int, Heading] = {}
         self.unknown: list[str] = []
-        has_fusion = bool({"DT", "FT"} & set(self.headings))  # then ST is the ash's softening
-        section = None  # the basis that a title between the items gives those after it
+        self._titled_air_dry: list[int] = []  # columns of moisture
+        others = _look_alikes(self.headings)
+        # The basis that a title, above the items or between them, gives those after it.
+        section = mentioned_basis(" ".join(table.header.titles))
         for number, text in enumerate(self.headings):
-            if (found := self._read(number, section)) and not (has_fusion and text == "ST"):
+            if (found := self._read(number, section)) and text not in others:
                 self.known[number] = found
             elif self._is_empty(number):
                 section = mentioned_basis(" ".join(table.header.own(number))) if text else section
             elif text:
                 self.unknown.append(text)
+        self._settle_moisture()
+        self._find_bases()
         self._find_names()
         self.notes = list(self._notes())
 
@@ -54,43 +70,43 @@ class FuelColumns:
         return not self._cells(number)
 
     def _read(self, number: int, section: str | None) -> Heading | None:
-        header = self._table.header
-        texts = header.own(number)
-        # Above the main row, only the next can name an item; the rest are titles.
-        near = [row[number] for row in header.rows[max(header.main - 1, 0) :]]
-        # "Ad" is the dry ash as a heading, and a basis in another row.
-        naming = [
-            text
-            for text in texts
-            if text in near and (text == near[header.main > 0] or not read_basis(text))
-        ]
-        names = list(filter(None, map(read_heading, naming)))
-        if not names and self._is_below_its_item(number):
-            names = [own for text in header.spanning(number)[:1] if (own := read_heading(text))]
+        """The item, and then what its own remarks and the titles over it add."""
+        header, names = self._table.header, self._names(number)
         if not names:
             return None
-        found = names[0]
+        found, *others = names.values()
         if found.key in TEXT_KEYS:
             return found
-        for other in names[1:]:
+        for other in others:
             if other.key == found.key and not agreed(found, other):
-                raise InputError(f"{self.place(number)} has two bases in its header. Correct one.")
+                raise self._two_bases(number)
             found = agreed(found, other) or found
-        for text in texts:
-            if text not in naming or not read_heading(text):
+        for text in header.own(number):
+            if text not in names:
                 found = self._with_remark(found, text, number)
-        over = [
-            text
-            for text in header.spanning(number, header.main)
-            if read_basis(text) or not read_heading(text)
+        over = header.spanning(number, header.main)
+        titles = [text for text in over if read_basis(text) or not read_heading(text)]
+        basis = next(filter(None, map(mentioned_basis, titles)), section)
+        if "moisture" in found.key and not found.basis:
+            self._titled_air_dry += [number] * (basis == "ad")
+            basis = None  # a title's "dry" is not meant for it
+        suited = (unit for _, unit in map(read_unit, titles) if unit and self._units(found, unit))
+        return found._replace(basis=found.basis or basis, unit=found.unit or next(suited, ""))
+
+    def _names(self, number: int) -> dict[str, Heading]:
+        """The texts that name the column's item, the main one first."""
+        header = self._table.header
+        # Above the main row, only the next can name an item; the rest are titles.
+        near = [header.rows[header.main], *header.rows[max(header.main - 1, 0) :]]
+        # "Ad" is the dry ash in a row of symbols, and a basis in another row.
+        texts = [
+            row[number]
+            for row in near
+            if not read_basis(row[number]) or row is near[0] or _has_symbols(row)
         ]
-        basis = next(filter(None, map(mentioned_basis, over)), section)
-        if "moisture" in found.key and basis != "ad":  # a title's "dry" is not meant for it
-            basis = None
-        unit = next(
-            (unit for _, unit in map(read_unit, over) if unit and self._suits(found, unit)), ""
-        )
-        return found._replace(basis=found.basis or basis, unit=found.unit or unit)
+        if not any(map(read_heading, texts)) and self._is_below_its_item(number):
+            texts = header.spanning(number)[:1]
+        return {text: found for text in texts if (found := read_heading(text))}
 
     def _is_below_its_item(self, number: int) -> bool:
         """An item may be merged over its bases."""
@@ -105,42 +121,60 @@ class FuelColumns:
         basis = read_basis(text)
         if rest.strip("()[] ") and not basis:
             return found
-        kind = self._kind(found)
-        if (
-            unit
-            and found.unit
-            and units.possible_units(kind, unit) != units.possible_units(kind, found.unit)
-        ):
+        if unit and found.unit and self._units(found, unit) != self._units(found, found.unit):
             raise InputError(
                 f'{self.place(number)} has "{text}" in its header too. Correct one unit.'
             )
         if "moisture" in found.key and basis in ("dry", "daf") and not found.basis:
             basis = None
-        is_below = any(
-            text == row[number] for row in self._table.header.rows[self._table.header.main :]
-        )
+        header = self._table.header
+        is_below = any(text == row[number] for row in header.rows[header.main :])
         if basis and found.basis not in (None, basis) and is_below:
-            raise InputError(f"{self.place(number)} has two bases in its header. Correct one.")
+            raise self._two_bases(number)
         return found._replace(basis=found.basis or basis, unit=found.unit or unit)
 
-    @staticmethod
-    def _kind(heading: Heading) -> units.Kind:
-        return units.SPECIFIC_ENERGY if heading.key in ("lhv", "hhv") else units.PERCENT
+    def _two_bases(self, number: int) -> InputError:
+        return InputError(f"{self.place(number)} has two bases in its header. Correct one.")
 
-    def _suits(self, heading: Heading, unit: str) -> bool:
-        return bool(units.possible_units(self._kind(heading), unit))
+    @staticmethod
+    def _units(heading: Heading, text: str) -> list[units.Unit]:
+        is_heat = heading.key in ("lhv", "hhv")
+        return units.possible_units(units.SPECIFIC_ENERGY if is_heat else units.PERCENT, text)
+
+    def _settle_moisture(self) -> None:
+        """Under the title "air dried" it is Mad; but the only one is also the fuel's own."""
+        if sum("moisture" in own.key for own in self.known.values()) > 1:
+            for number in self._titled_air_dry:
+                self.known[number] = self.known[number]._replace(basis="ad")
+
+    def _with_key(self, key: str) -> list[int]:
+        return [number for number, own in self.known.items() if own.key == key]
+
+    def _free(self) -> list[int]:
+        numbers = range(len(self.headings))
+        return [n for n in numbers if n not in self.known and not self._is_empty(n)]
+
+    def _adopt(self, number: int, key: str) -> None:
+        self.known[number] = Heading(key)
+        self.unknown = [text for text in self.unknown if text != self.headings[number]]
+
+    def _find_bases(self) -> None:
+        """Under another heading, they must say "basis", since "dry" may describe a stockpile."""
+        for number in self._free():
+            cells = self._cells(number)
+            says_so = all("basis" in cell.lower() or "基" in cell for cell in cells)
+            are_bases = all(len(cell) > 1 and read_basis(cell) for cell in cells)
+            if are_bases and (says_so or not self.headings[number]) and not self._with_key("basis"):
+                self._adopt(number, "basis")
 
     def _find_names(self) -> None:
         """Without a heading for them, they are in the first column, or else the first of words."""
-        if any(own.key == "name" for own in self.known.values()):
-            return
-        free = [
-            n for n in range(len(self.headings)) if n not in self.known and not self._is_empty(n)
-        ]
-        worded = [number for number in free if not has_data(self._cells(number))]
-        for number in [0] if 0 in free else worded[:1]:
-            self.known[number] = Heading("name")
-            self.unknown = [text for text in self.unknown if text != self.headings[number]]
+        if not self._with_key("name"):
+            free = self._free()
+            labels = [number for number in self._with_key("label") if not self._is_empty(number)]
+            worded = [number for number in free if not number or not has_data(self._cells(number))]
+            for number in (labels or worded)[:1]:
+                self._adopt(number, "name")
 
     def _notes(self) -> Iterator[Note]:
         header, file = self._table.header, self._table.place()

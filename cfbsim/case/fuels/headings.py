@@ -3,13 +3,17 @@
 import re
 from typing import NamedTuple
 
+from cfbsim.base import units
 from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.files.headers import heading_key
 
+TEXT_KEYS = ("name", "label", "date", "basis", "kind")
+
 # The symbols are those of GB/T 483 and 213, and of ISO and ASTM reports.
 _NAMES = {
-    "name": "name|fuel|fuelname|coal|coalname|sample|sampleid|samplename|material|item|parameter"
-    "|名称|燃料|燃料名称|煤种|煤样|样品|样品名称|样品编号|试样|项目",
+    "name": "name|fuel|fuelname|coal|sample|名称|燃料|燃料名称|煤种|煤样",
+    "label": "coalname|sampleid|samplename|material|item|parameter"  # a name, if there is no other
+    "|样品|样品名称|样品编号|试样|项目",
     "date": "date|sampledate|samplingdate|日期|采样日期|化验日期",
     "basis": "basis|reportingbasis|reportedbasis|analysisbasis|基准|基|分析基准",
     "kind": "kind|rank",
@@ -22,7 +26,8 @@ _NAMES = {
     "ash": "ash|a|灰|灰分",
     "moisture": "moisture|m|w|mc|water|水分",
     "total_moisture": "totalmoisture|moisturetotal|tm|mt|wt|全水分|全水",
-    "moisture_ad": "im|inherentmoisture|residualmoisture|moistureinanalysissample|分析水|分析水分",
+    "moisture_ad": "im|inherentmoisture|residualmoisture|moistureinanalysissample"
+    "|分析水|分析水分|内水",
     "volatiles": "volatiles|volatilematter|volatile|v|vm|挥发分",
     "fixed_carbon": "fixedcarbon|fc|cfix|固定碳",
     "lhv": "lhv|ncv|lcv|qnet|qnetv|qnetp|qvnet|qpnet|qdw|lowerheatingvalue|netheatingvalue"
@@ -41,6 +46,17 @@ _BASES = {
     }.items()
     for name in names.split("|")
 }
+_DOUBLED_BASES = {
+    word + symbol: basis
+    for word, basis in _BASES.items()
+    for symbol in _BASES
+    if _BASES[symbol] == basis and len(symbol) <= 3 and word not in ("d", "ad", "ar")
+}
+# But "Dry Creek" is a mine, and "dry bottom" a furnace.
+_WORDS = re.compile(
+    r"\b(?:daf|adb|arb)\b|(?<=\()(?:ar|ad|db)(?=\))"
+    r"|\bdry\b(?![ -](?!weight|wt|mass|solid|sample|analys|coal|fuel|ash|except|unless)[a-z])"
+)
 _PHRASES = re.compile(
     "|".join(
         sorted(
@@ -51,13 +67,17 @@ _PHRASES = re.compile(
 )
 _UNIT = re.compile(
     r"(?:wt|mass|ma)[ .-]*%|%(?: ?\(?(?:m/m|w/w|wt|by (?:weight|mass))\b\)?)?|\bppm\b"
-    r"|(?:[kmg]?j|k?cal|[km]wh|btu|m?g|[千大]卡|[千兆]焦) ?"
-    r"(?:[/_] ?(?:kg|lbm?|g|t|千克|公斤)(?![a-z])|[·⋅*. ] ?(?:kg|g)\^?-1)"
+    r"|(?:[kmg]?j|k?cal|[km]wh|btu|m?g|[千大]?卡|[千兆]?焦|kg) ?"
+    r"(?:[/_] ?(?:kg|lbm?|g|t|千?克|公斤)(?![a-z])|[·⋅*. ] ?(?:kg|g)\^?-1)"
     r"|[千大]卡"
 )
+_OF_DRY_MATTER = re.compile(r"(?<=%) ?(?:of )?(?:ds|ts|dm|dry (?:weight|wt|mass|solids))\b")
+_TRACE_METALS = ("cd", "v", "w")  # in mg/kg; else they are dry carbon, volatiles and water
+_TRADED_HEATS = {"gar": "hhv", "gad": "hhv", "nar": "lhv", "nad": "lhv"}  # Nar is also nitrogen
 _WITH_WATER = re.compile(r"incl(?:\.|uding|udes)? ?(?:moisture|water)")
 _FILLER = re.compile(
-    r"excl(?:\.|uding|udes)? ?(?:moisture|water)|by diff(?:\.|erence)?"
+    r"excl(?:\.|uding|udes)? ?(?:moisture|water)|(?:by )?diff(?:\.|erence)?|\*"
+    r"|(?:at )?\b(?:550|815) ?°?c\b"  # of ashing
     r"|(?:at )?constant (?:volume|pressure)"
     r"|\bcontent\b|\bon\b|\bin$|含量|质量分数|元素|^[wω](?=\()"
 )
@@ -76,29 +96,36 @@ def squeezed(text: str) -> str:
 
 def read_unit(text: str) -> tuple[str, str]:
     """The text without its unit, and the unit."""
-    text = heading_key(text)
+    text = _OF_DRY_MATTER.sub(" dry", heading_key(text))
     if not (found := _UNIT.search(text)):
         return text, ""
     unit = "%" if "%" in found[0] else found[0].replace("_", "/")
+    unit = {"kg/kg": "fraction", "卡/克": "cal/g", "焦/克": "j/g"}.get(unit, unit)
     return f"{text[: found.start()]} {text[found.end() :]}".strip(), unit
 
 
 def read_basis(text: str) -> str | None:
-    """Of a cell such as "ar", "Dry basis" or "% daf"."""
-    return _BASES.get(squeezed(read_unit(text)[0]).removesuffix("basis"))
+    """Of a cell such as "ar", "Dry basis", "% daf" or "收到基(ar)"."""
+    name = squeezed(read_unit(text)[0]).replace("basis", "")
+    return _BASES.get(name) or _DOUBLED_BASES.get(name)
 
 
 def mentioned_basis(text: str) -> str | None:
     """Of a cell, or of a title such as "Ultimate analysis (dry basis)" that names just one."""
-    words = re.findall(r"\b(?:daf|dry|adb|arb)\b|(?<=\()(?:ar|ad|db)(?=\))", heading_key(text))
+    words = _WORDS.findall(heading_key(text))
     found = {_BASES.get(phrase, "dry") for phrase in _PHRASES.findall(squeezed(text)) or words}
     return read_basis(text) or (found.pop() if len(found) == 1 else None)
 
 
 def read_heading(heading: str) -> Heading | None:
     """Such as "C", "Aar (%)", "Qnet,v,ar/(MJ/kg)", "Ash (wt% dry)" or "收到基碳 Car"."""
-    text, unit = read_unit(heading)
+    # Beside its Chinese name, Ad is the symbol of the dry ash, and not "air dried".
+    text, unit = read_unit(re.sub(r"(灰分?\W*)Ad(?![a-z])", r"\1d", heading))
     name = squeezed(_FILLER.sub("", _WITH_WATER.sub("", text)))
+    if name in _TRACE_METALS and unit in ("mg/kg", "ppm"):
+        return None
+    if name in _TRADED_HEATS and units.possible_units(units.SPECIFIC_ENERGY, unit):
+        return Heading(_TRADED_HEATS[name], name[1:], unit)
     found = _read_name(name) or _read_bilingual_name(name) or _read_doubled_name(text)
     return found and found._replace(unit=unit, has_water=bool(_WITH_WATER.search(text)))
 
@@ -136,6 +163,6 @@ def _read_name(name: str) -> Heading | None:
     for word, basis in _BASES.items():
         inner = name.replace(word, "", 1) if name.startswith(("q", "恒")) else name  # Qar,net
         for rest in (name.removesuffix(word), name.removeprefix(word), inner):
-            if rest != name and (key := _KEYS.get(rest)) and key not in ("name", "date", "kind"):
+            if rest != name and (key := _KEYS.get(rest)) and key not in TEXT_KEYS:
                 return Heading(key, basis)
     return None

@@ -3,16 +3,25 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import polars as pl
 
 from cfbsim.base.errors import InputError, KeyProblem, listing
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import Quantity
 from cfbsim.base.units import PERCENT, SPECIFIC_ENERGY
 from cfbsim.case.fuels.bases import Figure, Sample
-from cfbsim.case.fuels.columns import TEXT_KEYS, FuelColumns
-from cfbsim.case.fuels.headings import mentioned_basis, read_basis, read_heading
+from cfbsim.case.fuels.columns import FuelColumns
+from cfbsim.case.fuels.headings import (
+    TEXT_KEYS,
+    mentioned_basis,
+    read_basis,
+    read_heading,
+    read_unit,
+)
 from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.files.document import Data
@@ -27,7 +36,13 @@ MOST_FUELS = 100_000
 
 _EXPECTED = "columns such as name, basis, C, H, O, N, S, ash, moisture and lhv (kJ/kg)"
 _DECIMAL_REMEDY = "Save the table without thousands separators and with decimal points."
-_NOTHING = ("", "-", "--", "—", "–", "/", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none")
+_NOTHING = re.compile(r"[-—–/*]*|x{3,}|#?n/?a|n\.a\.|nan|null|none|(?:by )?diff(?:\.|erence)?")
+# What a report has beside its results, where others have a second fuel.
+_NO_FUEL = re.compile(
+    r"uncertainty.*|lo[dq]|(?:detection|reporting) limit|st(?:an)?d(?:ard)?\.? ?dev.*"
+    r"|不确定度|检出限|标准偏?差"
+)
+_METHOD = re.compile(r"\b(?:ISO|ASTM|EN|DIN|GB/T|DL/T) ?[A-Z]? ?\d")
 _UNDETECTED = re.compile(
     r"n\.?d\.?|not detected|b\.?d\.?l\.?|traces?|<\s*(?:lod|loq|m?dl)|未检出|痕量"
 )
@@ -69,7 +84,8 @@ def read_fuels(given: TableInput) -> FuelTable:
     for table, own in zip(tables, scores, strict=True):
         if 2 * own > max(scores):
             used.append(table)
-            entries += _merged(list(_entries(table, notes, faults)))
+            for group in _by_sample(_entries(table, notes, faults)):
+                entries += _merged(group)
         else:
             notes.append(not_used(table.place()))
     found = FuelTable(list({table.path: None for table in used if table.path}), {}, {}, notes)
@@ -102,19 +118,23 @@ def _entries(table: UserTable, notes: list[Note], faults: list[str]) -> Iterator
         for number, own in columns.known.items()
         if own.key not in TEXT_KEYS
     }
-    numbers = NumberReader(None, _DECIMAL_REMEDY).read(table, highest)
+    numbers = NumberReader(None, _DECIMAL_REMEDY).read(_without_uncertainties(table), highest)
     for position, row in enumerate(table.cells.iter_rows(named=True)):
         place = table.place(row[LINE])
         texts = {
             n: str(row[f"c{n}"] if row[f"c{n}"] is not None else "").strip() for n in columns.known
         }
-        texts = {n: text for n, text in texts.items() if heading_key(text) not in _NOTHING}
+        texts = {n: text for n, text in texts.items() if not _NOTHING.fullmatch(heading_key(text))}
+        name = next((text for n, text in texts.items() if columns.known[n].key == "name"), "")
+        figures = [text for n, text in texts.items() if n in numbers]
         if row[OVERFLOW]:
             cause = "has more cells than the header. Put quotes round a cell that holds a comma."
             faults.append(f"{place} {cause}")
-        elif not any(re.search(r"\d", texts[n]) for n in texts if n in numbers):
+        elif _NO_FUEL.fullmatch(heading_key(name)) or any(map(_METHOD.search, figures)):
+            notes.append(not_used(place))
+        elif not any(re.search(r"\d", text) for text in figures):
             words = " ".join(cell for cell in row.values() if isinstance(cell, str))
-            if mentioned_basis(words) and columns.lacks_basis:
+            if mentioned_basis(words) and columns.lacks_basis and not read_basis(name):
                 faults.append(
                     f'{place} says "{words[:80]}". Give the basis in the headings or in a column.'
                 )
@@ -126,10 +146,15 @@ def _entries(table: UserTable, notes: list[Note], faults: list[str]) -> Iterator
                 try:
                     _add_cell(entry, columns, number, text, numbers.get(number), position)
                 except KeyProblem as problem:
-                    name = f" ({entry.texts['name']})" if "name" in entry.texts else ""
-                    faults.append(f"{place}{name}: {problem.key[0]} = {text} {problem}")
+                    named = f"{place} ({name})" if name else place
+                    faults.append(f"{named}: {problem.key[0]} = {text} {problem}")
             if len(faults) == known_faults:
                 yield entry
+
+
+def _without_uncertainties(table: UserTable) -> UserTable:
+    cells = table.cells.with_columns(pl.col(pl.String).str.replace(r"\s*(?:±|\+/-)\s*[\d.,]+", ""))
+    return replace(table, cells=cells)
 
 
 def _highest_heat(unit: str) -> float:
@@ -153,6 +178,10 @@ def _add_cell(
         return
     value, unit, is_limit = (None if part is None else part[position] for part in numbers)
     written: Any = text
+    if unit and (basis := read_basis(unit)):  # such as "13.4 % db"
+        if own.basis not in (None, basis):
+            raise KeyProblem(own.key, f"contradicts its heading, which says {own.basis}.")
+        own, unit = own._replace(basis=basis), read_unit(unit)[1]
     if is_limit or _UNDETECTED.fullmatch(heading_key(text)):
         value = (value or 0.0) / 2
         entry.notes.append(
@@ -178,21 +207,65 @@ def _add_cell(
         entry.figures.append(Figure(own.key, own.basis, in_si, written, heading, own.has_water))
 
 
-def _merged(entries: list[_Entry]) -> list[_Entry]:
-    """A report on one sample has "As received", "Dry" and so on where others have names."""
-    bases = [
-        read_basis(entry.texts.get("name") or entry.texts.get("basis", "")) for entry in entries
-    ]
-    is_short = any(len(entry.texts.get("name", "basis")) < 2 for entry in entries)  # fuel "D"
-    if len(entries) < 2 or None in bases or len(set(bases)) < len(bases) or is_short:
-        return entries
+def _label(entry: _Entry) -> tuple[str, str | None]:
+    """Its name and basis. A report on one sample has "As received" where others have a name."""
+    name = entry.texts.get("name", "")
+    if len(name) > 1 and (basis := _unless_dried(entry, read_basis(name))):  # "D" is a fuel
+        return "", basis
+    return name, read_basis(entry.texts.get("basis", ""))
+
+
+def _unless_dried(entry: _Entry, basis: str | None) -> str | None:
+    """A fuel may be called "dry". Then its analysis adds up with its moisture."""
+    keys = ("C", "H", "O", "N", "S", "ash", "moisture", "total_moisture")
+    shares = {own.key: own.value for own in entry.figures if own.key in keys}
+    is_moist = any(value for key, value in shares.items() if "moisture" in key)
+    is_closed = len(shares) == len(keys) - 1 and abs(sum(shares.values()) - 1) < 0.01
+    return None if basis == "dry" and is_moist and is_closed else basis
+
+
+def _by_sample(entries: Iterator[_Entry]) -> list[list[_Entry]]:
+    """Neighbours that may be one sample on several bases. Its name may stand only once."""
+    groups: list[list[_Entry]] = []
+    for entry in entries:
+        name, basis = _label(entry)
+        names, bases = zip(*map(_label, groups[-1]), strict=True) if groups else ((), (None,))
+        is_other_basis = basis and all(bases) and basis not in bases
+        if is_other_basis and name in ("", names[0]) and _is_same_day(entry, groups[-1][0]):
+            groups[-1].append(entry)
+        else:
+            groups.append([entry])
+    return groups
+
+
+def _is_same_day(entry: _Entry, first: _Entry) -> bool:
+    return entry.texts.get("date") in (None, first.texts.get("date"))
+
+
+def _merged(group: list[_Entry]) -> list[_Entry]:
+    """Rows with a basis and a moisture of their own are whole fuels, unless a name joins them."""
+    name, bases = _label(group[0])[0], [_label(entry)[1] for entry in group]
+    are_whole = all(
+        "basis" in entry.texts and any(own.value and "moisture" in own.key for own in entry.figures)
+        for entry in group
+    )
+    if len(group) < 2 or (are_whole and not (name and set(bases) == {"ar", "ad"})):
+        return group
     figures = [
         figure._replace(basis=figure.basis or basis)
-        for entry, basis in zip(entries, bases, strict=True)
+        for entry, basis in zip(group, bases, strict=True)
         for figure in entry.figures
         if figure.value or "moisture" not in figure.key
     ]
-    return [entries[0]._replace(texts={"name": "sample"}, figures=figures)]
+    texts = {key: text for key, text in group[0].texts.items() if key != "basis"}
+    return [
+        group[0]._replace(
+            texts=texts | {"name": name or "sample"},
+            figures=figures,
+            oxides={key: value for entry in group for key, value in entry.oxides.items()},
+            notes=[note for entry in group for note in entry.notes],
+        )
+    ]
 
 
 def _names(entries: list[_Entry]) -> list[str]:
@@ -214,7 +287,8 @@ def _names(entries: list[_Entry]) -> list[str]:
 
 def _written(name: str, entry: _Entry, notes: list[Note]) -> Data:
     stated = entry.texts.get("basis")
-    basis = read_basis(stated) if stated else mentioned_basis(name) if "(" in name else None
+    hinted = _unless_dried(entry, mentioned_basis(name)) if "(" in name else None
+    basis = read_basis(stated) if stated else hinted
     if stated and not basis:
         raise KeyProblem("basis", f'= {stated} is not known. Write "ar", "ad", "dry" or "daf".')
     sample = Sample(entry.figures, basis)
