@@ -4,13 +4,14 @@ import compileall
 import statistics
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
 
 import cfbsim
-from benchmarks import peer
+from benchmarks import blends, peer
 from benchmarks.measuring import CASES, Row, median_seconds, process_cost, run_quietly
 from cfbsim.studies.history.history import read_history
 from scripts.synthetic_history import TAGS, make_history
@@ -140,7 +141,23 @@ def reading(tespy: float) -> Iterator[Row]:
     yield Row(what, measured, "1000 MB", cost.megabytes < 1000)
 
 
-BENCHMARKS = (one_point, start_up, sweeps, calibration, monitoring, reading)
+def blending(tespy: float) -> Iterator[Row]:
+    case, limits = cfbsim.load_case(CASES / "reheat_440.toml"), ["emissions.so2_mg_Nm3<=400"]
+    best = cfbsim.optimize(case, fuels=blends.FUELS, limits=limits).result.cost.per_t_steam
+    ours = median_seconds(lambda: cfbsim.optimize(case, fuels=blends.FUELS, limits=limits), 3)
+    start = time.perf_counter()
+    saving = 1 - best / blends.random_blends(case, 100_000, limits).min()
+    ratio = ours / (time.perf_counter() - start)
+    measured = f"{ours:.1f} s, {ratio:.2f} × the time; {saving:.1%} cheaper"
+    yield Row(
+        "The best blend of six fuels, against 100,000 random ones",
+        measured,
+        "1 ×",
+        ratio < 1 and saving >= 0,
+    )
+
+
+BENCHMARKS = (one_point, start_up, sweeps, calibration, monitoring, reading, blending)
 
 
 def main() -> None:

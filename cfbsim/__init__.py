@@ -17,9 +17,11 @@ if TYPE_CHECKING:
     from cfbsim.reports.saving import save
     from cfbsim.results.result import Result, solve
     from cfbsim.studies.calibration.calibration import Calibration, calibrate
+    from cfbsim.studies.comparison.comparison import Comparison, compare
     from cfbsim.studies.field_test.evaluation import Evaluation, efficiency
     from cfbsim.studies.field_test.schema import FieldTest, load_test
     from cfbsim.studies.monitoring.monitor import Monitoring, monitor
+    from cfbsim.studies.optimization.optimization import Optimum, SetPoints, optimize
     from cfbsim.studies.reconciliation.reconciliation import Reconciliation, reconcile
     from cfbsim.studies.sizing.sizing import Sizing, size
     from cfbsim.studies.sweep.sweep import Sweep, sweep
@@ -36,6 +38,8 @@ _HOMES = {
     "studies.reconciliation.reconciliation": ("Reconciliation", "reconcile"),
     "results.result": ("Result", "solve"),
     "studies.sizing.sizing": ("Sizing", "size"),
+    "studies.comparison.comparison": ("Comparison", "compare"),
+    "studies.optimization.optimization": ("Optimum", "SetPoints", "optimize"),
     "reports.saving": ("save",),
 }
 
@@ -43,22 +47,27 @@ __all__ = [
     "Calibration",
     "Case",
     "CfbsimError",
+    "Comparison",
     "Evaluation",
     "FieldTest",
     "InputError",
     "Monitoring",
     "NoSolutionError",
+    "Optimum",
     "Reconciliation",
     "Result",
+    "SetPoints",
     "Sizing",
     "Sweep",
     "__version__",
     "calibrate",
+    "compare",
     "efficiency",
     "init",
     "load_case",
     "load_test",
     "monitor",
+    "optimize",
     "reconcile",
     "save",
     "show",

@@ -70,7 +70,7 @@ def case_reference() -> Iterator[str]:
     yield "## Units\n\nLetter case, spaces and brackets do not matter.\n"
     yield from ("| Quantity | Units |", "|---|---|")
     for kind in vars(units).values():
-        if isinstance(kind, units.Kind) and kind is not units.NUMBER:
+        if isinstance(kind, units.Kind) and kind not in (units.NUMBER, units.MONEY):
             names = ", ".join(f"`{names.split('|')[0]}`" for names in kind.spellings)
             yield f"| {kind.name} | {names} |"
 

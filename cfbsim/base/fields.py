@@ -25,6 +25,9 @@ _SUFFIXES = {
     "_kg_m3": (units.DENSITY, "kg/m3"),
     "_kJ_kg": (units.SPECIFIC_ENERGY, "kJ/kg"),
     "_ppm": (units.PPM, "ppm"),
+    "_per_t_steam": (units.MONEY, ""),
+    "_per_day": (units.MONEY, ""),
+    "_h": (units.HOURS, "h"),
     "_m": (units.LENGTH, "m"),
 }
 
@@ -47,12 +50,14 @@ class Fields(dict[str, Any]):
 @cache
 def unit_of(key: str) -> tuple[units.Kind, units.Unit]:
     for suffix, (kind, spelling) in _SUFFIXES.items():
-        if key.endswith(suffix):
+        if f"_{key}".replace(".per_", "_per_").endswith(suffix):
             return kind, kind.unit(spelling)
     return units.NUMBER, units.Unit(1.0)
 
 
 def suffix_of(kind: units.Kind) -> str:
+    if kind is units.MONEY:
+        return ""
     kind = units.MASS_FLOW if kind is units.AIR_FLOW else kind
     return next((suffix for suffix, (other, _) in _SUFFIXES.items() if other is kind), "")
 

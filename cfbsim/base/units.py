@@ -111,6 +111,7 @@ _ABSOLUTE = _marked("(a)", "a", " abs", " absolute", " 绝压", " 绝对")
 _CELSIUS, _FAHRENHEIT = "degC|°C|C|celsius|摄氏度", "degF|°F|F|fahrenheit"
 
 NUMBER = Kind("number", "", "", 3, {"|-|kg/kg": 1.0})
+MONEY = Kind("price", "", "", 2, {"": 1.0})  # in any one currency
 PERCENT = Kind("percentage", "%", "%", 2, {
     "%|percent|pct|wt%|vol%|%wt|%vol|": 0.01, "fraction": 1.0, "g/kg": 1e-3, "mg/kg|ppm": 1e-6,
 })  # fmt: skip
@@ -173,6 +174,7 @@ POWER = Kind("power", "MW", "MBtu/hr", 2, {
 DURATION = Kind(
     "duration", "min", "min", 0, {"min|minutes|分钟": 60.0, "h|hr|hours|小时": HOUR, "s": 1.0}
 )
+HOURS = Kind("long duration", "h", "h", 1, DURATION.spellings)
 LENGTH = Kind("length", "m", "ft", 3, {
     "m": 1.0, "cm": 0.01, "mm": 1e-3, "um|μm|micron": 1e-6, "ft": FOOT, "in|inch": INCH,
 })  # fmt: skip
@@ -277,6 +279,8 @@ def _find_unit(kind: Kind, spelling: str) -> Unit:
         raise ValueError('could be metric or short tons. Write "t/h" or "short ton/h".')
     if kind is NUMBER and wanted == "%":
         raise ValueError("is a ratio. Write 0.05 for 5 %, and 1.2 for an excess air of 20 %.")
+    if kind is MONEY:
+        raise ValueError("is a bare number, in one currency. Leave out the unit.")
     if kind is NUMBER:
         raise ValueError("is a plain number. Leave out the unit.")
     choices = [names.split("|")[0] for names in kind.spellings]

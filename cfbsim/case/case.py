@@ -1,5 +1,6 @@
 """A case: one boiler at one operating point."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -11,9 +12,11 @@ from cfbsim.base.schema import Quantity, Table, wet_name
 from cfbsim.base.units import Gauge
 from cfbsim.case.calibration import Calibrated, CalibrationSettings
 from cfbsim.case.controls import OUTLETS, Control, Regulator, only_sprays, resolve_controls
+from cfbsim.case.fuels.blends import unblended
 from cfbsim.case.fuels.changes import with_changes
 from cfbsim.case.graph import Graph, Paths, connect
 from cfbsim.case.limits import Limits
+from cfbsim.case.relative import absolute_value, is_relative
 from cfbsim.case.sensors import Reading, find_sensor, read_reading
 from cfbsim.case.steam import check_outlet
 from cfbsim.case.uncertainty import Uncertainty
@@ -31,9 +34,12 @@ from cfbsim.plant.operating import (
     LoadCurves,
     MakeUp,
     Operating,
+    at_load,
     check_reference_o2,
     require_input,
+    slid,
 )
+from cfbsim.plant.prices import Prices
 from cfbsim.plant.reference import Reference
 
 MOST_COMPONENTS = 100
@@ -51,6 +57,7 @@ TABLES: dict[str, type[Table]] = {
     "reference": Reference,
     "make_up": MakeUp,
     "fans": Fans,
+    "prices": Prices,
     "limits": Limits,
     "uncertainty": Uncertainty,
     "paths": Paths,
@@ -66,8 +73,9 @@ POINT_TABLES = (
     "reference",
     "make_up",
     "fans",
+    "prices",
 )
-OPTIONAL_TABLES = ("reference", "make_up", "fans")  # each switches on what it describes
+OPTIONAL_TABLES = ("reference", "make_up", "fans", "prices")  # each switches on what it describes
 TOP_KEYS = ("name", *TABLES, "components", "controls", "measured", "targets")
 RULES = Rules(
     replaced_whole=("fuel", "calibrated"),
@@ -95,6 +103,7 @@ class Case:
     reference: Reference | None
     make_up: MakeUp | None
     fans: Fans | None
+    prices: Prices | None
     limits: Limits
     uncertainty: Uncertainty
     paths: Paths
@@ -111,9 +120,34 @@ class Case:
         return MappingProxyType(self.graph.components)
 
     def with_values(self, values: Mapping[str, object]) -> "Case":
-        """A copy with dotted keys set to values as a file would hold them. None removes a key."""
-        changes = {self.full_key(key): value for key, value in values.items()}
+        """A copy with dotted keys set to values as a file would hold them. None removes a key.
+
+        A value may also be a change to the present one: "+15%", "*1.15" or "+=5 K".
+        """
+        changes = {self.full_key(key): self.written(key, value) for key, value in values.items()}
         return _build(with_changes(self.document, changes), self)
+
+    def written(self, dotted: str, value: object) -> object:
+        """A value as a file would hold it, if it is a change to the present one."""
+        if not is_relative(value) or not (declared := self.quantity(dotted)):
+            return value
+        return absolute_value(
+            f"{self.document.path}: {dotted}", declared, self.present(dotted), value
+        )
+
+    def present(self, dotted: str) -> float | None:
+        """The number at a key, in SI; for a key of [operating], from its load curve if need be."""
+        *tables, name = key = self.full_key(dotted)
+        found: Any = self.components[key[1]] if key[0] == "components" else self
+        for part in key[2 * (key[0] == "components") :]:
+            found = getattr(found, part, None)
+        curve = getattr(self.load_curves, name, None) if tables == ["operating"] else None
+        if found is None and curve:
+            load = self.operating.steam_flow / self.boiler.rated_steam_flow
+            if name == "steam_pressure":
+                return type(curve.rated)(slid(math.nan, curve, load))  # type: ignore[no-any-return]
+            return at_load(math.nan, curve, load)
+        return found  # type: ignore[no-any-return]
 
     def full_key(self, dotted: str) -> Key:
         """Split a key, in which a component's name may stand without `components.`."""
@@ -158,6 +192,10 @@ class Case:
             yield from within(key[-1], type(table))
 
     @property
+    def is_priced(self) -> bool:
+        return bool(self.prices) or self.fuel.price is not None
+
+    @property
     def highest_pressure(self) -> float:
         """Of the steam, at this point or on its load curve."""
         curve = self.load_curves.steam_pressure
@@ -176,6 +214,9 @@ class Case:
 
 def load_case(path: FilePath, values: Mapping[str, object] | None = None) -> Case:
     """Read a case file, with `values` set as in `Case.with_values`. Raises InputError."""
+    if relative := {key: value for key, value in (values or {}).items() if is_relative(value)}:
+        plain = {key: value for key, value in (values or {}).items() if key not in relative}
+        return load_case(path, plain).with_values(relative)
     document = read_document(path, RULES)
     if values:
         components = document.data.get("components")
@@ -217,7 +258,10 @@ def _build(document: Document, before: Case | None) -> Case:
                 tables[name] = None
             else:
                 with problems.gathering():
-                    tables[name] = validate(kind, data.get(name, {}), (name,))
+                    written = (
+                        unblended(data.get(name, {})) if name == "fuel" else data.get(name, {})
+                    )
+                    tables[name] = validate(kind, written, (name,))
         old = kept("components", "paths", "controls", "boiler")
         if not old:
             with problems.gathering():

@@ -32,7 +32,7 @@ class Limits(Table):
         "Or above the water's, if lime takes the SO3",
         "20 K",
     )
-    wear: float = assumed(NUMBER, 1, 100, "Highest wear index", 1.5)
+    wear: float = assumed(NUMBER, 1, 100, "Highest wear index", 2.0)
     so2: float | None = quantity(*_EMITTED, "At the reference O2")
     nox: float | None = quantity(*_EMITTED, "At the reference O2, before any SNCR")
     sncr_low: float = quantity(*GAS_TEMPERATURE, "Coldest cyclone in which SNCR works", "800 degC")

@@ -9,7 +9,19 @@ import typer
 
 from cfbsim.base.errors import InputError, NoSolutionError
 from cfbsim.base.version import __version__
-from cfbsim.cli import calibrate, efficiency, init, monitor, reconcile, run, show, size, sweep
+from cfbsim.cli import (
+    calibrate,
+    compare,
+    efficiency,
+    init,
+    monitor,
+    optimize,
+    reconcile,
+    run,
+    show,
+    size,
+    sweep,
+)
 
 BAD_INPUT, NO_SOLUTION = 2, 3
 
@@ -25,6 +37,8 @@ for command in (
     size.size,
     efficiency.efficiency,
     sweep.sweep,
+    optimize.optimize,
+    compare.compare,
     calibrate.calibrate,
     reconcile.reconcile,
     monitor.monitor,

@@ -12,7 +12,9 @@ CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file (TOM
 Settings = Annotated[
     list[str] | None,
     typer.Option(
-        "--set", metavar="KEY=VALUE", help='Change a key: "operating.steam_flow=250 t/h".'
+        "--set",
+        metavar="KEY=VALUE",
+        help='Change a key: "operating.steam_flow=250 t/h" or "economizer.area=+15%".',
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]
@@ -34,6 +36,8 @@ def assignments(texts: list[str] | None, option: str) -> dict[str, str]:
     pairs = {}
     for text in texts or ():
         key, _, value = (part.strip() for part in text.partition("="))
+        if key.endswith(("+", "-", "*")):  # as in KEY+=5 K
+            key, value = key[:-1].strip(), f"{key[-1]}={value}"
         if not key or not value:
             raise InputError(
                 f'{option} "{text}" is not KEY=VALUE. Put quotes round the whole of it.'

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -27,8 +27,14 @@ def sweep(
     fuels: Annotated[Path | None, typer.Option(metavar="TABLE", help="A fuel in each row.")] = None,
     blend: Annotated[
         str | None,
-        typer.Option(metavar="A+B=VALUES", help='B\'s share in % by mass: "case+Lignite=0:50:10".'),
+        typer.Option(
+            metavar="A+B=VALUES",
+            help='B\'s share in %: "case+Lignite=0:50:10", or "A+B+C=0:50:10;0,20".',
+        ),
     ] = None,
+    blend_by: Annotated[
+        Literal["mass", "heat"], typer.Option(help="What the shares are of.")
+    ] = "mass",
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -52,6 +58,7 @@ def sweep(
             load=load,
             fuels=fuels,
             blend=_blend(blend) if blend else None,
+            blend_by=blend_by,
             vary=assignments(vary, "--vary"),
             intervals=intervals,
             scheduler=scheduler,
@@ -60,9 +67,13 @@ def sweep(
     deliver(outcome, out, lang, units)
 
 
-def _blend(text: str) -> tuple[str, str, str]:
-    names, _, shares = text.rpartition("=")
-    first, _, second = names.partition(" + " if " + " in names else "+")
-    if not (first and second and shares):
-        raise InputError(f'--blend "{text}" is not A+B=VALUES, such as "case+Lignite=0:50:10".')
-    return first.strip(), second.strip(), shares
+def _blend(text: str) -> tuple[str, ...]:
+    named, _, shares = text.rpartition("=")
+    lists = shares.split(";")
+    names = named.split(" + " if " + " in named else "+", len(lists))
+    if not all((*names, *lists)) or len(names) != len(lists) + 1:
+        raise InputError(
+            f'--blend "{text}" is not A+B=VALUES, such as "case+Lignite=0:50:10". Each further '
+            'fuel adds its shares after a semicolon: "A+B+C=0:50:10;0,20".'
+        )
+    return (*(name.strip() for name in names), *lists)

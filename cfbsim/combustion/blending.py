@@ -1,13 +1,18 @@
 """Fuels made from other fuels."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from cfbsim.base.compiled import Mask, Vector
 from cfbsim.base.constants import LATENT_HEAT
-from cfbsim.combustion.deposits import AshAnalysis
+from cfbsim.base.schema import or_nan
+from cfbsim.combustion.deposits import AshAnalysis, sodium_excess
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.stoichiometry import Analysis
+
+By = Literal["mass", "heat"]
 
 _COMBUSTIBLE = ("carbon", "hydrogen", "oxygen", "nitrogen", "sulfur", "chlorine", "hhv")
 _MINERAL = ("lime", "alkali", "iron")
@@ -17,31 +22,63 @@ _LEAST_INERTS = 0.2  # of a fuel's own; some ash must stay to circulate
 class Feed(NamedTuple):
     analysis: Analysis
     oxides: AshAnalysis | None
+    price: float  # NaN if it has none
 
     @classmethod
     def of(cls, fuel: Fuel) -> "Feed":
-        return cls(fuel.as_received, fuel.ash_analysis)
+        return cls(fuel.as_received, fuel.ash_analysis, or_nan(fuel.price))
 
 
-def blend(first: Feed, second: Feed, share: float) -> Feed:
-    """`share` is the second's, by mass as received. The oxides are known only if both's are."""
-    if share in (0, 1):
-        return second if share else first
-    a, b = first.analysis, second.analysis
-    mixed = Analysis(*(x + share * (y - x) for x, y in zip(a, b, strict=True)))
-    combustible = share * (1 - b.ash - b.moisture) / (1 - mixed.ash - mixed.moisture)
-    mixed = mixed._replace(
-        volatiles=a.volatiles + combustible * (b.volatiles - a.volatiles),
-        rank=b.rank if share > 0.5 else a.rank,
-    )
-    if not (first.oxides and second.oxides and mixed.ash) or None in (
-        first.oxides.fouls,
-        second.oxides.fouls,
-    ):
-        return Feed(mixed, None)
-    weight, others = share * b.ash / mixed.ash, dict(second.oxides)
-    oxides = {name: value + weight * (others[name] - value) for name, value in first.oxides}
-    return Feed(mixed, first.oxides.model_copy(update=oxides))
+class Blends:
+    """Of some fuels, with a row of `shares` by mass for each blend."""
+
+    def __init__(self, feeds: Sequence[Feed], shares: Vector, by: By = "mass") -> None:
+        self._feeds = feeds
+        self._each = each = Analysis(*np.array([feed.analysis for feed in feeds]).T)
+        if by == "heat":
+            shares = shares / each.lhv
+        self.shares: Vector = shares / shares.sum(axis=1, keepdims=True)
+
+    @property
+    def analyses(self) -> Vector:
+        """A row of the items of an `Analysis` for each blend."""
+        each, shares = self._each, self.shares
+        combustible = shares * (1 - each.ash - each.moisture)
+        mixed = Analysis(*(shares @ np.array(each).T).T)._replace(
+            volatiles=combustible @ np.asarray(each.volatiles) / combustible.sum(axis=1),
+            rank=np.take(each.rank, shares.argmax(axis=1)),
+        )
+        return np.array(mixed).T
+
+    @property
+    def prices(self) -> Vector:
+        prices = np.where(self.shares > 0, [feed.price for feed in self._feeds], 0.0)
+        return np.asarray((self.shares * prices).sum(axis=1))
+
+    @property
+    def oxides(self) -> Vector:
+        """In the order of `AshAnalysis`. One that a fuel does not give counts as 0."""
+        each = np.array(
+            [[value for _, value in feed.oxides or AshAnalysis()] for feed in self._feeds]
+        )
+        ashes = self.shares * self._each.ash
+        return np.asarray(ashes @ each / np.maximum(ashes.sum(axis=1, keepdims=True), 1e-30))
+
+    @property
+    def sodium_excess(self) -> Vector:
+        """Above 0 where the sodium that is known already marks the ash as fouling."""
+        oxides = dict(zip(AshAnalysis.model_fields, self.oxides.T, strict=True))
+        return np.asarray(sodium_excess(oxides))
+
+    @property
+    def lacks_sodium(self) -> Mask:
+        is_unknown = [not feed.oxides or feed.oxides.fouls is None for feed in self._feeds]
+        return np.asarray(self.shares @ np.array(is_unknown, float) > 0)
+
+    @property
+    def fouling(self) -> Vector:
+        """1 or 0; NaN where the answer depends on sodium that is not known."""
+        return np.where(self.sodium_excess > 0, 1.0, np.where(self.lacks_sodium, np.nan, 0.0))
 
 
 def with_inerts(fuel: Analysis, ash: Any, moisture: Any) -> Analysis:

@@ -1,7 +1,10 @@
 """What the gas and its ash leave on the tubes: acid, and sodium deposits. Both are screens only."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from cfbsim.base.compiled import kernel
 from cfbsim.base.constants import ZERO_CELSIUS
@@ -60,11 +63,13 @@ class AshAnalysis(Table):
 
     @property
     def fouls(self) -> bool | None:
-        """Lignitic ash: above 3 % Na2O. Other ash: base/acid × Na2O % above 0.5."""
-        if "Na2O" not in self.model_fields_set:
-            return None
-        acid = self.SiO2 + self.Al2O3 + self.TiO2
-        if self.CaO + self.MgO >= self.Fe2O3 or not acid:
-            return self.Na2O > 0.03
-        base = self.Fe2O3 + self.CaO + self.MgO + self.Na2O + self.K2O
-        return base / acid * 100 * self.Na2O > 0.5
+        return bool(sodium_excess(dict(self)) > 0) if "Na2O" in self.model_fields_set else None
+
+
+def sodium_excess(oxides: Mapping[str, Any]) -> Any:
+    """Above 0 where ash fouls. Lignitic ash: over 3 % Na2O. Other: base/acid × Na2O % over 0.5."""
+    acid = oxides["SiO2"] + oxides["Al2O3"] + oxides["TiO2"]
+    base = sum(oxides[name] for name in ("Fe2O3", "CaO", "MgO", "Na2O", "K2O"))
+    is_lignitic = (oxides["CaO"] + oxides["MgO"] >= oxides["Fe2O3"]) | (acid == 0)
+    most = np.where(is_lignitic, 0.03, 0.005 * acid / np.maximum(base, 1e-30))
+    return oxides["Na2O"] - most

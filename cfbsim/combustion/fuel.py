@@ -9,7 +9,7 @@ from cfbsim.base import constants as c
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Amount, Note
 from cfbsim.base.schema import Table, option, quantity
-from cfbsim.base.units import BTU, KCAL, PERCENT, POUND, SPECIFIC_ENERGY
+from cfbsim.base.units import BTU, KCAL, MONEY, PERCENT, POUND, SPECIFIC_ENERGY
 from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.stoichiometry import LEAST_LHV, RANKS, Analysis, vaporization_heat
 
@@ -23,6 +23,7 @@ _ITEMS_IN_SUM = {
     "dry": (*_ELEMENTS, "ash"),
     "daf": tuple(_ELEMENTS),
 }
+PRICE = MONEY, -1e9, 1e9  # a plant may be paid to burn a waste
 _SUM_TOLERANCE = 0.01
 _ROUNDING = 0.0005
 # Real analyses sit up to some 5 % from Mendeleev's formula; a wrong basis or unit sits further.
@@ -97,6 +98,7 @@ class Fuel(Table):
     volatiles_daf: float | None = _share("Volatile matter, daf; else estimated from C and H")
     lhv: float | None = _heating_value("Lower heating value; give this, hhv or both", "-2.5 MJ/kg")
     hhv: float | None = _heating_value("Higher heating value", "0.2 MJ/kg")
+    price: float | None = quantity(*PRICE, "Per tonne as received, in place of prices.fuel")
     ash_analysis: AshAnalysis | None = option("Oxides, as `[fuel.ash_analysis]`", None)
 
     @property

@@ -15,6 +15,7 @@ from cfbsim.base.units import (
     DURATION,
     LENGTH,
     MASS_FLOW,
+    MONEY,
     NUMBER,
     TEMPERATURE,
 )
@@ -59,6 +60,7 @@ class Surface(Component):
     lag: float | None = quantity(
         DURATION, "1 min", "6 h", "Time constant with which its outlets follow, in a history"
     )
+    blow_cost: float | None = quantity(MONEY, 1e-6, 1e9, "In place of prices.soot_blowing")
     tubes: int | None = count(1, 100_000, "Tubes in parallel; without them, no inside resistance")
     tube_diameter: float | None = quantity(LENGTH, "10 mm", "200 mm", "Outer diameter")
     tube_wall: float | None = quantity(LENGTH, "0.3 mm", "30 mm", "Wall thickness")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cfbsim.base.compiled import Vector
+from cfbsim.base.compiled import Indices, Vector
 
 _MEDIAN_OF_NORMAL = 0.6745  # of the size of a standard normal value
 _LEAST_BLOCKS = 4
@@ -53,3 +53,10 @@ def scatter_of(values: Vector, block: int) -> Scatter:
 
 def rows_per_hour(hours: Vector) -> float:
     return 1 / max(float(np.median(np.diff(hours))), 1e-3) if len(hours) > 1 else 1.0
+
+
+def peaks(values: Vector, reach: int, least: float) -> Indices:
+    """The rows above `least` that are the first highest within `reach` rows."""
+    largest = pl.Series(values).rolling_max(2 * reach + 1, min_samples=1, center=True).to_numpy()
+    rows = np.flatnonzero((values == largest) & (values > least))
+    return rows[np.diff(rows, prepend=-reach - 1) > reach]

@@ -5,6 +5,7 @@ from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.combustion.trends import Conditions
 from cfbsim.plant.fans import Fans
 from cfbsim.plant.operating import Boiler, Combustion, LoadCurves, MakeUp, Operating
+from cfbsim.plant.prices import Costs, Prices
 from cfbsim.plant.reference import Reference
 
 NONE = -1  # in place of an index
@@ -20,11 +21,13 @@ class Inputs:
     combustion: Combustion
     sorbent: Sorbent
     fans: Fans
+    prices: Prices
     make_up: MakeUp  # a table that the case leaves out is all NaN
     reference: Reference
     fuel: Analysis
     reference_fuel: Analysis
 
+    fuel_price: float  # its own, or NaN
     load: float
     # Monitoring sets these, and no case does.
     gas_temperature_factor: float = 1.0
@@ -182,6 +185,10 @@ class Accounts:
     db21_efficiency: float
     exergy_efficiency: float
     fuel_per_output: float
+    costs: Costs  # per tonne of steam
+    cost: float
+    cost_per_day: float
+    cost_per_output: float
 
 
 class Solving:

@@ -142,6 +142,8 @@ def remedies(gains: Fields) -> Iterator[Table]:
                 Column(Note("Remedy")),
                 *(Column(title, PERCENT) for title in titles),
                 Column(Note("Exit gas"), TEMPERATURE_DIFFERENCE),
+                *[Column(Note("Saved a day"))]
+                * any("saving_per_day" in own for own in gains.values()),
             ],
             [[labels.REMEDIES[name], *map(gain.amount, gain)] for name, gain in gains.items()],
             [

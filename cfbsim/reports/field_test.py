@@ -30,7 +30,10 @@ def evaluation_report(evaluation: Evaluation) -> Report:
     return Report(
         test.name,
         Note("Field test evaluated by cfbsim {version}", version=__version__),
-        accounts.efficiencies(evaluation),
+        [
+            *accounts.efficiencies(evaluation),
+            (Note("Cost per tonne of steam"), evaluation.cost.amount("per_t_steam")),
+        ],
         evaluation.warnings,
         tables,
         lambda: inputs_table(test.document, test.tables(), evaluation.files),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from cfbsim.base.fields import unit_of
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import NUMBER, PERCENT, TEMPERATURE_DIFFERENCE
 from cfbsim.base.version import __version__
@@ -47,6 +48,7 @@ def _tables(monitoring: Monitoring) -> Iterator[Table]:
             Column("±", PERCENT),
             Column(Note("Exit gas"), TEMPERATURE_DIFFERENCE),
             Column(Note("Extra fuel"), PERCENT),
+            Column(Note("Cost a day")),
             Column(Note("Remark")),
         ],
         [
@@ -56,12 +58,14 @@ def _tables(monitoring: Monitoring) -> Iterator[Table]:
                 s.amount("cleanliness_u95_pct", 1),
                 s.amount("exit_gas_rise_K"),
                 s.amount("extra_fuel_pct"),
+                s.amount("cost_per_day", 0),
                 Note("fouled") if s.alarm else Note("undecidable") if s.undecidable else None,
             ]
             for name, s in monitoring.surfaces.items()
         ],
         [Note("At the end of the history. Each cost is of that surface alone, at a typical load.")],
     )
+    yield _blowing(monitoring)
     yield _suspects(monitoring)
     steps = [
         (name, step) for name, surface in monitoring.surfaces.items() for step in surface.steps
@@ -88,6 +92,28 @@ def _tables(monitoring: Monitoring) -> Iterator[Table]:
         Note("Calculated less measured"), list(map(Column, titles)), sensor_rows(monitoring.errors)
     )
     yield status_table(monitoring)
+
+
+def _blowing(monitoring: Monitoring) -> Table:
+    titles = {
+        "time_constant_h": Note("Time constant"),
+        "present_interval_h": Note("Now every"),
+        "best_interval_h": Note("Best every"),
+        "flat_from_h": Note("Flat from"),
+        "flat_to_h": Note("to"),
+        "saving_per_day": Note("Saved a day"),
+    }
+    columns = [Column(title, unit_of(key)[0]) for key, title in titles.items()]
+    rows: list[list[Cell]] = [
+        [Name(name), *map(surface.blowing.amount, titles)]
+        for name, surface in monitoring.surfaces.items()
+        if surface.blowing
+    ]
+    remark = Note(
+        "A fit to the fouling between blows. In the flat range, cost is within 5 % of its least. "
+        "Where blowing does not pay, there is no best interval."
+    )
+    return Table(Note("Soot blowing"), [Column(Note("Component")), *columns], rows, [remark])
 
 
 def _suspects(monitoring: Monitoring) -> Table:

@@ -88,7 +88,26 @@ def _headline(result: Result) -> Iterator[tuple[str, Amount | None]]:
     yield Note("Air coil"), result.air.amount("coil_kW")
     if result.case.fans:
         yield Note("Fan power"), result.fans.amount("power_kW")
+    yield Note("Cost per tonne of steam"), result.cost.amount("per_t_steam")
     yield Note("Sulfur capture"), result.limestone.amount("sulfur_capture_pct", 1)
+
+
+def side_by_side(title: str, *named: tuple[str, Result]) -> Table:
+    """The headline figures of two results, and their difference."""
+    first, second = (dict([*_headline(own), *accounts.efficiencies(own)]) for _, own in named)
+    rows: list[list[Cell]] = [
+        [
+            label,
+            one,
+            other,
+            Amount(other.value - one.value, units.difference_of(one.kind), one.places),
+            one.kind,
+        ]
+        for label, one in first.items()
+        if one and (other := second.get(label)) and one.digits() != other.digits()
+    ]
+    titles = Note("Quantity"), *(name for name, _ in named), Note("Change"), Note("Unit")
+    return Table(title, list(map(Column, titles)), rows)
 
 
 def _surfaces(result: Result) -> Table:

@@ -18,6 +18,9 @@ _REPORTS = {
     "Calibration": ("calibration", "calibration_report"),
     "Monitoring": ("monitoring", "monitoring_report"),
     "Reconciliation": ("reconciliation", "reconciliation_report"),
+    "Comparison": ("comparison", "comparison_report"),
+    "Optimum": ("optimization", "optimum_report"),
+    "SetPoints": ("optimization", "set_points_report"),
     "Sweep": ("sweep", "sweep_report"),
 }
 

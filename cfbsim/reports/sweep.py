@@ -39,6 +39,8 @@ def watched(outcome: Tabulated) -> dict[str, Note]:
         "exit_gas.temperature_C": Note("Exit gas temperature"),
         f"{source}.gas_velocity_m_s": Note("Fluidizing velocity"),
         "fuel_kg_s": Note("Fuel"),
+        "cost.per_t_steam": Note("Cost per tonne of steam"),
+        "fans.power_kW": Note("Fan power"),
         "combustion.carbon_in_fly_ash_pct": Note("Carbon in fly ash"),
         "limestone.sulfur_capture_pct": Note("Sulfur capture"),
         "efficiency.asme_ptc4.lhv.fuel_pct": labels.EFFICIENCIES["asme_ptc4.lhv.fuel"],

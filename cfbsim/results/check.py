@@ -1,10 +1,10 @@
 """One test of a limit, written so that it serves a single point and a whole batch alike."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 from cfbsim.base.notes import Amount, Note
-from cfbsim.base.units import Kind
+from cfbsim.base.units import EMISSION, Kind, difference_of
 from cfbsim.case.case import Case
 from cfbsim.solver.layout import layout_of
 
@@ -13,8 +13,14 @@ Read = Callable[[int], Any]  # the value at a place in the buffer: a number, or 
 
 class Check(NamedTuple):
     flag: str
-    is_crossed: Any
+    name: str  # of the limit: its key, if it has one
+    excess: Any  # how far beyond the limit; negative within it
+    kind: Kind  # of the excess
     note: Callable[[], Note]  # for a single point
+
+    @property
+    def is_crossed(self) -> Any:
+        return self.excess > 0
 
 
 class Reader(Protocol):
@@ -27,15 +33,26 @@ def reader(case: Case, read: Read) -> Reader:
     return lambda field, component=None: read(layout.slot(component, field))
 
 
-def window(flag: str, what: Note, kind: Kind, found: Any, low: float, high: float) -> Check:
-    return Check(
-        flag,
-        (found < low) | (found > high),
-        lambda: Note(
+def window(
+    flag: str, key: str, what: Note, kind: Kind, found: Any, low: float, high: float
+) -> Iterator[Check]:
+    """Between the limits `key`_low and `key`_high."""
+
+    def note() -> Note:
+        return Note(
             "{what} is {value}, outside {low} to {high}",
             what=what,
             value=Amount(found, kind),
             low=Amount(low, kind),
             high=Amount(high, kind),
-        ),
+        )
+
+    if low:
+        yield Check(flag, f"limits.{key}_low", low - found, difference_of(kind), note)
+    yield Check(
+        flag,
+        f"limits.{key}{'_high' * (kind is not EMISSION)}",
+        found - high,
+        difference_of(kind),
+        note,
     )

@@ -6,7 +6,16 @@ from functools import partial
 import numpy as np
 
 from cfbsim.base.notes import Amount, Name, Note
-from cfbsim.base.units import DRAUGHT, MASS_FLOW, PERCENT, POWER, TEMPERATURE, Kind
+from cfbsim.base.units import (
+    DRAUGHT,
+    MASS_FLOW,
+    NUMBER,
+    PERCENT,
+    POWER,
+    TEMPERATURE,
+    TEMPERATURE_DIFFERENCE,
+    Kind,
+)
 from cfbsim.case.case import LOAD_RANGE, Case
 from cfbsim.components.air_heater import AirHeater
 from cfbsim.plant.fans import FANS
@@ -34,16 +43,30 @@ def tube_checks(case: Case, read: Read) -> Iterator[Check]:
         if keys.get("metal_limit") and case.graph.path_of.get(name) in ("steam", "reheat"):
             metal = value("metal", name)
             limit = read(layout.key_slot(("components", name, "metal_limit")))
-            yield Check("metal_temperature", metal > limit, partial(_too_hot, name, metal, limit))
+            yield Check(
+                "metal_temperature",
+                f"{name}.metal_limit",
+                metal - limit,
+                TEMPERATURE_DIFFERENCE,
+                partial(_too_hot, name, metal, limit),
+            )
         if keys.get("design_velocity"):
             wear = value("wear", name)
-            yield Check("wear", wear > limits.wear, partial(_worn, name, wear))
+            yield Check(
+                "wear", f"{name}.wear", wear - limits.wear, NUMBER, partial(_worn, name, wear)
+            )
     for name in case.graph.of_kind(AirHeater):
         acid = value("accounts.acid_dew_point") + limits.cold_end_above_acid
         damp = value("accounts.water_dew_point") + limits.cold_end_above_water
         least = np.where(value("firing.sulfur_capture") > _TAKES_SO3, damp, np.fmax(acid, damp))
         metal = value("metal", name)
-        yield Check("cold_end", metal < least, partial(_too_cold, name, metal, least))
+        yield Check(
+            "cold_end",
+            f"{name}.cold_end",
+            least - metal,
+            TEMPERATURE_DIFFERENCE,
+            partial(_too_cold, name, metal, least),
+        )
 
 
 def _too_hot(name: str, metal: float, limit: float) -> Note:
@@ -80,7 +103,7 @@ def fan_checks(case: Case, read: Read) -> Iterator[Check]:
                 )
                 needed, most = map(read, slots)
                 note = partial(_beyond, case, fan, kind, needed, most, slots[0])
-                yield Check("fan_limit", needed > most, note)
+                yield Check("fan_limit", f"fans.{fan}.most_{what}", needed - most, kind, note)
 
 
 def _beyond(case: Case, fan: str, kind: Kind, needed: float, most: float, slot: int) -> Note:

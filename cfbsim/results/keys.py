@@ -9,6 +9,7 @@ from cfbsim.base.compiled import Vector
 from cfbsim.base.fields import Fields, unit_of
 from cfbsim.components.base import Component
 from cfbsim.plant.fans import FANS
+from cfbsim.plant.prices import ITEMS
 from cfbsim.solver.layout import Layout
 
 _POINT_KEYS = {
@@ -61,6 +62,7 @@ _FAN_KEYS = {"fans.power_kW": "draught.power", "fans.gas_pressure_drop_Pa": "dra
     for fan in (*FANS, "recirculation")
     for key, field in (("kg_s", "flow"), ("Pa", "pressure"), ("kW", "power"))
 }
+COST_KEYS = {"cost.per_t_steam": "accounts.cost", "cost.per_day": "accounts.cost_per_day"}
 _FURNACE_KEYS = {
     "solids.circulation_ratio": "circulation_ratio",
     "solids.flux_kg_m2s": "solids_flux",
@@ -102,6 +104,9 @@ class Columns:
     def __init__(self, layout: Layout) -> None:
         graph = layout.graph
         whole = _POINT_KEYS | (_REHEAT_KEYS if graph.routes["reheat"] else {})
+        whole |= COST_KEYS | {
+            f"cost.{item}_per_t_steam": f"accounts.costs.{item}" for item in ITEMS
+        }
         whole |= _FAN_KEYS if layout.fans else {}
         self.slots = {key: layout.slot(None, field) for key, field in whole.items()}
         source = next(iter(graph.components))

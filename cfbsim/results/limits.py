@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cfbsim.base.notes import Amount, Note
-from cfbsim.base.units import NUMBER, PERCENT, SPECIFIC_ENERGY, TEMPERATURE, Kind
+from cfbsim.base.units import (
+    NUMBER,
+    PERCENT,
+    SPECIFIC_ENERGY,
+    TEMPERATURE,
+    TEMPERATURE_DIFFERENCE,
+    Kind,
+)
 from cfbsim.case.case import Case
 from cfbsim.case.controls import OUTLETS, Regulator, only_sprays
 from cfbsim.components.air_heater import AirHeater
@@ -66,7 +73,9 @@ def checks(case: Case, read: Read) -> Iterator[Check]:
     quality = value("accounts.economizer_quality")
     yield Check(
         "steaming_economizer",
-        quality > 0,
+        "steaming_economizer",
+        quality,
+        PERCENT,
         lambda: Note(
             "the economizer is steaming, with {quality} of steam at its outlet",
             quality=Amount(quality, PERCENT),
@@ -78,7 +87,9 @@ def checks(case: Case, read: Read) -> Iterator[Check]:
     dew_point = value("accounts.acid_dew_point")
     yield Check(
         "acid_dew_point",
-        exit_gas < dew_point + limits.dew_point_margin,
+        "limits.dew_point_margin",
+        dew_point + limits.dew_point_margin - exit_gas,
+        TEMPERATURE_DIFFERENCE,
         lambda: Note(
             "the exit gas at {exit_gas} is near or below its acid dew point, "
             "estimated at {dew_point}",
@@ -90,9 +101,8 @@ def checks(case: Case, read: Read) -> Iterator[Check]:
         if span := case.calibrated.ranges.get(name):
             found, (low, high) = value(field), span
             note = partial(_outside_calibration, what, kind, found, low, high)
-            yield Check(
-                "outside_calibration", (found < low - margin) | (found > high + margin), note
-            )
+            excess = np.maximum(low - found, found - high) - margin
+            yield Check("outside_calibration", name, excess, kind, note)
 
 
 def _outside_calibration(what: Note, kind: Kind, value: float, low: float, high: float) -> Note:
@@ -125,7 +135,13 @@ def _controls(case: Case, read: Read) -> Iterator[Check]:
 
         flag = "spray_exhausted" if only_sprays(case.graph, handles) else "control_at_limit"
         note = partial(_floating, [controls[n] for n in numbers], demands, reading, nearest)
-        yield Check(flag, abs(reading - nearest) > _HELD_WITHIN, note)
+        # While the target is held, what is left of the handles' travel says how safely.
+        travels = (
+            np.minimum(own, 1 - own) * abs(controls[n].authority)
+            for n, own in zip(numbers, demands, strict=True)
+        )
+        excess = abs(reading - nearest) - _HELD_WITHIN - reduce(np.maximum, travels)
+        yield Check(flag, sensor.name, excess, TEMPERATURE_DIFFERENCE, note)
 
 
 def _floating(
@@ -146,7 +162,9 @@ def _floating(
 def _uncontrolled(name: str, reading: Any, set_point: Any) -> Check:
     return Check(
         "control_at_limit",
-        abs(reading - set_point) > _HELD_WITHIN,
+        name,
+        abs(reading - set_point) - _HELD_WITHIN,
+        TEMPERATURE_DIFFERENCE,
         lambda: Note(
             "{target} is {reading}, not {set_point}: no control holds it",
             target=name,

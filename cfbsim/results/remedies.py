@@ -11,7 +11,14 @@ from cfbsim.solver.layout import layout_of
 from cfbsim.solver.single import solve_packed
 
 AIR_STEP, LEAST_EXCESS_AIR, CLEANING = 0.05, 1.1, 1.1
-_WATCHED = ("fuel_per_output", "lhv_fuel_efficiency", "exergy_efficiency", "exit_gas_temperature")
+_WATCHED = (
+    "fuel_per_output",
+    "lhv_fuel_efficiency",
+    "exergy_efficiency",
+    "exit_gas_temperature",
+    "cost_per_output",
+    "cost_per_day",
+)
 
 
 def _changes(case: Case, excess_air: float) -> Iterator[tuple[str, dict[str, float]]]:
@@ -66,4 +73,6 @@ def remedies(case: Case, solution: Vector, excess_air: float) -> Fields:
                 exergy_gain_pct=then[2] - now[2],
                 exit_gas_change_K=then[3] - now[3],
             )
+            if math.isfinite(now[5]):
+                gains[name]["saving_per_day"] = float(now[5] * (1 - then[4] / now[4]))
     return gains

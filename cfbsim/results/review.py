@@ -11,6 +11,7 @@ from cfbsim.components.base import idle_notes
 from cfbsim.components.cyclone import Cyclone
 from cfbsim.components.surface import Surface
 from cfbsim.plant.operating import Operating
+from cfbsim.plant.prices import Prices
 from cfbsim.plant.state import Plant
 from cfbsim.results.equipment import equipment_notes
 from cfbsim.results.limits import checks
@@ -38,6 +39,7 @@ def review(case: Case, plant: Plant) -> Iterator[Note]:
     if case.fuel.ash_analysis and case.fuel.ash_analysis.fouls:
         yield Note("fuel: the ash's sodium marks it as strongly fouling; K does not allow for that")
     yield from equipment_notes(case)
+    yield from price_notes(case, plant)
     yield from (check.note() for check in checks(case, plant.buffer.item) if check.is_crossed)
     for name, (sensor, given, *_) in case.measured.items():
         miss = plant.buffer[layout_of(case).sensor_slot(sensor)] - given
@@ -83,6 +85,28 @@ def _furnace_notes(case: Case, plant: Plant) -> Iterator[Note]:
         yield Note("make_up has no effect without operating.bed_pressure_drop")
     if case.limits.nox and not (case.reference and case.reference.nox):
         yield Note("limits.nox has no effect without reference.nox")
+
+
+def price_notes(case: Case, plant: Plant) -> Iterator[Note]:
+    accounts, prices = plant.accounts, case.prices or Prices()
+    used = {
+        "fuel": case.fuel.price is None,
+        "limestone": accounts.sorbent_flow > 0,
+        "sand": accounts.make_up_flow > 0,
+        "ash_disposal": True,
+        "power": bool(case.fans),
+    }
+    missing = [
+        f"prices.{item}"
+        for item, is_used in used.items()
+        if is_used and getattr(prices, item) is None
+    ]
+    if case.is_priced and "prices.fuel" in missing:
+        yield Note("prices.fuel is missing, so there is no cost")
+    elif case.is_priced and missing:
+        yield Note("the cost leaves out what has no price: {keys}", keys=", ".join(missing))
+    if case.fuel.price is not None and ("prices", "fuel") in case.document.overridden:
+        yield Note("{name}: {key} has no effect beside the other keys", name="prices", key="fuel")
 
 
 def _datasheet_notes(case: Case) -> Iterator[Note]:

@@ -136,6 +136,7 @@ class Layout:
         # Numpy stores None as NaN.
         buffer[_TABLE_SLOTS] = [case.absolute(x) if type(x) is Gauge else x for x in values]
         buffer[_input_slots(("fuel",), Analysis._fields)] = case.fuel.as_received
+        buffer[_FUEL_PRICE] = or_nan(case.fuel.price)
         if case.reference:
             tested = case.reference.fuel.as_received
             buffer[_input_slots(("reference_fuel",), Analysis._fields)] = tested
@@ -285,6 +286,7 @@ def _gather(values: list[float | None], schema: type[Table], table: Table | None
         _gather(values, inner, given.get(name))
 
 
+_FUEL_PRICE = offset(POINT, "inputs", "fuel_price")
 _TABLE_SLOTS = np.array(
     [slot for name in POINT_TABLES for slot in _table_slots(TABLES[name], (name,))]
 )

@@ -12,7 +12,7 @@ from cfbsim.accounting.boundary import (
     less_spray,
     water_output,
 )
-from cfbsim.base.compiled import kernel, known
+from cfbsim.base.compiled import given_or, kernel, known
 from cfbsim.base.constants import M_CO, M_SO2, REFERENCE_TEMPERATURE
 from cfbsim.combustion import trends
 from cfbsim.combustion.deposits import acid_dew_point, water_dew_point
@@ -23,6 +23,7 @@ from cfbsim.components.surface import SurfaceState, surface_at
 from cfbsim.plant.firing import dosing_of
 from cfbsim.plant.paths import AIR
 from cfbsim.plant.point import NONE, Fluid
+from cfbsim.plant.prices import TONNES_A_DAY, costs_of
 from cfbsim.plant.state import SCRATCH, Plant, has_furnace
 from cfbsim.properties import gas, grid, water
 from cfbsim.solver import draught
@@ -107,6 +108,27 @@ def _account(plant: Plant) -> None:
     supplied = firing.fuel_flow * exergy.of_fuel(fuel)
     accounts.exergy_efficiency = boundary.output.exergy / supplied
     accounts.fuel_per_output = firing.fuel_flow / boundary.output.heat
+    _price(plant)
+    accounts.cost_per_output = accounts.cost_per_day / boundary.output.heat
+
+
+@kernel
+def _price(plant: Plant) -> None:
+    """A coil's steam counts as the fuel that has its heat."""
+    accounts, inputs, costs = plant.accounts, plant.inputs, plant.accounts.costs
+    steam = inputs.operating.steam_flow
+    fuel = plant.firing.fuel_flow + given_or(plant.draught.coil_duty, 0.0) / inputs.fuel.lhv
+    costs.fuel, costs.limestone, costs.sand, costs.ash_disposal, costs.power = parts = costs_of(
+        inputs.prices,
+        inputs.fuel_price,
+        fuel / steam,
+        accounts.sorbent_flow / steam,
+        accounts.make_up_flow / steam,
+        (accounts.fly_ash_flow + accounts.bottom_ash_flow) / steam,
+        given_or(plant.draught.power, 0.0) / steam,
+    )
+    accounts.cost = asme.total(parts)
+    accounts.cost_per_day = accounts.cost * steam * TONNES_A_DAY
 
 
 @kernel

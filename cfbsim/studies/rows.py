@@ -13,7 +13,7 @@ from cfbsim.base.compiled import Vector
 from cfbsim.base.fields import unit_of
 from cfbsim.case.case import Case
 from cfbsim.results import limits
-from cfbsim.results.keys import EFFICIENCY_KEYS, columns_of
+from cfbsim.results.keys import COST_KEYS, EFFICIENCY_KEYS, columns_of
 from cfbsim.solver import diagnosis
 from cfbsim.solver.batch import Solved
 from cfbsim.solver.layout import layout_of
@@ -51,12 +51,14 @@ def _tells(case: Case, name: str, result: str) -> bool:
 class ResultColumns:
     """Turns the solutions of one boiler into columns."""
 
-    def __init__(self, case: Case, more_slots: Iterable[int] = ()) -> None:
+    def __init__(self, case: Case, more_slots: Iterable[int] = (), is_priced: bool = False) -> None:
         layout, self._case = layout_of(case), case
         self.slots: dict[str, int] = {}
         source = next(iter(case.components))
         for key, slot in columns_of(layout).slots.items():
             name, _, result = key.rpartition(".")
+            if name == "cost" and not (key in COST_KEYS and (is_priced or case.is_priced)):
+                continue
             if (
                 name not in case.components
                 or key == f"{source}.gas_velocity_m_s"

@@ -19,7 +19,7 @@ PINT_NAMES = {
 SPELLINGS = [
     (kind, names.split("|")[0])
     for kind in vars(units).values()
-    if isinstance(kind, units.Kind) and kind is not units.NUMBER
+    if isinstance(kind, units.Kind) and kind not in (units.NUMBER, units.MONEY)
     for names in kind.spellings
 ]
 

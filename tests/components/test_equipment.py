@@ -289,9 +289,9 @@ def test_a_coil_lifts_the_cold_end_above_the_dew_point():
 
 
 def test_wear_goes_with_ash_and_velocity():
-    rows = cfbsim.sweep(REHEAT, vary={"fuel.ash": [18.74, 35]}).table
+    rows = cfbsim.sweep(REHEAT, vary={"fuel.ash": [18.74, 38]}).table
     assert rows["economizer.wear"][0] == pytest.approx(1, abs=0.03)
-    assert rows["economizer.wear"][1] > 35 / 18.74
+    assert rows["economizer.wear"][1] > 38 / 18.74
     assert rows["flag.wear"].to_list() == [False, True]
     speeds, wears = zip(
         *(

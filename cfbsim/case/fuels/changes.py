@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from cfbsim.base.errors import KeyProblem
+from cfbsim.case.fuels.blends import unblended
 from cfbsim.combustion.blending import with_inerts
 from cfbsim.combustion.fuel import AS_RECEIVED, Fuel
 from cfbsim.files.document import Data, Document, Key
@@ -19,8 +20,10 @@ def with_changes(document: Document, changes: Mapping[Key, object]) -> Document:
         return document.with_values(changes)
     written = changes.get(("fuel",), document.get(("fuel",)))
     try:
-        fuel = validate(Fuel, written, ())
+        plain = unblended(written)
+        fuel = validate(Fuel, plain, ())
         rescaled = _rescaled(fuel, inerts) if _needs_rescaling(fuel, inerts) else {}
+        changes = changes if plain is written else {("fuel",): plain, **changes}
     except KeyProblem:  # the schema will name it, unless the change mends it
         rescaled = {}
     whole: dict[Key, object] = {key: value for key, value in changes.items() if key == ("fuel",)}

@@ -9,6 +9,7 @@ from cfbsim.base.errors import InputError
 from cfbsim.base.notes import Note
 from cfbsim.case.fuels.headings import (
     TEXT_KEYS,
+    TRADE_KEYS,
     Heading,
     agreed,
     mentioned_basis,
@@ -75,7 +76,7 @@ class FuelColumns:
         if not names:
             return None
         found, *others = names.values()
-        if found.key in TEXT_KEYS:
+        if found.key in (*TEXT_KEYS, *TRADE_KEYS):
             return found
         for other in others:
             if other.key == found.key and not agreed(found, other):

@@ -8,6 +8,7 @@ from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.files.headers import heading_key
 
 TEXT_KEYS = ("name", "label", "date", "basis", "kind")
+TRADE_KEYS = ("price", "min_share", "max_share")
 
 # The symbols are those of GB/T 483 and 213, and of ISO and ASTM reports.
 _NAMES = {
@@ -35,6 +36,12 @@ _NAMES = {
     "hhv": "hhv|gcv|hcv|qgr|qgrv|qvgr|qgw|higherheatingvalue|grossheatingvalue"
     "|grosscalorificvalue|highercalorificvalue|grosscv|高位发热量|高位热值|恒容高位发热量",
 } | {oxide: oxide.lower() for oxide in AshAnalysis.model_fields}
+# A price for any other amount than a tonne is not understood, and so never misread.
+_TRADE = {
+    "price": r"(?:price|cost|价格|单价|煤价)(?:[a-z]{3}|yuan|[$€£¥元]|)(?:per)?(?:t|tonne|吨)?",
+    "min_share": r"(?:(?:min|minimum|least)share|最[小低](?:掺烧)?比例)%?",
+    "max_share": r"(?:(?:max|maximum|most)share|最[大高](?:掺烧)?比例)%?",
+}
 _KEYS = {name: key for key, names in _NAMES.items() for name in names.split("|")}
 _BASES = {
     name: basis
@@ -119,6 +126,11 @@ def mentioned_basis(text: str) -> str | None:
 
 def read_heading(heading: str) -> Heading | None:
     """Such as "C", "Aar (%)", "Qnet,v,ar/(MJ/kg)", "Ash (wt% dry)" or "收到基碳 Car"."""
+    for key, pattern in _TRADE.items():
+        if re.fullmatch(pattern, squeezed(heading)) and not re.search(
+            r"j|kg|lb|wh|btu", heading.lower().replace("jpy", "")
+        ):
+            return Heading(key)
     # Beside its Chinese name, Ad is the symbol of the dry ash, and not "air dried".
     text, unit = read_unit(re.sub(r"(灰分?\W*)Ad(?![a-z])", r"\1d", heading))
     name = squeezed(_FILLER.sub("", _WITH_WATER.sub("", text)))

@@ -17,6 +17,7 @@ from cfbsim.case.fuels.bases import Figure, Sample
 from cfbsim.case.fuels.columns import FuelColumns
 from cfbsim.case.fuels.headings import (
     TEXT_KEYS,
+    TRADE_KEYS,
     mentioned_basis,
     read_basis,
     read_heading,
@@ -55,6 +56,7 @@ class FuelTable(NamedTuple):
     written: dict[str, Data]  # by name, each as a case's [fuel] would hold it
     fuels: dict[str, Fuel]
     notes: list[Note]
+    shares: dict[str, tuple[float, float]]  # the least and the most of each in a blend, by mass
 
 
 class _Entry(NamedTuple):
@@ -88,12 +90,13 @@ def read_fuels(given: TableInput) -> FuelTable:
                 entries += _merged(group)
         else:
             notes.append(not_used(table.place()))
-    found = FuelTable(list({table.path: None for table in used if table.path}), {}, {}, notes)
+    found = FuelTable(list({table.path: None for table in used if table.path}), {}, {}, notes, {})
     for name, entry in zip(_names(entries), entries, strict=True):
         written: Data = {}
         try:
             written = _written(name, entry, notes)
             found.written[name], found.fuels[name] = written, validate(Fuel, written, ())
+            found.shares[name] = _shares(entry)
         except KeyProblem as problem:
             faults += [_explain(own, name, entry, written) for own in problem.every]
     if faults:
@@ -114,7 +117,7 @@ def _entries(table: UserTable, notes: list[Note], faults: list[str]) -> Iterator
     columns = FuelColumns(table)
     notes += columns.notes
     highest = {
-        number: 100.0 if own.key not in ("lhv", "hhv") else _highest_heat(own.unit)
+        number: _highest_heat(own.unit) if own.key in ("lhv", "hhv", "price") else 100.0
         for number, own in columns.known.items()
         if own.key not in TEXT_KEYS
     }
@@ -178,6 +181,12 @@ def _add_cell(
         return
     value, unit, is_limit = (None if part is None else part[position] for part in numbers)
     written: Any = text
+    if own.key in TRADE_KEYS:
+        if value is None or is_limit or unit not in (None, "%" if own.key != "price" else None):
+            entry.notes.append(Note('{item} is "{text}", and is not used', item=own.key, text=text))
+        else:
+            entry.texts[own.key] = repr(value)
+        return
     if unit and (basis := read_basis(unit)):  # such as "13.4 % db"
         if own.basis not in (None, basis):
             raise KeyProblem(own.key, f"contradicts its heading, which says {own.basis}.")
@@ -294,11 +303,22 @@ def _written(name: str, entry: _Entry, notes: list[Note]) -> Data:
     sample = Sample(entry.figures, basis)
     written = {"name": name} | sample.written()
     written |= {"kind": heading_key(entry.texts["kind"])} if "kind" in entry.texts else {}
+    written |= {"price": float(entry.texts["price"])} if "price" in entry.texts else {}
     written |= {"ash_analysis": entry.oxides} if entry.oxides else {}
     notes += [
         Note("{name}, {note}", name=name, note=note) for note in (*entry.notes, *sample.notes)
     ]
     return written
+
+
+def _shares(entry: _Entry) -> tuple[float, float]:
+    least, most = (
+        read_value(Quantity(PERCENT, "0 %", "100 %"), entry.texts.get(key, default), (key,))
+        for key, default in (("min_share", "0"), ("max_share", "100"))
+    )
+    if least > most:
+        raise KeyProblem("min_share", "is above max_share. Exchange them.")
+    return least, most
 
 
 def _explain(problem: KeyProblem, name: str, entry: _Entry, written: Data) -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from cfbsim.accounting import accounts, corrections, db21, exergy
@@ -20,6 +21,7 @@ from cfbsim.combustion.stoichiometry import (
 )
 from cfbsim.files.document import FilePath
 from cfbsim.plant.operating import frozen_fuel_notes
+from cfbsim.plant.prices import costs_of
 from cfbsim.studies.field_test.boundary import (
     boundary_of,
     missing_inputs,
@@ -53,6 +55,7 @@ class Evaluation:
     ranking: Fields
     corrected: Fields
     uncertainty: Fields
+    cost: Fields
 
     @property
     def files(self) -> list[Path]:
@@ -100,7 +103,20 @@ def efficiency(test: FieldTest | FilePath) -> Evaluation:
         accounts.ranking(heat, work),
         corrected,
         spread,
+        _cost(test, boundary, heat),
     )
+
+
+def _cost(test: FieldTest, boundary: Boundary, heat: Fields) -> Fields:
+    """From the fuel flow that the losses imply, which is surer than a weighed one."""
+    fuel = heat.get("asme_ptc4", {}).get("lhv", {}).get("fuel_kg_s") or test.test.fuel_flow
+    if not (fuel and (steam := test.test.steam_flow)):
+        return Fields(per_t_steam=None)
+    residue = react(boundary.fuel, boundary.dosing, mean_carbon(boundary.ashes)).residue
+    prices: Any = SimpleNamespace(**{name: or_nan(price) for name, price in test.prices})
+    used = fuel, test.test.sorbent_flow, 0.0, fuel * residue, test.test.drive_power
+    total = sum(costs_of(prices, or_nan(test.fuel.price), *(flow / steam for flow in used)))
+    return Fields(per_t_steam=total if math.isfinite(total) else None)
 
 
 def _accounts(test: FieldTest, boundary: Boundary, can: set[str]) -> tuple[Fields, Fields]:

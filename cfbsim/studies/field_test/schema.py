@@ -14,12 +14,14 @@ from cfbsim.base.notes import Amount, Note
 from cfbsim.base.schema import Table, option, or_nan, quantity
 from cfbsim.base.units import MASS_FLOW, NUMBER, PERCENT, POWER, PPM, PRESSURE, TEMPERATURE
 from cfbsim.case.fuels.changes import with_changes
+from cfbsim.case.relative import absolute_value, is_relative
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.sorbent import Limestone
 from cfbsim.combustion.stoichiometry import LEAST_LHV, RANKS, Analysis
 from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
 from cfbsim.files.validation import as_table, check_keys, read_difference, validate
 from cfbsim.plant import operating as ranges
+from cfbsim.plant.prices import Prices
 
 ASH_STREAMS = ("fly_ash", "bottom_ash", "riddlings")
 _AIR_DOUBTFUL, _AIR_IMPOSSIBLE = 0.04, 0.25
@@ -301,6 +303,7 @@ TABLES: dict[str, type[Table]] = {
     "fuel": TestedFuel,
     "sorbent": Limestone,
     "guarantee": Guarantee,
+    "prices": Prices,
 }
 _RULES = Rules(
     replaced_whole=("fuel", "guarantee"),
@@ -318,12 +321,25 @@ class FieldTest:
     fuel: TestedFuel
     sorbent: Limestone
     guarantee: Guarantee
+    prices: Prices
     uncertainty: Mapping[str, float]  # one standard deviation, by dotted key
     document: Document = field(repr=False)
 
     def with_values(self, values: Mapping[str, object]) -> "FieldTest":
         """A copy with dotted keys set to values as a file would hold them. None removes a key."""
-        return _build(_changed(self.document, values))
+        written = {key: self._written(key, value) for key, value in values.items()}
+        return _build(_changed(self.document, written))
+
+    def _written(self, key: str, value: object) -> object:
+        table, _, name = key.partition(".")
+        if (
+            is_relative(value)
+            and table in TABLES
+            and (declared := TABLES[table].quantities().get(name))
+        ):
+            now = getattr(getattr(self, table), name)
+            return absolute_value(f"{self.document.path}: {key}", declared, now, value)
+        return value
 
     def absolute(self, pressure: float | None) -> float:
         return or_nan(pressure) + self.test.site_pressure * isinstance(pressure, units.Gauge)
@@ -334,7 +350,10 @@ class FieldTest:
 
 def load_test(path: FilePath, values: Mapping[str, object] | None = None) -> FieldTest:
     """Read a field test, with `values` set as in `FieldTest.with_values`. Raises InputError."""
-    return _build(_changed(read_document(path, _RULES), values or {}))
+    relative = {key: value for key, value in (values or {}).items() if is_relative(value)}
+    plain = {key: value for key, value in (values or {}).items() if key not in relative}
+    test = _build(_changed(read_document(path, _RULES), plain))
+    return test.with_values(relative) if relative else test
 
 
 def _changed(document: Document, values: Mapping[str, object]) -> Document:

@@ -22,7 +22,7 @@ from cfbsim.studies.history.history import IMPLAUSIBLE, OK, History, read_histor
 from cfbsim.studies.history.lag import Lags
 from cfbsim.studies.history.plausibility import is_wild
 from cfbsim.studies.history.tags import AIR_KEYS
-from cfbsim.studies.monitoring import trends
+from cfbsim.studies.monitoring import blowing, trends
 from cfbsim.studies.monitoring.cleanliness import Estimator
 from cfbsim.studies.monitoring.diagnosis import Diagnosis
 from cfbsim.studies.monitoring.model import HistoryModel, PredictionWidths
@@ -232,22 +232,35 @@ class Monitoring(Tabulated):
                 )
                 for step in trend.steps
             ]
+            found["blowing"] = self._blowing(name, column[rows], rows)
             yield name, found
 
-    def _cost(self, name: str, logarithm: float, rows: Indices) -> dict[str, float | None]:
-        """Of this surface alone, from solving a typical row with and without its fouling."""
+    def _fouled(self, name: str, logarithms: Vector, rows: Indices) -> Vector:
+        """Exit gas, efficiency and cost a day of a typical row, with only this surface changed."""
         model = self._model
-        fields = "accounts.exit_gas_temperature", "accounts.lhv_fuel_efficiency"
-        point = model.at(
-            [model.typical_row(rows)], [model.layout.slot(None, own) for own in fields]
-        )
+        fields = "exit_gas_temperature", "lhv_fuel_efficiency", "cost_per_output", "cost_per_day"
+        slots = [model.layout.slot(None, f"accounts.{own}") for own in fields]
         surface = model.surfaces[self._estimator.surfaces[name]]
-        exit_gas, efficiency = model.varied(point, [surface], np.array([[0.0], [logarithm]]))[0]
+        point = model.at([model.typical_row(rows)], slots)
+        found = model.varied(point, [surface], np.r_[0.0, logarithms][:, None])[0]
+        found[2] *= found[3, 0] / found[2, 0]  # at the clean boiler's output
+        return np.asarray(found[:3])
+
+    def _cost(self, name: str, logarithm: float, rows: Indices) -> dict[str, float | None]:
+        exit_gas, efficiency, cost = self._fouled(name, np.array([logarithm]), rows)
         costs = {
             "exit_gas_rise_K": exit_gas[1] - exit_gas[0],
             "extra_fuel_pct": efficiency[0] / efficiency[1] - 1,
+            "cost_per_day": cost[1] - cost[0],
         }
         return {key: cost if np.isfinite(cost) else None for key, cost in costs.items()}
+
+    def _blowing(self, name: str, logarithms: Vector, rows: Indices) -> Fields | None:
+        if not (growth := blowing.fit_growth(logarithms, self._history.hours[rows])):
+            return None
+        own, prices = vars(self.case.components[name])["blow_cost"], self.case.prices
+        blow_cost = own or (prices.soot_blowing if prices else None)
+        return blowing.advice(growth, lambda at: self._fouled(name, at, rows)[2, 1:], blow_cost)
 
     def _doubts(self) -> Iterator[Note]:
         for suspect in self.suspect_sensors:
@@ -280,6 +293,11 @@ class Monitoring(Tabulated):
                     "{name} is fouled: it has {share} of its expected conductance",
                     name=name,
                     share=share,
+                )
+            if surface.blowing and surface.blowing.cost_per_day is None:
+                yield Note(
+                    "{name}: a best interval of blowing needs prices.fuel and prices.soot_blowing",
+                    name=name,
                 )
         yield from self._doubts()
         if not self._history.is_steady.any():

@@ -4,7 +4,6 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from cfbsim.base.compiled import Vector
 from cfbsim.estimation import series
@@ -43,11 +42,10 @@ def _steps(logarithms: Vector, window: int, scatter: series.Scatter) -> list[Ste
     """Where the mean over the rows ahead differs most from that over the rows behind."""
     means = series.block_means(series.calmed(logarithms), window)
     jumps = np.abs(means[window:] - means[:-window])
-    largest = pl.Series(jumps).rolling_max(2 * window + 1, min_samples=1, center=True).to_numpy()
     sigmas = -NormalDist().inv_cdf(_FALSE_STEPS * window / len(logarithms))
     least = max(
         sigmas * np.sqrt(2) * scatter._replace(white=_OF_MEDIANS * scatter.white).of_mean(window),
         _LEAST_STEP,
     )
-    peaks = np.flatnonzero((jumps == largest) & (jumps > least)).tolist()
+    peaks = series.peaks(jumps, window, least).tolist()
     return [Step(peak + window, float(means[peak]), float(means[peak + window])) for peak in peaks]

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import product
-from typing import Any
+from itertools import combinations, product
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,16 +15,20 @@ from cfbsim.base.compiled import Vector
 from cfbsim.base.errors import InputError, suggest
 from cfbsim.base.fields import suffix_of
 from cfbsim.base.notes import Note
+from cfbsim.base.schema import or_nan
 from cfbsim.case.case import Case
+from cfbsim.case.fuels.blends import unblended
 from cfbsim.case.fuels.changes import INERTS
 from cfbsim.case.fuels.table import FuelTable
-from cfbsim.combustion.blending import Feed, blend, with_inerts
+from cfbsim.case.relative import takes_percent
+from cfbsim.combustion.blending import Blends, By, Feed, with_inerts
 from cfbsim.combustion.fuel import Fuel
-from cfbsim.combustion.stoichiometry import LEAST_LHV
+from cfbsim.combustion.stoichiometry import LEAST_LHV, Analysis
 from cfbsim.files.document import parse_value
 from cfbsim.files.validation import validate
 from cfbsim.studies.rows import number_column
 
+FUEL_KEYS = (*(f"fuel.{name}" for name in Analysis._fields), "fuel_price")  # places in the buffer
 MOST_POINTS = 10_000_000
 MOST_REBUILT = 100_000  # fuels or boilers, each of which Python has to put together
 
@@ -103,6 +107,19 @@ def _written_values(values: Listed) -> list[Any]:
     return values
 
 
+def check_keys(case: Case, keys: list[str]) -> None:
+    for first, second in combinations(keys, 2):
+        one, other = case.full_key(first), case.full_key(second)
+        if one == other or other in case.document.rivals(one):
+            raise InputError(f"{first} and {second} set the same thing. Vary one of them.")
+        inerts = [key in ("fuel.ash", "fuel.moisture") for key in (first, second)]
+        if one[0] == other[0] == "fuel" and inerts[0] != inerts[1]:
+            raise InputError(
+                f"{first} and {second} cannot be varied together, since ash and moisture rescale "
+                "the rest. List such fuels in a table."
+            )
+
+
 def every_setting(vary: Mapping[str, Listed]) -> list[dict[str, Any]]:
     """Each combination of the keys' values, as written."""
     choices = product(*map(_written_values, vary.values()))
@@ -176,47 +193,102 @@ class Axis:
     notes: list[Note] = field(default_factory=list)
 
 
+class Mix(NamedTuple):
+    """Fuels to blend. The first takes what the shares of the others leave."""
+
+    names: Sequence[str]
+    shares: Sequence[Listed]
+    by: By
+
+    def grid(self) -> Vector:
+        others = np.array(
+            list(product(*(percentages(own, "The blend's share", 0, 100) for own in self.shares)))
+        )
+        shares = np.column_stack([(1 - others.sum(axis=1)).round(12), others])
+        if not (shares[:, 0] >= 0).any():
+            raise InputError("The blend's shares add up to over 100 % at every point. Lower them.")
+        return np.asarray(shares[shares[:, 0] >= 0])
+
+
+def read_mix(blend: Sequence[Any], by: str) -> Mix:
+    count = len(blend) // 2 + 1
+    if (
+        len(blend) < 3
+        or not len(blend) % 2
+        or not all(isinstance(name, str) for name in blend[:count])
+    ):
+        raise InputError("A blend names its fuels, and then has shares for each but the first.")
+    if by not in ("mass", "heat"):
+        raise InputError(f'A blend is by "mass" or by "heat", not by "{by}".')
+    shares = [parse_values(own, "The blend's share") for own in blend[count:]]
+    return Mix(blend[:count], shares, "heat" if by == "heat" else "mass")
+
+
 def fuel_axis(
-    case: Case,
-    table: FuelTable | None,
-    mix: tuple[str, str, Listed] | None,
-    vary: Mapping[str, Listed],
+    case: Case, table: FuelTable | None, mix: Mix | None, vary: Mapping[str, Listed]
 ) -> Axis:
     """Every fuel or blend, with every combination of the varied keys of [fuel]."""
     own_name = case.fuel.name or "case"
-    written = {own_name: case.document.data["fuel"], "case": case.document.data["fuel"]}
+    written = dict.fromkeys((own_name, "case"), unblended(case.document.data["fuel"]))
     written |= table.written if table else {}
-    choices: list[tuple[str, ...]] = [(name,) for name in (table.fuels if table else [own_name])]
-    shares = [0.0]
+    choices: list[Sequence[str]] = [(name,) for name in (table.fuels if table else [own_name])]
+    shares = np.ones((1, 1))
     if mix:
-        for name in mix[:2]:
+        for name in mix.names:
             if name not in written:
                 raise InputError(
                     f'The blend names "{name}", no known fuel. {suggest(name, written)}'
                 )
-        choices, shares = [mix[:2]], percentages(mix[2], "The blend's share", 0, 100).tolist()
+        choices, shares = [mix.names], mix.grid()
 
-    settings = every_setting(vary)
     notes: list[Note] = []
-    rows = [
-        (" + ".join(names), share, setting, blend(feeds[0], feeds[-1], share))
-        for names in choices
-        for setting in settings
-        for feeds in [[_feed(case, written[name], setting, notes) for name in names]]
-        for share in shares
+    groups = list(product(choices, every_setting(vary)))
+    blends = []
+    for names, setting in groups:
+        feeds = [_feed(case, written[name], setting, notes) for name in names]
+        if mix and mix.by == "heat" and min(feed.analysis.lhv for feed in feeds) <= 0:
+            raise InputError("A fuel of the blend gives no heat. Blend by mass.")
+        blends.append(Blends(_with_one_price(case, feeds), shares, mix.by if mix else "mass"))
+    each = np.repeat(np.arange(len(groups)), len(shares))
+    labels = [pl.Series("fuel", [" + ".join(names) for names, _ in groups]).gather(each)]
+    for number, name in enumerate(mix.names[1:] if mix else (), 1):
+        column = number_column("blend_pct", np.tile(shares[:, number], len(groups)))
+        labels.append(column if shares.shape[1] == 2 else column.alias(f"blend_pct.{name}"))
+    labels += [
+        label(case, key, [setting[key] for _, setting in groups]).gather(each) for key in vary
     ]
-    labels = [pl.Series("fuel", [row[0] for row in rows])]
-    if mix:
-        labels.append(number_column("blend_pct", np.array([row[1] for row in rows])))
-    labels += [label(case, key, [row[2][key] for row in rows]) for key in vary]
-    fouling = [feed.oxides.fouls if feed.oxides else None for *_, feed in rows]
+    fouling = pl.Series(
+        "flag.sodium_fouling", np.concatenate([own.fouling for own in blends]), nan_to_null=True
+    )
     return Axis(
-        [f"fuel.{name}" for name in case.fuel.as_received._fields],
-        np.array([feed.analysis for *_, feed in rows]),
+        [*FUEL_KEYS],
+        np.vstack([np.column_stack([own.analyses, own.prices]) for own in blends]),
         labels,
-        [pl.Series("flag.sodium_fouling", fouling, pl.Boolean)],
+        [fouling > 0],
         list(dict.fromkeys(notes)),
     )
+
+
+def _with_one_price(case: Case, feeds: list[Feed]) -> list[Feed]:
+    """Beside a fuel that has its own price, one without takes that of the case."""
+    if all(math.isnan(feed.price) for feed in feeds) or not case.prices:
+        return feeds
+    usual = or_nan(case.prices.fuel)
+    return [feed._replace(price=usual) if math.isnan(feed.price) else feed for feed in feeds]
+
+
+def made_absolute(case: Case, key: str, values: Listed) -> Listed:
+    """Changes to the case's value, such as -10%:+10%:5%, as values."""
+    if not isinstance(values, Span):
+        return [case.written(key, value) for value in values]
+    declared = case.quantity(key)
+    if values.unit != "%" or not declared or takes_percent(declared):
+        return values
+    (start, unit), (stop, _) = (
+        units.split(str(case.written(key, f"{end:+}%"))) for end in (values.start, values.stop)
+    )
+    step = values.step * (stop[0] - start[0]) / (values.stop - values.start or 1)
+    return Span(start[0], stop[0], step or 1.0, unit)
 
 
 def _feed(

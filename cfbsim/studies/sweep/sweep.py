@@ -1,8 +1,8 @@
 """Solves a boiler over a grid of loads, fuels and any other keys."""
 
 import math
-from collections.abc import Iterator, Mapping
-from itertools import combinations, islice, product
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,7 +48,8 @@ def sweep(
     *,
     load: Values | None = None,
     fuels: TableInput | None = None,
-    blend: tuple[str, str, Values] | None = None,
+    blend: Sequence[Any] | None = None,
+    blend_by: str = "mass",
     vary: Mapping[str, Values] | None = None,
     intervals: bool = False,
     scheduler: str | None = None,
@@ -57,29 +58,34 @@ def sweep(
     """Solve every combination. A point that fails gets its reason, and the rest go on.
 
     `load` is in percent of the rating. `blend` names two fuels, of the table or "case", and the
-    second's shares in percent by mass. Ctrl-C returns the finished rows, with `interrupted` set.
+    second's shares in percent: ("A", "B", "0:50:10"). More fuels each add a name and shares:
+    ("A", "B", "C", "0:50:10", "0,20"). Ctrl-C returns the finished rows, with `interrupted` set.
     """
     case = as_case(case)
     loads = None if load is None else axes.parse_values(load, "The load")
-    varied = {key: axes.parse_values(values, key) for key, values in (vary or {}).items()}
-    mix = blend and (blend[0], blend[1], axes.parse_values(blend[2], "The blend's share"))
+    varied = {
+        key: axes.made_absolute(case, key, axes.parse_values(values, key))
+        for key, values in (vary or {}).items()
+    }
+    mix = axes.read_mix(blend, blend_by) if blend else None
     table = None if fuels is None else read_fuels(fuels)
     if loads is not None and _STEAM_FLOW in varied:
         raise InputError(f"The load and {_STEAM_FLOW} are the same thing. Vary one of them.")
-    _check_keys(case, list(varied))
+    axes.check_keys(case, list(varied))
     if intervals and not case.calibrated.parameters:
         raise InputError(f"{case.document.path} extends no calibration, so it has no intervals.")
 
     of_fuel = {key: values for key, values in varied.items() if key.startswith("fuel.")}
     direct = {key: values for key, values in varied.items() if _is_direct(case, key, varied)}
     rebuilt = {key: values for key, values in varied.items() if key not in of_fuel | direct}
-    fuel_count = len(mix[2]) if mix else len(table.fuels) if table else 1
+    fuel_count = math.prod(map(len, mix.shares)) if mix else len(table.fuels) if table else 1
     total = _check_size(loads, fuel_count, of_fuel, direct, rebuilt)
 
     # The first value of each key stands in the case, so that the case displaces its alternatives.
     start = case.with_values({key: axes.ends(values)[0] for key, values in direct.items()})
     _check_corners(start, direct)
     grid = [axes.fuel_axis(start, table, mix, of_fuel)]
+    total = total // (fuel_count * math.prod(map(len, of_fuel.values()))) * len(grid[0].inputs)
     for key, values in direct.items():
         numbers = axes.si_values(start, key, values)
         grid.append(Axis([key], numbers[:, None], [axes.label(start, key, numbers)]))
@@ -109,7 +115,13 @@ def sweep(
 
 
 def _incomplete_fuels(case: Case, fuels: Mapping[str, Fuel]) -> Iterator[Note]:
-    """Where the trends need something of a fuel that its row does not give."""
+    """Where the cost or the trends need something of a fuel that its row does not give."""
+    if case.is_priced and (names := [name for name, fuel in fuels.items() if fuel.price is None]):
+        yield Note(
+            "{count} fuels, such as {name}, have no price, so they take prices.fuel",
+            count=len(names),
+            name=names[0],
+        )
     if not case.reference:
         return
     if names := [name for name, fuel in fuels.items() if fuel.volatiles_daf is None]:
@@ -133,19 +145,6 @@ def _is_direct(case: Case, key: str, varied: Mapping[str, Listed]) -> bool:
     declared = case.quantity(key)
     follows_site = declared and declared.kind is PRESSURE and "operating.site_pressure" in varied
     return case.is_direct(key) and not follows_site
-
-
-def _check_keys(case: Case, keys: list[str]) -> None:
-    for first, second in combinations(keys, 2):
-        one, other = case.full_key(first), case.full_key(second)
-        if one == other or other in case.document.rivals(one):
-            raise InputError(f"{first} and {second} set the same thing. Vary one of them.")
-        inerts = [key in ("fuel.ash", "fuel.moisture") for key in (first, second)]
-        if one[0] == other[0] == "fuel" and inerts[0] != inerts[1]:
-            raise InputError(
-                f"{first} and {second} cannot be varied together, since ash and moisture rescale "
-                "the rest. List such fuels in a table."
-            )
 
 
 def _check_corners(case: Case, direct: Mapping[str, Listed]) -> None:
@@ -173,7 +172,10 @@ def _check_size(loads: Listed | None, fuels: int, *groups: Mapping[str, Listed])
 def _jobs(
     case: Case, setting: Mapping[str, Any], grid: list[Axis], loads: Any, with_intervals: bool
 ) -> Iterator[tuple[_Piece, list[Chunk]]]:
-    layout, columns = layout_of(case), ResultColumns(case)
+    layout, columns = (
+        layout_of(case),
+        ResultColumns(case, is_priced=bool(np.isfinite(grid[0].inputs[:, -1]).any())),
+    )
     base, intervals = layout.pack(case), Intervals(case) if with_intervals else None
     if loads is not None:
         flows = loads[:, None] * case.boiler.rated_steam_flow

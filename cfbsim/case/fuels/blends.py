@@ -1,0 +1,60 @@
+"""A case's [fuel] that is a blend of others."""
+
+from typing import Any
+
+import numpy as np
+
+from cfbsim.base.errors import KeyProblem, read_each
+from cfbsim.base.schema import quantity
+from cfbsim.base.units import PERCENT
+from cfbsim.combustion.blending import Blends, Feed
+from cfbsim.combustion.deposits import AshAnalysis
+from cfbsim.combustion.fuel import AS_RECEIVED, Fuel
+from cfbsim.combustion.stoichiometry import RANKS, Analysis
+from cfbsim.files.document import Data
+from cfbsim.files.validation import as_table, check_keys, validate
+
+_KEY = ("fuel", "blend")
+
+
+class Part(Fuel):
+    share: float = quantity(
+        PERCENT, "0 %", "100 %", "Of the blend", required=True, small_percent=True
+    )
+
+
+def unblended(written: Any) -> Any:
+    """A [fuel] table with one analysis: the same one, unless it has `[fuel.blend.NAME]` tables."""
+    if not isinstance(written, dict) or "blend" not in written:
+        return written
+    check_keys(written, ("name", "blend", "blend_by"), ("fuel",))
+    tables, by = as_table(written["blend"], _KEY), written.get("blend_by", "mass")
+    if by not in ("mass", "heat"):
+        raise KeyProblem("fuel.blend_by", 'must be "mass" or "heat".')
+    parts = read_each(lambda name: validate(Part, tables[name], (*_KEY, name)), tables)
+    if abs((total := sum(part.share for part in parts)) - 1) > 0.005:
+        raise KeyProblem(_KEY, f"has shares that add up to {total:.1%}, not 100 %. Correct them.")
+    for name, part in zip(tables, parts, strict=True):
+        if by == "heat" and part.as_received.lhv <= 0:
+            raise KeyProblem((*_KEY, name), 'gives no heat. Write blend_by = "mass".')
+        if part.price is None and any(other.price is not None for other in parts):
+            raise KeyProblem((*_KEY, name, "price"), "is missing, and the other fuels have one.")
+    blend = Blends([Feed.of(part) for part in parts], np.array([[own.share for own in parts]]), by)
+    return written_blend(blend) | {"name": written.get("name") or " + ".join(tables)}
+
+
+def written_blend(blend: Blends) -> Data:
+    """Its first row, as a [fuel] table."""
+    fuel, declared = Analysis(*blend.analyses[0].tolist()), Fuel.quantities()
+    values = {key: getattr(fuel, item) for key, item in AS_RECEIVED.items()}
+    values |= {"ash": fuel.ash - fuel.chlorine, "Cl": fuel.chlorine}
+    written: Data = {"basis": "ar", "kind": RANKS[int(fuel.rank)]}
+    written |= {key: declared[key].kind.write(value, 12) for key, value in values.items()}
+    oxides = dict(zip(AshAnalysis.model_fields, blend.oxides[0].tolist(), strict=True))
+    if blend.lacks_sodium[0] and not oxides["Na2O"]:
+        del oxides["Na2O"]
+    if any(oxides.values()):
+        written["ash_analysis"] = {name: PERCENT.write(share, 12) for name, share in oxides.items()}
+    return written | (
+        {"price": round(float(price), 9)} if np.isfinite(price := blend.prices[0]) else {}
+    )

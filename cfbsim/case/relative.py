@@ -1,0 +1,44 @@
+"""Values that are changes to the present one: "+15%", "*1.15", "+=5 K"."""
+
+import re
+
+from cfbsim.base import units
+from cfbsim.base.errors import InputError
+from cfbsim.base.schema import Quantity
+
+_RELATIVE = re.compile(
+    r"\s*(?:([-+*])=|([*×x])(?=\s*[\d.]))(.*)|\s*([-+][\d.]+(?:e[-+]?\d+)?|0)\s*%\s*", re.S
+)
+
+
+def is_relative(value: object) -> bool:
+    """Whether it may be. "+15%" is not for a key that takes percent itself."""
+    return isinstance(value, str) and bool(_RELATIVE.fullmatch(value))
+
+
+def takes_percent(declared: Quantity) -> bool:
+    return bool(units.possible_units(declared.kind, "%"))
+
+
+def absolute_value(place: str, declared: Quantity, now: float | None, written: object) -> object:
+    """As a file would hold it."""
+    found = _RELATIVE.fullmatch(str(written))
+    if not found or (found[4] and takes_percent(declared)):
+        return written
+    sign, kind, place = found[1] or "*", declared.kind, f'{place} = "{written}"'
+    if now is None:
+        raise InputError(f"{place} is a change, but the key has no value yet. Give one.")
+    if sign == "*" and kind is units.TEMPERATURE:
+        raise InputError(f'{place} would depend on the scale. Write a difference, such as "+=5 K".')
+    try:
+        (number, *others), spelling = units.split(found[4] or found[3])
+        if others:
+            raise ValueError("has a comma that could be a decimal point. Write it without one.")
+        if sign == "*":
+            units.NUMBER.unit(spelling)
+            value = now * (1 + number / 100 if found[4] else number)
+        else:
+            value = now + units.difference_of(kind).unit(spelling).to_si(float(f"{sign}1") * number)
+    except ValueError as error:
+        raise InputError(f"{place} {error}") from None
+    return kind.write(units.Gauge(value) if isinstance(now, units.Gauge) else value, 12)

@@ -1,0 +1,60 @@
+"""What the plant pays, and so what its steam costs."""
+
+from typing import Any
+
+from cfbsim.base.compiled import given_or, kernel, known
+from cfbsim.base.schema import Table, quantity
+from cfbsim.base.units import MONEY
+from cfbsim.combustion.fuel import PRICE
+
+ITEMS = ("fuel", "limestone", "sand", "ash_disposal", "power")
+TONNES_A_DAY = 86.4  # in one kg/s
+_KWH_PER_TONNE = 1e3 / 3.6e6  # in one J/kg
+
+
+def _price(description: str) -> Any:
+    return quantity(*PRICE, description)
+
+
+class Prices(Table):
+    """Bare numbers, all in one currency. With them, results have a cost per tonne of steam."""
+
+    fuel: float | None = _price("Per tonne as received")
+    limestone: float | None = _price("Per tonne")
+    sand: float | None = _price("Per tonne")
+    ash_disposal: float | None = _price("Per tonne of fly and bottom ash; negative if it is sold")
+    power: float | None = _price("Per kWh, for the fans")
+    soot_blowing: float | None = quantity(
+        MONEY, 1e-6, 1e9, "One blow of one surface: its steam, and the wear of the tubes"
+    )
+
+
+class Costs:
+    fuel: float
+    limestone: float
+    sand: float
+    ash_disposal: float
+    power: float
+
+
+@kernel
+def costs_of(
+    prices: Prices,
+    fuel_price: float,
+    fuel: float,
+    limestone: float,
+    sand: float,
+    ash: float,
+    energy: float,
+) -> tuple[float, float, float, float, float]:
+    """Per tonne of steam, in the order of ITEMS, from kg and J per kg of it.
+
+    A missing price counts as 0, but that of the fuel makes its cost NaN.
+    """
+    return (
+        fuel * given_or(fuel_price, known(prices.fuel)),
+        limestone * given_or(prices.limestone, 0.0),
+        sand * given_or(prices.sand, 0.0),
+        ash * given_or(prices.ash_disposal, 0.0),
+        energy * _KWH_PER_TONNE * given_or(prices.power, 0.0),
+    )

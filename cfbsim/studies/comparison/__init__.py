@@ -1,0 +1,1 @@
+"""Two cases or two field tests side by side, and what makes the difference."""

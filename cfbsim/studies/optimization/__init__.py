@@ -1,0 +1,1 @@
+"""The settings and the blend that cost least, within the limits."""
