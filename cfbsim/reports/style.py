@@ -16,9 +16,11 @@ LANGUAGES, UNIT_SYSTEMS = ("en", "zh"), ("metric", "us")
 @cache
 def catalogue(language: str) -> dict[str, dict[str, str]]:
     """`text` by English template, and `names` for the usual names of components and sensors."""
-    if language == "en":
-        return {"text": {}, "names": {}}
-    return tomllib.loads(Path(__file__).with_name(f"{language}.toml").read_text(encoding="utf-8"))
+    whole: dict[str, dict[str, str]] = {"text": {}, "names": {}}
+    for file in sorted(Path(__file__).with_name(language).glob("*.toml")):
+        for part, entries in tomllib.loads(file.read_text(encoding="utf-8")).items():
+            whole.setdefault(part, {}).update(entries)
+    return whole
 
 
 @dataclass(frozen=True)

@@ -92,6 +92,6 @@ def test_the_wheel_holds_the_examples_the_templates_and_the_catalogue(tmp_path):
     assert names >= {f"cfbsim/cases/{file.name}" for file in CASES.iterdir() if file.is_file()}
     assert names >= {
         "cfbsim/reports/templates/page.html",
-        "cfbsim/reports/zh.toml",
+        "cfbsim/reports/zh/reports.toml",
         "cfbsim/py.typed",
     }

@@ -104,8 +104,13 @@ def _differences(a: Any, b: Any, key: Key = ()) -> Iterator[Key]:
         yield key
 
 
+def _dotted(key: Key) -> str:
+    return ".".join(key).removeprefix("components.")
+
+
 def _by_key(document: Document, key: Key) -> str:
-    return ".".join(min([key, *document.rivals(key)])).removeprefix("components.")
+    """Keys that say the same thing in two ways change together."""
+    return _dotted(min([key, *document.rivals(key)]))
 
 
 # From the finest to the coarsest. A coarser one is taken if no mix of the two can be solved.
@@ -165,10 +170,13 @@ class Comparison:
 
             names = sorted(groups)
             if len(names) <= _MOST_CAUSES and (parts := split(names, figures)) is not None:
-                for name, row in zip(names, parts.tolist(), strict=True):
+                for group, row in zip(names, parts.tolist(), strict=True):
+                    keys = groups[group]
+                    is_rivals_name = len(keys) == 1 and group == _by_key(first, keys[0])
+                    name = _dotted(keys[0]) if is_rivals_name else group
                     self.parts[name] = Fields(zip(self.change, row, strict=True))
                     self.inputs[name] = Fields(
-                        (".".join(key), [first.get(key), second.get(key)]) for key in groups[name]
+                        (".".join(key), [first.get(key), second.get(key)]) for key in keys
                     )
                 return
 

@@ -87,7 +87,7 @@ class Search:
         if self._is_feasible(self._values).any():
             limits = {"type": "ineq", "fun": self._room, "jac": lambda x: -self._at(x)[1:, 1:].T}
             for start in self._starts():
-                self._descend(start, lambda x: (self._at(x)[0, 0], self._at(x)[1:, 0]), [limits])
+                self._descend(start, self._objective, [limits])
         best = self._ranking()[0]
         point, values = self.points[best], self._values[best]
         return Found(
@@ -140,6 +140,10 @@ class Search:
             scaled[1:] = np.where(is_known, (scaled[1:] - scaled[0]) / steps[:, None], 0.0)
             self._slopes = point.tobytes(), scaled
         return self._slopes[1]
+
+    def _objective(self, point: Vector) -> tuple[float, Vector]:
+        """SLSQP misreads a gradient that is a view of a column."""
+        return float(self._at(point)[0, 0]), self._at(point)[1:, 0].copy()
 
     def _room(self, point: Vector) -> Vector:
         return np.asarray(-self._at(point)[0, 1:] - _MARGIN)
