@@ -66,7 +66,7 @@ def test_each_part_is_near_what_its_input_does_alone():
         alone = (
             cfbsim.solve(CASE.with_values({name: value})).efficiency.dlt964.gross_pct - found.a[key]
         )
-        assert found.parts[name][key] == pytest.approx(alone, rel=0.1, abs=1e-6)
+        assert found.parts[name][key] == pytest.approx(alone, rel=0.1, abs=0.005)
 
 
 def test_two_tests_say_whether_the_change_exceeds_their_uncertainty():

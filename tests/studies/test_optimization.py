@@ -72,11 +72,11 @@ def test_the_optimum_keeps_its_limit_and_beats_a_fine_grid(name, hottest):
     assert least * 0.999 < best.result.cost.per_t_steam <= least * (1 + 1e-6)
     assert 1.06 < best.values["operating.excess_air"] < 1.49
     assert len(within_limits(cfbsim.sweep(best.case).table)) == 1
-    eased = cfbsim.optimize(shipped(name), vary=AIR, limits=f"furnace.bed_C<={hottest + 0.5}")
-    gain = 2 * (best.result.cost.per_day - eased.result.cost.per_day)
+    eased = cfbsim.optimize(shipped(name), vary=AIR, limits=f"furnace.bed_C<={hottest + 0.05}")
+    gain = 20 * (best.result.cost.per_day - eased.result.cost.per_day)
     assert (best.binding[0].limit, best.binding[0].worth_per_day) == (
         f"furnace.bed_C<={hottest}",
-        pytest.approx(gain, rel=0.05),
+        pytest.approx(gain, rel=0.1),  # industrial_75 ends on a kink: its least secondary air
     )
     assert best.saving.amount_per_day == pytest.approx(
         cfbsim.solve(shipped(name)).cost.per_day - best.result.cost.per_day
@@ -118,11 +118,11 @@ def test_a_blend_of_six_beats_random_ones_and_runs_again(cli, tmp_path):
 
 def test_limits_on_a_fuels_share_and_flow():
     best = cfbsim.optimize(
-        CASE, fuels=FUELS, limits=["blend_pct.anthracite>=10", "blend_kg_s.lignite<=10 t/h"]
+        CASE, fuels=FUELS, limits=["blend_pct.anthracite>=10", "blend_kg_s.lignite<=4 t/h"]
     )
     assert best.blend_pct["anthracite"] >= 10 - 1e-6
     assert 3.6 * best.result.fuel_kg_s * best.blend_pct["lignite"] / 100 == pytest.approx(
-        10, abs=1e-3
+        4, abs=1e-3
     )
     with pytest.raises(cfbsim.NoSolutionError, match="their most to 60%"):
         cfbsim.optimize(CASE, fuels=FUELS.with_columns(max_share=10))
