@@ -3,66 +3,11 @@
 import gc
 import logging
 import sys
-from typing import Annotated
-
-import typer
 
 from cfbsim.base.errors import InputError, NoSolutionError
-from cfbsim.base.version import __version__
-from cfbsim.cli import (
-    calibrate,
-    compare,
-    efficiency,
-    init,
-    monitor,
-    optimize,
-    reconcile,
-    run,
-    show,
-    size,
-    sweep,
-)
+from cfbsim.cli.app import app
 
 BAD_INPUT, NO_SOLUTION = 2, 3
-
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for command in (
-    run.run,
-    show.show,
-    size.size,
-    efficiency.efficiency,
-    sweep.sweep,
-    optimize.optimize,
-    compare.compare,
-    calibrate.calibrate,
-    reconcile.reconcile,
-    monitor.monitor,
-    init.init,
-):
-    app.command()(command)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"cfbsim {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    """Thermal simulation of circulating fluidized bed boilers.
-
-    Exit status: 0 done, 2 bad input, 3 no solution.
-    """
 
 
 def invoke(arguments: list[str] | None = None) -> None:

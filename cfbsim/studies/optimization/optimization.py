@@ -169,7 +169,7 @@ def _keyed(name: str, value: float, kind: Kind) -> dict[str, float]:
 
 
 class Optimum:
-    """The best settings. Its attributes are the keys of `to_dict`; `case` has the settings in it."""
+    """The best settings. Its attributes are the keys of `to_dict`, and the `case` with them."""
 
     def __init__(self, case: Case, task: _Task) -> None:
         self.original, self.minimize, self._task = case, task.minimize, task

@@ -1,0 +1,21 @@
+from typing import Annotated
+
+import typer
+
+import cfbsim
+from cfbsim.cli.options import CaseFile, Language, Settings, Units, settings
+
+
+def serve(
+    case: CaseFile,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="On this computer only; 0 for any.")
+    ] = 8765,
+    set_: Settings = None,
+    lang: Language = "en",
+    units: Units = "metric",
+) -> None:
+    """Show the boiler on a local page that follows its controls."""
+    from cfbsim.web import server
+
+    server.serve(cfbsim.load_case(case, settings(set_)), port, lang, units)
