@@ -1,7 +1,6 @@
 """The report of a thermal calculation."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from cfbsim.base import units
 from cfbsim.base.fields import Fields, unit_of
@@ -13,9 +12,6 @@ from cfbsim.reports.figures import accounts as account_figures
 from cfbsim.reports.figures import schematic, thermal
 from cfbsim.reports.provenance import case_inputs
 from cfbsim.results.result import Result
-
-if TYPE_CHECKING:
-    from cfbsim.studies.sizing.sizing import Sizing
 
 _SURFACE_COLUMNS = {
     "gas_in_C": Note("Gas in"),
@@ -36,10 +32,10 @@ def run_report(result: Result) -> Report:
         [*_headline(result), *accounts.efficiencies(result)],
         result.warnings,
         [
-            _surfaces(result),
+            surfaces(result),
             *_bed_and_emissions(result),
             *equipment.tables(result),
-            *_comparisons(result),
+            *comparisons(result),
             *_intervals(result),
             *accounts.tables(result),
             *accounts.remedies(result.remedies),
@@ -110,7 +106,7 @@ def side_by_side(title: str, *named: tuple[str, Result]) -> Table:
     return Table(title, list(map(Column, titles)), rows)
 
 
-def _surfaces(result: Result) -> Table:
+def surfaces(result: Result) -> Table:
     rows: list[list[Cell]] = []
     for name, fields in result.components.items():
         mismatch = f"{abs(fields.mismatch):.0e}" if "mismatch" in fields else None
@@ -172,7 +168,7 @@ def _bed_and_emissions(result: Result) -> Iterator[Table]:
     yield Table(Note("Bed and emissions"), list(map(Column, titles)), rows, [remark])
 
 
-def _comparisons(result: Result) -> Iterator[Table]:
+def comparisons(result: Result) -> Iterator[Table]:
     for title, given, compared in (
         (Note("Against the measurements"), Note("Measured"), result.measured),
         (Note("Against the sizing targets"), Note("Target"), result.targets),
@@ -190,26 +186,3 @@ def _intervals(result: Result) -> Iterator[Table]:
         )
         rows = sensor_rows(result.intervals)
         yield Table(Note("Prediction intervals"), list(map(Column, titles)), rows, [remark])
-
-
-def sizing_report(sizing: "Sizing") -> Report:
-    report = run_report(sizing.result)
-    before = {
-        name: vars(component).get("area", 0.0)
-        for name, component in sizing.original.components.items()
-    }
-    rows: list[list[Cell]] = [
-        [Name(name), Amount(before[name], units.AREA), Amount(area, units.AREA)]
-        for name, area in sizing.areas_m2.items()
-    ]
-    columns = [
-        Column(Note("Component")),
-        Column(Note("Before"), units.AREA),
-        Column(Note("After"), units.AREA),
-    ]
-    report.tables = [
-        Table(Note("Sized areas"), columns, rows),
-        _surfaces(sizing.result),
-        *_comparisons(sizing.result),
-    ]
-    return report

@@ -13,7 +13,8 @@ from cfbsim.reports.style import Style
 # By the outcome's class. Imported on use, because a table's report needs polars and a fit's scipy.
 _REPORTS = {
     "Result": ("run", "run_report"),
-    "Sizing": ("run", "sizing_report"),
+    "Sizing": ("sizing", "sizing_report"),
+    "Design": ("design", "design_report"),
     "Evaluation": ("field_test", "evaluation_report"),
     "Calibration": ("calibration", "calibration_report"),
     "Monitoring": ("monitoring", "monitoring_report"),
