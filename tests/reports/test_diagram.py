@@ -32,25 +32,42 @@ def variants():
     """Layouts that no shipped case has."""
     small, section = shipped("biomass_130"), shipped("pc_backpass_section")
     gas, written = small.paths.gas, small.document.data["components"]
-    yield "long name", small.with_values(
-        {
-            "targets": None,
-            "components.economizer": None,
-            f"components.{LONG}": written["economizer"],
-            "paths.water": [LONG],
-            "paths.gas": [LONG if name == "economizer" else name for name in gas],
-        }
+    yield (
+        "long name",
+        small.with_values(
+            {
+                "targets": None,
+                "components.economizer": None,
+                f"components.{LONG}": written["economizer"],
+                "paths.water": [LONG],
+                "paths.gas": [LONG if name == "economizer" else name for name in gas],
+            }
+        ),
     )
-    yield "no air heater", small.with_values(
-        {"targets": None, "components.air_heater": None, "paths.air": [], "paths.gas": gas[:-1]}
+    yield (
+        "no air heater",
+        small.with_values(
+            {"targets": None, "components.air_heater": None, "paths.air": [], "paths.gas": gas[:-1]}
+        ),
     )
-    yield "section with a spray", section.with_values(
-        {
-            "components.superheater": {"type": "tube_bank", "area": "900 m2", "k": "50 W/(m2 K)"},
-            "components.spray": {"type": "attemperator", "maximum": "9 t/h", "setting": "1 t/h"},
-            "paths.steam": ["superheater", "spray"],
-            "paths.gas": ["inlet", "superheater", "economizer", "air_heater"],
-        }
+    yield (
+        "section with a spray",
+        section.with_values(
+            {
+                "components.superheater": {
+                    "type": "tube_bank",
+                    "area": "900 m2",
+                    "k": "50 W/(m2 K)",
+                },
+                "components.spray": {
+                    "type": "attemperator",
+                    "maximum": "9 t/h",
+                    "setting": "1 t/h",
+                },
+                "paths.steam": ["superheater", "spray"],
+                "paths.gas": ["inlet", "superheater", "economizer", "air_heater"],
+            }
+        ),
     )
 
 
@@ -62,7 +79,8 @@ def results():
 
 def test_every_shipped_layout_is_tried():
     layouts = [
-        tomllib.loads(file.read_text(encoding="utf-8")).get("paths") for file in CASES.glob("*.toml")
+        tomllib.loads(file.read_text(encoding="utf-8")).get("paths")
+        for file in CASES.glob("*.toml")
     ]
     tried = [shipped(name).document.data["paths"] for name in BOILERS]
     assert all(paths in tried for paths in layouts if paths)

@@ -12,13 +12,13 @@ from cfbsim.results.result import Result
 class Schematic(NamedTuple):
     sheet: Sheet
     texts: list[str]  # one for each of the sheet's labels
+    remarks: list[str]
     title: str = Note("Heat balance")
-    remark: str = Note(
-        "Each coil shows its inlet above and its outlet below. "
-        "Of a drum's circulating water, only the part that boils is shown."
-    )
 
 
 def draw(result: Result, style: Style) -> Schematic:
     sheet = lay_out(result)
-    return Schematic(sheet, lettering(sheet, result, style))
+    remarks: list[str] = [Note("Each coil shows its inlet above and its outlet below.")]
+    if any(map(result.case.graph.boils, result.components)):
+        remarks.append(Note("Of the drum's circulating water, only the part that boils is shown."))
+    return Schematic(sheet, lettering(sheet, result, style), remarks)

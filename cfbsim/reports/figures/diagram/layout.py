@@ -172,9 +172,7 @@ class _Layout:
         return self._bottom_ash(floor)
 
     def _drum(self, boiling: Sequence[str]) -> None:
-        (name,) = (
-            name for name, part in self.graph.components.items() if part.type in _JUNCTIONS
-        )
+        (name,) = (name for name, part in self.graph.components.items() if part.type in _JUNCTIONS)
         x, edge, middle = 44, _FURNACE + _WIDTH, (44 + _FURNACE + _WIDTH) / 2
         outline = f"M{x + 14} 28H{edge - 14}q14 0 14 14v56q0 14 -14 14H{x + 14}q-14 0 -14 -14V42"
         self.sheet.shapes.append(Shape(f"{outline}q0 -14 14 -14z", "vessel"))
