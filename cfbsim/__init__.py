@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from cfbsim.results.result import Result, solve
     from cfbsim.studies.calibration.calibration import Calibration, calibrate
     from cfbsim.studies.comparison.comparison import Comparison, compare
+    from cfbsim.studies.design.design import Design, new
     from cfbsim.studies.field_test.evaluation import Evaluation, efficiency
     from cfbsim.studies.field_test.schema import FieldTest, load_test
     from cfbsim.studies.monitoring.monitor import Monitoring, monitor
@@ -37,6 +38,7 @@ _HOMES = {
     "case.writing": ("show",),
     "studies.reconciliation.reconciliation": ("Reconciliation", "reconcile"),
     "results.result": ("Result", "solve"),
+    "studies.design.design": ("Design", "new"),
     "studies.sizing.sizing": ("Sizing", "size"),
     "studies.comparison.comparison": ("Comparison", "compare"),
     "studies.optimization.optimization": ("Optimum", "SetPoints", "optimize"),
@@ -48,6 +50,7 @@ __all__ = [
     "Case",
     "CfbsimError",
     "Comparison",
+    "Design",
     "Evaluation",
     "FieldTest",
     "InputError",
@@ -67,6 +70,7 @@ __all__ = [
     "load_case",
     "load_test",
     "monitor",
+    "new",
     "optimize",
     "reconcile",
     "save",

@@ -1,16 +1,16 @@
 """A case: one boiler at one operating point."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
-from cfbsim.base.errors import KeyProblem, Problems, read_each, suggest
+from cfbsim.base.errors import KeyProblem, Problems, read_each
 from cfbsim.base.schema import Quantity, Table, wet_name
 from cfbsim.base.units import Gauge
 from cfbsim.case.calibration import Calibrated, CalibrationSettings
+from cfbsim.case.components import check_roles, missing_area, read_components, unsized_surfaces
 from cfbsim.case.controls import OUTLETS, Control, Regulator, only_sprays, resolve_controls
 from cfbsim.case.fuels.blends import unblended
 from cfbsim.case.fuels.changes import with_changes
@@ -24,7 +24,6 @@ from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.sorbent import Sorbent
 from cfbsim.components.base import Component
 from cfbsim.components.handle import Handle
-from cfbsim.components.registry import BY_TYPE
 from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
 from cfbsim.files.validation import as_table, check_keys, nested_schema, validate
 from cfbsim.plant.fans import Fans
@@ -42,7 +41,6 @@ from cfbsim.plant.operating import (
 from cfbsim.plant.prices import Prices
 from cfbsim.plant.reference import Reference
 
-MOST_COMPONENTS = 100
 LOAD_RANGE = (0.05, 1.5)
 _HIGHEST_DRUM_PRESSURE = 21e6 + 1
 _HEAT_PER_RATED_STEAM = (0.6e6, 5.5e6)  # J/kg; about 3e6 at rating
@@ -114,6 +112,7 @@ class Case:
     measured: Mapping[str, Reading]
     targets: Mapping[str, Reading]
     document: Document = field(repr=False)
+    unsized: tuple[str, ...] = ()  # surfaces whose area is left for `size` to find
 
     @property
     def components(self) -> Mapping[str, Component]:
@@ -229,6 +228,10 @@ def load_case(path: FilePath, values: Mapping[str, object] | None = None) -> Cas
     return _build(document, None)
 
 
+def case_of(document: Document) -> Case:
+    return _build(document, None)
+
+
 def as_case(case: Case | FilePath) -> Case:
     return case if isinstance(case, Case) else load_case(case)
 
@@ -265,14 +268,17 @@ def _build(document: Document, before: Case | None) -> Case:
         old = kept("components", "paths", "controls", "boiler")
         if not old:
             with problems.gathering():
-                components = _read_components(document, before)
+                known = (before.document, before.graph.components) if before else None
+                components = read_components(document, _RESERVED_NAMES, known)
             with problems.gathering():
                 given = _read_controls(document)
         problems.raise_any()
         if old:
-            graph, controls = old.graph, old.controls
+            graph, controls, unsized = old.graph, old.controls, old.unsized
         else:
             graph = connect(components, tables["paths"])
+            check_roles(document, graph)
+            unsized = unsized_surfaces(document, components)
             controls = resolve_controls(graph, given, tables["boiler"].rated_steam_flow)
         if old := kept("components", "paths", "measured", "targets"):
             measured, targets = old.measured, old.targets
@@ -285,40 +291,18 @@ def _build(document: Document, before: Case | None) -> Case:
             controls=controls,
             measured=measured,
             targets=targets,
+            unsized=unsized,
             document=document,
             **tables,
         )
+        if unsized and not targets:
+            raise missing_area(unsized)
         _check_operating_point(case)
         for key in () if kept("components", "calibrated") else case.calibrated.parameters:
             if not case.is_direct(key):
                 message = f'names "{key}", which this boiler does not have. Calibrate it again.'
                 raise KeyProblem("calibrated.parameters", message)
     return case
-
-
-def _read_components(document: Document, before: Case | None) -> dict[str, Component]:
-    written = as_table(document.data.get("components", {}), ("components",))
-    if len(written) > MOST_COMPONENTS:
-        raise KeyProblem("components", f"has more than the limit of {MOST_COMPONENTS} entries.")
-
-    def read(name: str) -> tuple[str, Component]:
-        key, table = ("components", name), written[name]
-        if before and table is before.document.get(key):
-            return name, before.graph.components[name]
-        if not re.fullmatch(r"[^\W\d][\w-]{0,39}", name) or name in _RESERVED_NAMES:
-            raise KeyProblem(key, "needs another name: a word of up to 40 letters, digits and _.")
-        kind = as_table(table, key).get("type")
-        if kind is None:
-            others = [other for other in written if other != name]
-            message = f"has no type. Add one, or correct the name. {suggest(name, others)}"
-            raise KeyProblem(key, message)
-        if not isinstance(kind, str) or kind not in BY_TYPE:
-            raise KeyProblem(
-                (*key, "type"), f"is no kind of component. {suggest(str(kind), BY_TYPE)}"
-            )
-        return name, validate(BY_TYPE[kind], table, key)
-
-    return dict(read_each(read, written))
 
 
 def _read_controls(document: Document) -> dict[str, Control]:

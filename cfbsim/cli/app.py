@@ -12,6 +12,7 @@ from cfbsim.cli import (
     efficiency,
     init,
     monitor,
+    new,
     optimize,
     reconcile,
     run,
@@ -23,6 +24,8 @@ from cfbsim.cli import (
 
 # They run in the folder that `cfbsim init` fills.
 EXAMPLES: dict[Callable[..., None], str] = {
+    new.new: '--steam-flow "240 t/h" --steam-pressure "9.8 MPa(g)" --steam-temperature "540 degC" '
+    "--out boiler.toml",
     run.run: 'zhundong_100.toml --set "operating.steam_flow=250 t/h" --out report.html',
     serve.serve: "reheat_440.toml",
     show.show: "zhundong_100.toml",

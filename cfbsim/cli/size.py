@@ -2,15 +2,16 @@ from pathlib import Path
 from typing import Annotated
 
 import cfbsim
-from cfbsim.cli.options import CaseFile, Language, Units, out_option
+from cfbsim.cli.options import AsJson, CaseFile, Language, Units, out_option
 from cfbsim.cli.output import deliver
 
 
 def size(
     case: CaseFile,
-    out: Annotated[Path, out_option("Sizing")],
+    out: Annotated[list[Path], out_option("Sizing")],
+    as_json: AsJson = False,
     lang: Language = "en",
     units: Units = "metric",
 ) -> None:
-    """Find the areas that meet a case's target temperatures."""
-    deliver(cfbsim.size(cfbsim.load_case(case)), [out], lang, units)
+    """Find the areas that fit a design sheet's temperatures, and show what does not agree."""
+    deliver(cfbsim.size(cfbsim.load_case(case)), out, lang, units, as_json)

@@ -170,6 +170,13 @@ def read_document(path: FilePath, rules: Rules) -> Document:
     return Document(data, tuple(layers), rules)
 
 
+def document_of(text: str, name: str, rules: Rules) -> Document:
+    """Of a text that no file holds yet, and that extends none."""
+    data = _parse(text, Path(name))
+    _check_format(data.pop("format", None))
+    return Document(data, (Layer(Path(name), text, data),), rules)
+
+
 def _read_layers(path: Path, rules: Rules, heirs: tuple[Path, ...], layers: list[Layer]) -> None:
     decoder = Decoder(str(path))
     text = decoder.whole(read_bytes(path, MOST_BYTES))

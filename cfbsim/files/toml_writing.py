@@ -38,6 +38,9 @@ def dump(data: Data, comments: Mapping[Key, str], heading: str, nested: tuple[st
 
 def _table(values: Data, key: Key, comments: Mapping[Key, str]) -> Any:
     table = tomlkit.table()
+    if comment := comments.get(key):
+        table.comment(_printable(comment))
+        table.trivia.comment_ws = "  "
     for name, value in values.items():
         is_long = isinstance(value, dict) and len(_item(value).as_string()) > 80
         table[name] = item = _table(value, (*key, name), comments) if is_long else _item(value)

@@ -2,29 +2,37 @@
 
 from cfbsim.base import units
 from cfbsim.base.notes import Amount, Name, Note
-from cfbsim.reports.content import Cell, Column, Report, Table
-from cfbsim.reports.run import comparisons, run_report, surfaces
+from cfbsim.reports.content import Cell, Column, Report, Table, sensor_rows
+from cfbsim.reports.run import run_report, surfaces
 from cfbsim.studies.sizing.sizing import Sizing
 
 
 def sizing_report(sizing: Sizing) -> Report:
     report = run_report(sizing.result)
+    report.warnings = sizing.warnings
+    report.tables = [_areas(sizing), _agreement(sizing), surfaces(sizing.result)]
+    return report
+
+
+def _areas(sizing: Sizing) -> Table:
     before = {
-        name: vars(component).get("area", 0.0)
-        for name, component in sizing.original.components.items()
+        name: Amount(vars(sizing.original.components[name])["area"], units.AREA)
+        for name in sizing.areas_m2
+        if name not in sizing.original.unsized
     }
     rows: list[list[Cell]] = [
-        [Name(name), Amount(before[name], units.AREA), Amount(area, units.AREA)]
+        [Name(name), before.get(name), Amount(area, units.AREA)]
         for name, area in sizing.areas_m2.items()
     ]
-    columns = [
-        Column(Note("Component")),
-        Column(Note("Before"), units.AREA),
-        Column(Note("After"), units.AREA),
+    areas = (Column(title, units.AREA) for title in (Note("Before"), Note("After")))
+    return Table(Note("Sized areas"), [Column(Note("Component")), *areas], rows)
+
+
+def _agreement(sizing: Sizing) -> Table:
+    compared = sizing.result.targets or sizing.result.measured
+    rows = [
+        [*row, Note("disagrees") if name in sizing.disagreeing else None]
+        for name, row in zip(compared, sensor_rows(compared), strict=True)
     ]
-    report.tables = [
-        Table(Note("Sized areas"), columns, rows),
-        surfaces(sizing.result),
-        *comparisons(sizing.result),
-    ]
-    return report
+    titles = Note("Sensor"), Note("Target"), Note("Calculated"), Note("Difference"), Note("Unit")
+    return Table(Note("Against the sizing targets"), list(map(Column, (*titles, ""))), rows)

@@ -10,6 +10,7 @@ from cfbsim.base.compiled import Indices, Vector
 from cfbsim.base.schema import Table, or_nan
 from cfbsim.base.units import Gauge
 from cfbsim.case.case import POINT_TABLES, TABLES, Case
+from cfbsim.case.components import missing_area
 from cfbsim.case.controls import OUTLETS, Regulator
 from cfbsim.case.graph import Graph
 from cfbsim.case.sensors import Sensor
@@ -249,6 +250,9 @@ class Layout:
 
 
 def layout_of(case: Case) -> Layout:
+    if case.unsized:
+        with case.document.blaming():
+            raise missing_area(case.unsized)
     source, zones = case.graph.components[case.paths.gas[0]], 0
     if isinstance(source, Furnace):
         zones = source.zone_count(case.operating.bed_pressure_drop is not None)

@@ -1,41 +1,45 @@
 """Finds the areas that give a case its target temperatures."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
 
-from cfbsim.base.compiled import Vector
 from cfbsim.base.errors import KeyProblem, NoSolutionError, suggest
-from cfbsim.base.notes import Amount
-from cfbsim.base.units import AREA, DRAUGHT, MASS_FLOW, PERCENT, TEMPERATURE
+from cfbsim.base.notes import Amount, Name, Note
+from cfbsim.base.units import AREA
+from cfbsim.base.version import __version__
 from cfbsim.case.case import Case, as_case
-from cfbsim.case.controls import Regulator
 from cfbsim.case.sensors import Reading
 from cfbsim.case.writing import to_toml
-from cfbsim.components.attemperator import SPRAY_COOLING
 from cfbsim.files.document import FilePath
 from cfbsim.files.toml_writing import relative_path
 from cfbsim.results.result import Result, solve
-from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
-from cfbsim.solver.single import TOLERANCE
+from cfbsim.studies.sizing.search import Fitted, fit_areas
+from cfbsim.studies.sizing.starting import starting_areas
 
 _MET_WITHIN = 0.05  # K
-_MOST_CHANGE = 300.0  # times the area that the case starts with
-_STEP = 1e-5
-_UNSOLVED = 1e3
+_AGREES_WITHIN = 3.0  # K; a design sheet is rounded, and its maker had other properties
+_LOOSE = 0.5
+_CHECKED = 0.02
 
 
 @dataclass(frozen=True)
 class Sizing:
-    """The sized `case`, its `result`, and the new areas by component."""
+    """The sized `case`, its `result`, and the new areas by component.
+
+    `disagreeing` has the targets that are missed. The first is the likeliest to be wrong.
+    """
 
     original: Case
     case: Case
     result: Result
     areas_m2: dict[str, float]
+    disagreeing: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     @property
     def files(self) -> list[Path]:
@@ -43,7 +47,17 @@ class Sizing:
 
     @property
     def warnings(self) -> list[str]:
-        return self.result.warnings
+        return [*self.doubts, *self.result.warnings]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.case.name,
+            "version": __version__,
+            "warnings": self.warnings,
+            "areas_m2": self.areas_m2,
+            "disagreeing": self.disagreeing,
+            "result": self.result.to_dict(),
+        }
 
     def to_toml(self, folder: Path) -> str:
         """A case file for `folder`, which extends the original with the new areas."""
@@ -52,95 +66,105 @@ class Sizing:
         return to_toml(
             {"extends": extends, "name": self.case.name, "components": areas},
             {("components", name, "area"): "sized" for name in areas},
-            "Written by `cfbsim size`. The areas meet the targets by construction.",
+            "Written by `cfbsim size`. The areas are fitted to the targets, so a match proves "
+            "nothing.",
         )
 
 
 def size(case: Case | FilePath) -> Sizing:
-    """Size one surface for each of the case's [targets], or without them its [measured] values."""
+    """Fit areas to the case's [targets], or without them to its [measured] values.
+
+    It sizes each surface that a target names, and each that has no area. There may be more
+    targets than surfaces.
+    """
     case = as_case(case)
     with case.document.blaming():
-        targets = _targets_by_surface(case)
-    layout = layout_of(case)
-    base = layout.pack(case)
-    areas = [layout.key_slot(("components", name, "area")) for name in targets]
-    sensors = [layout.sensor_slot(target.sensor) for target in targets.values()]
-    wanted = np.array([target.value for target in targets.values()])
-    # Each miss counts as roughly the change in steam temperature that it would make.
-    per_kind = {
-        TEMPERATURE: 1.0,
-        MASS_FLOW: SPRAY_COOLING / case.operating.steam_flow,
-        PERCENT: 200.0,
-        DRAUGHT: 0.1,
-    }
-    weights = np.array([per_kind[target.sensor.kind] for target in targets.values()])
-    controls = list(case.controls.values())
-    held = [layout.sensor_slot(control.sensor) for control in controls]
-    set_points = np.array([layout.set_point(number, base.item) for number in range(len(controls))])
-    pulls = np.array(
-        [[_pull(case, control, target) for target in targets.values()] for control in controls]
-    )
-
-    def misses(logarithms: Vector) -> Vector:
-        """For one set of areas, or for each row of them."""
-        inputs = np.atleast_2d(base[areas] * np.exp(logarithms))
-        chunk = Chunk(layout, base, areas, inputs, [*sensors, *held], TOLERANCE)
-        readings, controlled = np.hsplit(solve_chunk(chunk).outputs.T, [len(sensors)])
-        missed = (readings - wanted) * weights
-        # Past a handle's limits, its control's floating target still points the way.
-        missed += (set_points - controlled) @ pulls.reshape(len(controls), len(sensors))
-        return np.asarray(np.nan_to_num(missed, nan=_UNSOLVED)).reshape(logarithms.shape)
-
-    def slopes(logarithms: Vector) -> Vector:
-        missed = misses(logarithms + _STEP * np.eye(len(areas) + 1, len(areas)))
-        return np.asarray((missed[:-1] - missed[-1]).T / _STEP)
-
-    smallest, largest = case.components[next(iter(targets))].quantities()["area"].bounds
-    low = np.log(np.maximum(smallest / base[areas], 1 / _MOST_CHANGE))
-    high = np.log(np.minimum(largest / base[areas], _MOST_CHANGE))
-    found = least_squares(misses, np.zeros(len(areas)), slopes, (low, high))
-
-    sized_areas = dict(zip(targets, (base[areas] * np.exp(found.x)).tolist(), strict=True))
-    sized = case.with_values({f"{name}.area": AREA.write(a) for name, a in sized_areas.items()})
+        surfaces, targets = _task(case)
+    fitted = fit_areas(_with_areas(case, starting_areas(case)), list(surfaces), targets)
+    areas = dict(zip(surfaces, fitted.areas.tolist(), strict=True))
+    _check_reached(fitted, areas, surfaces, targets)
+    sized = _with_areas(case, areas)
     result = solve(sized)
-    if np.abs(found.fun).max() > _MET_WITHIN:
-        name, target = list(targets.items())[int(np.abs(found.fun).argmax())]
-        raise NoSolutionError(
-            name,
-            f"no area brings {target.sensor.name} to {Amount(target.value, target.sensor.kind)} "
-            f"along with the other targets; the search ended at {Amount(sized_areas[name], AREA)}. "
-            "Gas cannot be cooled below the fluid that cools it, nor warmed by a surface",
-        )
-    return Sizing(case, sized, result, sized_areas)
+    disagreeing = _disagreeing(fitted)
+    doubts = [
+        *_disagreements(result, fitted, targets, disagreeing),
+        *(
+            Note("{name}: the targets hardly fix its area; give it, or add one", name=Name(name))
+            for name, looseness in zip(surfaces, fitted.looseness, strict=True)
+            if looseness > _LOOSE
+        ),
+    ]
+    names = [targets[number].sensor.name for number in disagreeing]
+    return Sizing(case, sized, result, areas, names, list(doubts))
 
 
-def _pull(case: Case, control: Regulator, target: Reading) -> float:
-    """+1 if `target` is a handle of `control` that opens as its target cools, −1 as it warms."""
-    sensor = target.sensor
-    is_handle = sensor.component in control.handles and sensor.field in ("position", "injected")
-    route = case.graph.routes.get(sensor.name.removesuffix(".spray"), ())
-    is_total_spray = control.value is None and any(handle in route for handle in control.handles)
-    return float(np.sign(control.authority)) if is_handle or is_total_spray else 0.0
+def _with_areas(case: Case, areas: dict[str, float]) -> Case:
+    return case.with_values({f"{name}.area": AREA.write(area) for name, area in areas.items()})
 
 
-def _targets_by_surface(case: Case) -> dict[str, Reading]:
+def _task(case: Case) -> tuple[dict[str, Reading | None], list[Reading]]:
+    """The surfaces to size, each with the first target that names it; and the targets."""
     table = "targets" if case.targets else "measured"
-    surfaces = [name for name, component in case.components.items() if component.has_surface]
-    chosen: dict[str, Reading] = {}
+    known = [name for name, component in case.components.items() if component.has_surface]
+    surfaces: dict[str, Reading | None] = {}
+    targets = []
     for key, target in getattr(case, table).items():
         name = target.size or target.sensor.component
-        if name not in surfaces and table == "measured":
-            continue
-        if name not in surfaces:
-            advice = suggest(name or "", surfaces)
-            message = f'needs a surface to size, as in {{ value = ..., size = "name" }}. {advice}'
-            raise KeyProblem((table, key), message)
-        if name in chosen:
-            message = (
-                f'sizes "{name}", as {chosen[name].sensor.name} does. Give it another surface.'
-            )
-            raise KeyProblem((table, key), message)
-        chosen[name] = target
-    if not chosen:
+        if target.size and name not in known:
+            raise KeyProblem((table, key, "size"), f"is no surface. {suggest(name, known)}")
+        if name in known:
+            surfaces.setdefault(name, target)
+        if name in known or table == "targets":
+            targets.append(target)
+    if not targets:
         raise KeyProblem("targets", 'is missing. Add such as "economizer.gas_out" = "207 degC".')
-    return chosen
+    surfaces |= {name: None for name in case.unsized if name not in surfaces}
+    if not surfaces:
+        message = 'needs a surface to size, as in { value = ..., size = "name" }.'
+        raise KeyProblem((table, targets[0].sensor.name), f"{message} {suggest('', known)}")
+    return surfaces, targets
+
+
+def _check_reached(
+    fitted: Fitted,
+    areas: dict[str, float],
+    surfaces: dict[str, Reading | None],
+    targets: list[Reading],
+) -> None:
+    """Spare targets may disagree. But with none spare, every one must be met."""
+    worst = targets[int(np.abs(fitted.misses).argmax())]
+    is_exact = len(targets) <= len(surfaces)
+    if np.abs(fitted.misses).max() > _MET_WITHIN and (is_exact or not fitted.slopes.any()):
+        own = [name for name, target in surfaces.items() if target is worst]
+        name = own[0] if own else list(areas)[int(fitted.is_at_bound.argmax())]
+        raise NoSolutionError(
+            name,
+            f"no area brings {worst.sensor.name} to {Amount(worst.value, worst.sensor.kind)} "
+            f"along with the other targets; the search ended at {Amount(areas[name], AREA)}. "
+            "Gas cannot be cooled below the fluid that cools it, nor warmed by a surface",
+        )
+
+
+def _disagreeing(fitted: Fitted) -> list[int]:
+    """Least squares spreads one wrong value over its neighbours, which this ranking undoes."""
+    spare = fitted.spare.clip(_CHECKED)
+    strengths = np.abs(fitted.misses) / np.sqrt(spare)
+    ranked = np.argsort(-strengths, kind="stable").tolist()
+    return [number for number in ranked if strengths[number] > _AGREES_WITHIN]
+
+
+def _disagreements(
+    result: Result, fitted: Fitted, targets: list[Reading], disagreeing: list[int]
+) -> Iterator[Note]:
+    if not disagreeing:
+        return
+    first, layout = disagreeing[0], layout_of(result.case)
+    sensor, given = targets[first].sensor, targets[first].value
+    miss = result._buffer[layout.sensor_slot(sensor)] - given
+    yield Note(
+        "the targets do not all agree; above all check {name} = {given}, for which the others "
+        "suggest about {suggested}",
+        name=Name(sensor.name),
+        given=Amount(given, sensor.kind),
+        suggested=Amount(given + miss / max(fitted.spare[first], _CHECKED), sensor.kind),
+    )

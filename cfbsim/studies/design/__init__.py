@@ -1,0 +1,1 @@
+"""From a nameplate to a plausible boiler, by rules."""

@@ -1,0 +1,105 @@
+"""Fits some areas to some targets by least squares."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from cfbsim.base.compiled import Mask, Vector
+from cfbsim.base.units import DRAUGHT, MASS_FLOW, PERCENT, TEMPERATURE
+from cfbsim.case.case import Case
+from cfbsim.case.controls import Regulator
+from cfbsim.case.sensors import Reading
+from cfbsim.components.attemperator import SPRAY_COOLING
+from cfbsim.estimation.directions import by_point, one_at_a_time
+from cfbsim.solver.batch import Chunk, solve_chunk
+from cfbsim.solver.layout import layout_of
+from cfbsim.solver.single import TOLERANCE
+
+_MOST_CHANGE = 300.0  # times the area that the case starts with
+_STEP = 1e-5
+_UNSOLVED = 1e3
+# K for each e-fold from the start. The first keeps the early steps short. The last only settles
+# an area that no target fixes.
+_RESTRAINTS = (10.0, 0.01)
+
+
+class Fitted(NamedTuple):
+    """A miss counts as roughly the change in steam temperature that it would make, in K."""
+
+    areas: Vector
+    misses: Vector  # by target
+    slopes: Vector  # of the misses, along the logarithm of each area
+    is_at_bound: Mask
+
+    @property
+    def _covariance(self) -> Vector:
+        restraint = _RESTRAINTS[-1] ** 2 * np.eye(len(self.areas))
+        return np.asarray(np.linalg.inv(self.slopes.T @ self.slopes + restraint))
+
+    @property
+    def looseness(self) -> Vector:
+        """How far each area's logarithm would move if every target were 1 K off."""
+        return np.sqrt(np.diag(self._covariance))
+
+    @property
+    def spare(self) -> Vector:
+        """The share of a target's own error that shows in its miss; 0 if no other checks it."""
+        return np.asarray(1 - ((self.slopes @ self._covariance) * self.slopes).sum(axis=1))
+
+
+def fit_areas(case: Case, surfaces: Sequence[str], targets: Sequence[Reading]) -> Fitted:
+    layout = layout_of(case)
+    base = layout.pack(case)
+    areas = [layout.key_slot(("components", name, "area")) for name in surfaces]
+    wanted = np.array([target.value for target in targets])
+    per_kind = {
+        TEMPERATURE: 1.0,
+        MASS_FLOW: SPRAY_COOLING / case.operating.steam_flow,
+        PERCENT: 200.0,
+        DRAUGHT: 0.1,
+    }
+    weights = np.array([per_kind[target.sensor.kind] for target in targets])
+    controls = list(case.controls.values())
+    sensors = [layout.sensor_slot(own.sensor) for own in (*targets, *controls)]  # type: ignore[attr-defined]
+    set_points = np.array([layout.set_point(number, base.item) for number in range(len(controls))])
+    pulls = np.array([[_pull(case, control, own) for own in targets] for control in controls])
+
+    def misses(logarithms: Vector) -> Vector:
+        """For each row of areas."""
+        chunk = Chunk(layout, base, areas, base[areas] * np.exp(logarithms), sensors, TOLERANCE)
+        readings, controlled = np.hsplit(by_point(solve_chunk(chunk), 1)[:, :, 0], [len(targets)])
+        missed = (readings - wanted) * weights
+        # Past a handle's limits, its control's floating target still points the way.
+        missed += (set_points - controlled) @ pulls.reshape(len(controls), len(targets))
+        return np.asarray(np.nan_to_num(missed, nan=_UNSOLVED))
+
+    def residuals(logarithms: Vector, restraint: float) -> Vector:
+        return np.r_[misses(logarithms[None])[0], restraint * logarithms]  # type: ignore[no-any-return]
+
+    def slopes(logarithms: Vector, restraint: float) -> Vector:
+        missed = misses(logarithms + _STEP * one_at_a_time(len(areas)))
+        return np.vstack([(missed[1:] - missed[0]).T / _STEP, restraint * np.eye(len(areas))])
+
+    smallest, largest = case.components[surfaces[0]].quantities()["area"].bounds
+    low = np.log(np.maximum(smallest / base[areas], 1 / _MOST_CHANGE))
+    high = np.log(np.minimum(largest / base[areas], _MOST_CHANGE))
+    point = np.zeros(len(areas))
+    for restraint in _RESTRAINTS:
+        found = least_squares(residuals, point, slopes, (low, high), args=(restraint,))
+        point = found.x
+    own = slice(len(targets))
+    is_at_bound = np.minimum(point - low, high - point) < 0.05
+    return Fitted(
+        base[areas] * np.exp(point), found.fun[own], np.asarray(found.jac)[own], is_at_bound
+    )
+
+
+def _pull(case: Case, control: Regulator, target: Reading) -> float:
+    """+1 if `target` is a handle of `control` that opens as its target cools, −1 as it warms."""
+    sensor = target.sensor
+    is_handle = sensor.component in control.handles and sensor.field in ("position", "injected")
+    route = case.graph.routes.get(sensor.name.removesuffix(".spray"), ())
+    is_total_spray = control.value is None and any(handle in route for handle in control.handles)
+    return float(np.sign(control.authority)) if is_handle or is_total_spray else 0.0
