@@ -1,6 +1,7 @@
 """What the tests share: paths, outside data, and the checks that every solved boiler must pass."""
 
 import csv
+import os
 from functools import cache
 from pathlib import Path
 
@@ -21,6 +22,9 @@ BACK_PASS = [
     "economizer",
     "air_heater",
 ]
+
+# `make thorough` runs the property tests at length.
+IS_THOROUGH = bool(os.environ.get("CFBSIM_THOROUGH"))
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/data is absent")
 

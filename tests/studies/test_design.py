@@ -7,7 +7,7 @@ import pytest
 
 import cfbsim
 from tests.studies.nameplates import nameplates
-from tests.support import CASES, assert_conserves, assert_no_crossing, at_load
+from tests.support import CASES, IS_THOROUGH, assert_conserves, assert_no_crossing, at_load
 
 FUELS = "bituminous", "lignite", "anthracite", "wood"
 INLINE = ("load_curves",), ("fans",)
@@ -19,8 +19,8 @@ def options(**changes):
 
 
 @pytest.mark.parametrize("fuel", FUELS)
-def test_a_hundred_nameplates_give_working_boilers(fuel):
-    for plate in nameplates(100):
+def test_realistic_nameplates_give_working_boilers(fuel):
+    for plate in nameplates(100 if IS_THOROUGH else 12):
         design = cfbsim.new(**plate, fuel=fuel)
         full, half = design.result, cfbsim.solve(at_load(design.case, 50))
         for key, outlet in (("steam", full.steam), ("reheat", full.reheat)):
