@@ -11,6 +11,7 @@ from cfbsim.base import units
 from cfbsim.base.constants import NORMAL_MOLAR_VOLUME, ZERO_CELSIUS
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
+from cfbsim.base.prompts import missing
 from cfbsim.base.units import AtOxygen, Bare, Gauge, Kind, Unit
 
 Written = str | float  # a value as a file holds it
@@ -48,7 +49,7 @@ class Quantity:
 
     def _readings(self, written: object) -> list[float]:
         if isinstance(written, bool) or not isinstance(written, str | int | float):
-            raise ValueError(f"is not a {self.kind.name}. Write it like {self.high!r}.")
+            raise ValueError(f"is no {self.kind.name}. Write it like {self.high!r}.")
         numbers, spelling = units.split(str(written))
         o2 = None
         if self.molar_mass or self.kind is units.EMISSION:
@@ -166,7 +167,8 @@ class Table(BaseModel):
     def require(self, purpose: str, *keys: str) -> None:
         for key in keys:
             if getattr(self, key) is None:
-                raise KeyProblem(key, f"is missing. Add it: it is needed {purpose}.")
+                prompt = missing(getattr(self, "type", ""), key)
+                raise KeyProblem(key, f"{prompt} It is needed {purpose}.")
 
     @classmethod
     @cache

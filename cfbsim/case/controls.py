@@ -5,6 +5,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from cfbsim.base.errors import KeyProblem, suggest
+from cfbsim.base.prompts import missing
 from cfbsim.base.schema import Table, option, quantity
 from cfbsim.base.units import TEMPERATURE, TEMPERATURE_DIFFERENCE
 from cfbsim.case.graph import Graph
@@ -64,7 +65,7 @@ def resolve_controls(
         if sensor.kind is not TEMPERATURE:
             raise KeyProblem((*key, "target"), "is no temperature. Controls hold temperatures.")
         if control.value is None and sensor.name not in OUTLETS:
-            raise KeyProblem((*key, "value"), "is missing. Add the set point.")
+            raise KeyProblem((*key, "value"), missing("control", "value"))
         if not control.handles:
             message = f"is empty, so nothing holds {control.target}. {suggest('', handles)}"
             raise KeyProblem((*key, "handles"), message)

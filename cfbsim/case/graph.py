@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from cfbsim.base.errors import KeyProblem, suggest
+from cfbsim.base.prompts import missing
 from cfbsim.base.schema import Table, option
 from cfbsim.case.sensors import Sensor, list_sensors
 from cfbsim.components.base import Component
@@ -151,9 +152,8 @@ def _check_fluid_paths(components: Components, routes: Mapping[str, Route]) -> N
             if path not in component.paths:
                 raise _misplaced(key, name, component)
             if isinstance(component, Cyclone) and not component.has_surface:
-                raise KeyProblem(
-                    ("components", name, "area"), f"is missing: it is on paths.{path}."
-                )
+                message = f"{missing('cyclone', 'area')} It is needed on paths.{path}."
+                raise KeyProblem(("components", name, "area"), message)
             path_of[name] = path
         if (
             path in ("steam", "reheat")

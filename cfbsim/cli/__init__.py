@@ -1,26 +1,62 @@
 """The command line. Each command is a thin call to a public function, imported when it runs."""
 
 import gc
+import io
 import logging
 import sys
+from itertools import pairwise
+from typing import Any
+
+import typer
 
 from cfbsim.base.errors import InputError, NoSolutionError
 from cfbsim.cli.app import app
 
 BAD_INPUT, NO_SOLUTION = 2, 3
 
+# It is click's or typer's own, by the version of typer, and neither has it in public.
+_UsageError: Any = typer.BadParameter.__base__
+
 
 def invoke(arguments: list[str] | None = None) -> None:
     """Run a command and leave through SystemExit."""
+    language = _language(sys.argv[1:] if arguments is None else arguments)
+
+    def reword(record: logging.LogRecord) -> bool:
+        record.msg, record.args = _said(record.getMessage(), language), ()
+        return True
+
+    log = logging.getLogger("cfbsim")
+    log.addFilter(reword)
     try:
-        app(arguments, prog_name="cfbsim")
+        sys.exit(app(arguments, prog_name="cfbsim", standalone_mode=False) or 0)
+    except _UsageError as error:
+        error.show(usage := io.StringIO())
+        status, text = BAD_INPUT, usage.getvalue().rstrip()
     except InputError as error:
-        for fault in str(error).split("\n"):
-            print(f"error: {fault}", file=sys.stderr)
-        sys.exit(BAD_INPUT)
+        status, text = BAD_INPUT, "\n".join(f"error: {line}" for line in str(error).split("\n"))
     except NoSolutionError as error:
-        print(f"no solution: {error}.", file=sys.stderr)
-        sys.exit(NO_SOLUTION)
+        status, text = NO_SOLUTION, f"no solution: {error}."
+    except typer.Abort:
+        status, text = 1, "Aborted."
+    finally:
+        log.removeFilter(reword)
+    print(_said(text, language), file=sys.stderr)
+    sys.exit(status)
+
+
+def _language(arguments: list[str]) -> str:
+    """Found without the parser, whose own errors need it."""
+    words = [part for argument in arguments for part in argument.split("=", 1)]
+    chosen = [value for option, value in pairwise(words) if option == "--lang"]
+    return "zh" if chosen[-1:] == ["zh"] else "en"
+
+
+def _said(text: str, language: str) -> str:
+    from cfbsim.reports.messages import translate
+    from cfbsim.reports.terminal import printable
+
+    return translate(printable(text), language)
 
 
 def main() -> None:

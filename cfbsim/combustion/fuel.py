@@ -186,7 +186,11 @@ class Fuel(Table):
         missing = [name for name in names if items[name] is None]
         if len(missing) > 1:
             others = ", ".join(missing[1:])
-            raise KeyProblem(missing[0], f"is missing, and so is {others}. Give all but one.")
+            raise KeyProblem(
+                missing[0],
+                f'is missing, and so is {others}. Give each in percent, such as "1.2 %". '
+                "Only one item may be left out.",
+            )
         total = sum(value for value in items.values() if value is not None)
         if 0.5 < total * 100 < 1.02:
             raise KeyProblem("C", "and the other items look like fractions. Write them in percent.")

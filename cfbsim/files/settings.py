@@ -31,7 +31,9 @@ class TableKeys(Table):
         try:
             "a".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):
-            raise KeyProblem("encoding", 'is not known. Write such as "cp1250".') from None
+            raise KeyProblem(
+                "encoding", 'is not known. Give an encoding, such as "cp1250".'
+            ) from None
 
 
 class TimeKeys(Table):
@@ -59,4 +61,6 @@ class TimeKeys(Table):
 
     def check(self) -> None:
         if self.zone_name is not None and self.zone_name not in zoneinfo.available_timezones():
-            raise KeyProblem("zone", 'is not known. Write such as "Asia/Kolkata" or "UTC+8".')
+            raise KeyProblem(
+                "zone", 'is not known. Give a time zone, such as "Asia/Kolkata" or "UTC+8".'
+            )

@@ -7,11 +7,22 @@ from pydantic import ValidationError
 
 from cfbsim.base import units
 from cfbsim.base.errors import KeyProblem, read_each, suggest
+from cfbsim.base.prompts import missing
 from cfbsim.base.schema import Quantity, Table
 from cfbsim.base.units import Kind
 from cfbsim.files.document import Data, Key
 
 T = TypeVar("T", bound=Table)
+
+_WRONG_TYPE = {
+    "int_type": "must be a whole number.",
+    "tuple_type": 'must be a list, as in ["a", "b"].',
+    "model_type": "must be a table, as in { key = value }.",
+    "dict_type": "must be a table, as in { key = value }.",
+    "string_type": "must be text in quotes.",
+    "bool_type": "must be true or false.",
+    "bool_parsing": "must be true or false.",
+}
 
 
 def validate(schema: type[T], data: object, key: Key) -> T:
@@ -35,6 +46,8 @@ def _problem(error: Any, schema: type[Table], key: Key) -> KeyProblem:
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):
         return KeyProblem((*key, *place, *cause.key), str(cause))
+    if error["type"] == "missing":
+        return KeyProblem((*key, *place), missing(str(error["input"].get("type", "")), *place))
     message = str(cause) if cause else _describe(error, _owner(schema, place), place[-1])
     return KeyProblem((*key, *place), message)
 
@@ -89,18 +102,6 @@ def _owner(schema: type[Table], place: Key) -> type[Table]:
 def _describe(error: Any, schema: type[Table], name: str) -> str:
     if error["type"] == "extra_forbidden":
         return f"is not a known key. {suggest(name, schema.model_fields)}"
-    if error["type"] == "missing" and name in schema.model_fields:
-        declared = schema.quantities().get(name)
-        unit = (
-            f", in {declared.kind.metric} for example" if declared and declared.kind.metric else ""
-        )
-        return f"is missing. Add it{unit}: {schema.model_fields[name].description}."
-    if error["type"] in ("int_type", "tuple_type"):
-        return (
-            "must be a whole number."
-            if error["type"] == "int_type"
-            else 'must be a list: ["a", "b"].'
-        )
-    if error["type"] == "model_type":
-        return "must be a table, as in { key = value }."
+    if error["type"] in _WRONG_TYPE:
+        return _WRONG_TYPE[error["type"]]
     return f"cannot be used: it {error['msg'].removeprefix('Input ')}.".replace("a valid", "a")

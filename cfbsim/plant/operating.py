@@ -7,6 +7,7 @@ from cfbsim.base.compiled import is_given, kernel, known
 from cfbsim.base.constants import M_CO, ZERO_CELSIUS
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
+from cfbsim.base.prompts import missing
 from cfbsim.base.schema import Table, Written, assumed, option, quantity
 from cfbsim.base.units import (
     AIR_FLOW,
@@ -297,5 +298,7 @@ def require_input(operating: Operating, curves: LoadCurves, *names: str) -> None
     if all(getattr(operating, name) is None for name in names) and not getattr(
         curves, names[0], None
     ):
-        curve = f", or load_curves.{names[0]}" if names[0] in LoadCurves.model_fields else ""
-        raise KeyProblem(("operating", names[0]), f"is missing. Add {' or '.join(names)}{curve}.")
+        first, *others = names
+        others += [f"load_curves.{first}"] if first in LoadCurves.model_fields else []
+        instead = f" Or give {' or '.join(others)} in its place." if others else ""
+        raise KeyProblem(("operating", first), missing(first) + instead)

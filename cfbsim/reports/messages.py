@@ -108,7 +108,7 @@ class _Parser:
     def _placings(self, template: _Template, start: int, end: int) -> Iterator[list[Span]]:
         """Each way in which the template's literals can lie in the stretch."""
         line, last = self._line, len(template.literals) - 1
-        if template.ends_line and end < len(line.rstrip()):
+        if template.ends_line and end < len(line.rstrip(". ")):
             return
 
         def place(number: int, position: int) -> Iterator[list[Span]]:
@@ -129,7 +129,8 @@ class _Parser:
 
         for spans in place(0, start):
             # What a user wrote stands in quotes, and is no sentence of ours.
-            if not line.count('"', spans[-1][1], end) % 2 or line.count('"', start, end) % 2:
+            first = next(at for at, stop in spans if stop > at)
+            if not line.count('"', start, first) % 2 or line.count('"', start, end) % 2:
                 yield spans
 
     def _fill(

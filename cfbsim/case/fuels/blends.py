@@ -38,7 +38,9 @@ def unblended(written: Any) -> Any:
         if by == "heat" and part.as_received.lhv <= 0:
             raise KeyProblem((*_KEY, name), 'gives no heat. Write blend_by = "mass".')
         if part.price is None and any(other.price is not None for other in parts):
-            raise KeyProblem((*_KEY, name, "price"), "is missing, and the other fuels have one.")
+            raise KeyProblem(
+                (*_KEY, name, "price"), "is missing. Give every fuel a price, or none."
+            )
     blend = Blends([Feed.of(part) for part in parts], np.array([[own.share for own in parts]]), by)
     return written_blend(blend) | {"name": written.get("name") or " + ".join(tables)}
 

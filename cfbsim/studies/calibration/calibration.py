@@ -84,7 +84,7 @@ def _observations(case: Case, name: str) -> Observations:
     with case.document.blaming():
         if not case.measured:
             raise KeyProblem(
-                "measured", 'is missing. Add such as "economizer.gas_out" = "239 degC".'
+                "measured", 'is missing. Give a reading, such as "economizer.gas_out" = "239 degC".'
             )
     readings = list(case.measured.values())
     measured = np.array([[reading.value for reading in readings]])

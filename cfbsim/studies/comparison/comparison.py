@@ -54,11 +54,8 @@ def compare(first: Subject | FilePath, second: Subject | FilePath) -> "Compariso
     """What changes from `first` to `second`, and how much of that each differing input makes."""
     a, b = _load(first), _load(second)
     if type(a) is not type(b):
-        kinds = [
-            f"{own.document.path} is a {'case' if isinstance(own, Case) else 'field test'}"
-            for own in (a, b)
-        ]
-        raise InputError(f"{kinds[0]}, but {kinds[1]}. Compare two of one kind.")
+        case, test = (own.document.path for own in ((a, b) if isinstance(a, Case) else (b, a)))
+        raise InputError(f"{case} is a case, but {test} is a field test. Compare two of one kind.")
     return Comparison(a, b)
 
 

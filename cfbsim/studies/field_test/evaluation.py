@@ -12,6 +12,7 @@ from cfbsim.accounting.boundary import Boundary, Output, mean_carbon
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.fields import Fields, in_key_units
 from cfbsim.base.notes import Amount, Note
+from cfbsim.base.prompts import missing
 from cfbsim.base.schema import or_nan
 from cfbsim.base.units import PERCENT
 from cfbsim.base.version import __version__
@@ -194,7 +195,8 @@ def _corrected(field_test: FieldTest, boundary: Boundary, methods: set[str]) -> 
 
     def measured(purpose: str, key: str) -> float:
         if getattr(test, key) is None:
-            raise KeyProblem(("test", key), f"is missing. The correction to {purpose} needs it.")
+            message = f"{missing(key)} The correction to {purpose} needs it."
+            raise KeyProblem(("test", key), message)
         return float(getattr(test, key))
 
     stages = [("tested", boundary)]

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from cfbsim.base import units
 from cfbsim.base.errors import KeyProblem, Problems, suggest
+from cfbsim.base.prompts import missing
 from cfbsim.base.schema import Quantity, Table, count, option, quantity, wet_name
 from cfbsim.case.case import Case
 from cfbsim.case.sensors import Sensor, find_sensor, read_uncertainty
@@ -56,7 +57,13 @@ class Tag(Table):
 
     def check(self) -> None:
         if (self.column is not None) + bool(self.mean) + bool(self.sum) != 1:
-            raise KeyProblem("column", "or mean or sum must be given, and only one of them.")
+            raise KeyProblem(
+                "column",
+                (
+                    'must name one heading, such as "Steam flow". For several, give mean or sum in '
+                    "its place. Give only one of the three."
+                ),
+            )
 
 
 class Signal(NamedTuple):
@@ -102,8 +109,7 @@ def read_tags(path: FilePath, case: Case) -> Tags:
                     tables[name].update([read(case, key, validate(Tag, written, key))])
         problems.raise_any()
         if STEAM_FLOW not in tables["inputs"]:
-            message = "is missing. Add it: it gives each row's load."
-            raise KeyProblem(("inputs", STEAM_FLOW), message)
+            raise KeyProblem(("inputs", STEAM_FLOW), missing("inputs", STEAM_FLOW))
         if len(air := [key for key in AIR_KEYS if key in tables["inputs"]]) > 1:
             other = air[0].removeprefix("operating.")
             raise KeyProblem(tables["inputs"][air[1]].key, f"cannot go with {other}. Keep one.")

@@ -11,6 +11,7 @@ import polars as pl
 from cfbsim.base.errors import InputError, NoSolutionError, listing, suggest
 from cfbsim.base.fields import Fields, suffix_of, unit_of
 from cfbsim.base.notes import Amount, Note
+from cfbsim.base.prompts import missing
 from cfbsim.base.units import MASS_FLOW, PERCENT, Kind, difference_of
 from cfbsim.base.version import __version__
 from cfbsim.case.case import LOAD_RANGE, Case, as_case
@@ -136,9 +137,7 @@ def _check_prices(case: Case, table: FuelTable | None) -> None:
                 ]
             )
     elif case.fuel.price is None and (not case.prices or case.prices.fuel is None):
-        raise InputError(
-            case.document.explain(("prices", "fuel"), "is missing. Add it, per tonne.")
-        )
+        raise InputError(case.document.explain(("prices", "fuel"), missing("prices", "fuel")))
 
 
 def _search(case: Case, task: _Task, setting: dict[str, Any]) -> tuple[Problem, Found] | None:

@@ -69,7 +69,9 @@ def parse_values(values: Values, what: str) -> Listed:
     if ":" not in text:
         items = [item.strip() for item in text.split(",")]
         if not all(items):
-            raise InputError(f'{what} "{values}" has an empty value. Write such as 50,75,100.')
+            raise InputError(
+                f'{what} "{values}" has an empty value. Write a list such as 50,75,100.'
+            )
         for high, low in re.findall(r"(?<![\d.])([1-9]\d{0,2}),(?=(\d{3})(?!\d))", text):
             if low.startswith("0") or int(low) > 30 * int(high):
                 message = "looks like one number. Leave out the comma, or put a space after it."

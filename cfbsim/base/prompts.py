@@ -1,0 +1,100 @@
+"""How a missing key is asked for. A name means the same in every table, so it stands here once."""
+
+# What to give, and an example as a file would hold it. The longest ending of a key that is listed
+# counts. A component's keys are looked up under its type.
+PROMPTS: dict[str, tuple[str, str]] = {
+    # The operating point, of a case or of a field test
+    "rated_steam_flow": ("the steam flow at full load", '"240 t/h"'),
+    "steam_flow": ("the main steam flow", '"240 t/h"'),
+    "steam_pressure": ("the main steam pressure", '"9.8 MPa(g)"'),
+    "steam_temperature": ("the main steam temperature", '"540 degC"'),
+    "feedwater_temperature": ("the feedwater temperature", '"215 degC"'),
+    "excess_air": ("the air ratio at the furnace exit", "1.2"),
+    "air_temperature": ("the temperature of the air into the air heater", '"35 degC"'),
+    "fuel_flow": ("the fuel flow", '"35 t/h"'),
+    "gas_temperature": ("the temperature of the gas at the inlet", '"850 degC"'),
+    "air_heater_gas_temperature": ("the gas temperature before the air heater", '"290 degC"'),
+    "economizer_gas_temperature": ("the gas temperature before the economizer", '"480 degC"'),
+    "reheat_flow": ("the steam flow into the reheater", '"360 t/h"'),
+    "reheat_inlet_pressure": ("the pressure at the reheater's inlet", '"2.7 MPa(g)"'),
+    "reheat_inlet_temperature": ("the temperature at the reheater's inlet", '"320 degC"'),
+    "reheat_pressure": ("the pressure at the reheater's outlet", '"2.5 MPa(g)"'),
+    "reheat_temperature": ("the temperature at the reheater's outlet", '"540 degC"'),
+    "bed_temperature": ("the mean bed temperature", '"880 degC"'),
+    "calcium_ratio": ("the Ca/S ratio (0 without limestone)", "2.0"),
+    # Load curves
+    "excess_air.rated": ("the air ratio at full load", "1.2"),
+    "excess_air.half": ("the air ratio at half load", "1.45"),
+    "primary_air_share.rated": ("the primary air's share at full load", '"50 %"'),
+    "primary_air_share.half": ("the primary air's share at half load", '"70 %"'),
+    "feedwater_temperature.rated": ("the temperature at full load", '"215 degC"'),
+    "feedwater_temperature.half": ("the temperature at half load", '"185 degC"'),
+    "reheat_inlet_temperature.rated": ("the temperature at full load", '"320 degC"'),
+    "reheat_inlet_temperature.half": ("the temperature at half load", '"285 degC"'),
+    "gas_temperature.rated": ("the temperature at full load", '"850 degC"'),
+    "gas_temperature.half": ("the temperature at half load", '"700 degC"'),
+    "steam_pressure.rated": ("the pressure at full load", '"25.4 MPa(g)"'),
+    "reheat_pressure.rated": ("the pressure at full load", '"2.5 MPa(g)"'),
+    "reheat_pressure.half": ("the pressure at half load", '"1.2 MPa(g)"'),
+    "fuel_flow.rated": ("the fuel flow at full load", '"35 t/h"'),
+    "fuel_flow.half": ("the fuel flow at half load", '"19 t/h"'),
+    # Fuels
+    "fuel": (
+        "the fuel that was burnt",
+        '{ C = 60, H = 4, O = 8, N = 1, S = 1, ash = 16, moisture = 10, lhv = "23.5 MJ/kg" }',
+    ),
+    "ash": ("the fuel's ash content", '"20 %"'),
+    "moisture": ("the total moisture as received", '"10 %"'),
+    "moisture_ad": ("the moisture of the air-dried sample", '"2 %"'),
+    "lhv": ("the lower heating value", '"18.7 MJ/kg"'),
+    "lhv_per_m3": ("the lower heating value of the gas", '"35.8 MJ/m3"'),
+    "share": ("this fuel's share of the blend", '"30 %"'),
+    "prices.fuel": ("the price of a tonne of fuel", "700"),
+    # Components
+    "area": ("the heating surface", '"1200 m2"'),
+    "cyclone.area": ("the heating surface", '"250 m2"'),
+    "cross_section": ("the furnace's cross-section above the bed", '"50 m2"'),
+    "height": ("the height from the grid to the roof", '"32 m"'),
+    "inside": ("the name of the furnace that it hangs in", '"furnace"'),
+    "wall.inside": ("the name of the flue or bank whose gas it shares", '"economizer"'),
+    "attemperator.maximum": ("the largest spray flow", '"20 t/h"'),
+    "lanes": ("the surfaces of each of the two passes", '[["reheater"], ["superheater"]]'),
+    "tubes": ("the number of tubes in parallel", "120"),
+    "air_heater.tubes": ("the number of tubes in parallel", "6000"),
+    "tube_diameter": ("the tubes' outer diameter", '"38 mm"'),
+    "tube_wall": ("the thickness of the tube wall", '"4 mm"'),
+    "arrangement": ("the arrangement of the tubes", '"inline"'),
+    "transverse_pitch": ("the tube pitch across the gas flow", '"90 mm"'),
+    "longitudinal_pitch": ("the tube pitch along the gas flow", '"80 mm"'),
+    "free_area": ("the area that is open to the gas", '"20 m2"'),
+    "hydraulic_diameter": ("the flue's hydraulic diameter (4 × area / perimeter)", '"4 m"'),
+    "fin_thickness": ("the thickness of a fin", '"2 mm"'),
+    "fin_pitch": ("the distance from fin to fin along the tube", '"15 mm"'),
+    "fin_diameter": ("the diameter over the fins", '"68 mm"'),
+    "fin_width": ("a fin's width across the gas flow", '"75 mm"'),
+    "fin_length": ("a fin's length along the gas flow", '"70 mm"'),
+    # Paths, controls and tags
+    "gas": (
+        "the components in the order in which the gas meets them",
+        '["furnace", "cyclone", "superheater", "economizer", "air_heater"]',
+    ),
+    "target": ("the temperature that the control holds", '"steam.temperature"'),
+    "control.value": ("the set point", '"480 degC"'),
+    "inputs.operating.steam_flow": (
+        "the column of the main steam flow",
+        '{ column = "Steam flow", unit = "t/h" }',
+    ),
+}
+
+
+def prompt_for(*key: str) -> tuple[str, str] | None:
+    endings = (".".join(key[start:]) for start in range(len(key)))
+    return next((PROMPTS[ending] for ending in endings if ending in PROMPTS), None)
+
+
+def missing(*key: str) -> str:
+    """Completes a sentence that starts with the key."""
+    if not (prompt := prompt_for(*key)):
+        return "is missing. Add it."
+    what, example = prompt
+    return f"is missing. Give {what}, such as {example}."
