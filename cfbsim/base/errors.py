@@ -99,4 +99,5 @@ def choices_of(known: Iterable[str]) -> str:
     choices = list(known)
     if not choices:
         return "There are none to choose from."
-    return f"Choose from: {', '.join(choices[:24])}{', ...' if len(choices) > 24 else '.'}"
+    listed = ", ".join(choices[:24])
+    return f"Choose from: {listed}, ..." if len(choices) > 24 else f"Choose from: {listed}."

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from cfbsim.reports.style import catalogue
 
 HOLE = re.compile(r"\{(\w+)([*+]?)(?::[^{}]*)?\}")
+_NEEDLESS_SPACE = re.compile("([。？：；，）]|[一-鿿](?= [一-鿿])) (?=(.))")  # unless it is the user's
 
 # They bound the work, whatever a file holds.
 _LONGEST_LINE, _MOST_STEPS = 3000, 100_000
@@ -48,7 +49,9 @@ def _line(line: str, language: str) -> str:
     if len(line) > _LONGEST_LINE:
         short = f"{line[:half]}…{line[-half:]}"
     found = _Parser(short, language).read(0, len(short))
-    return re.sub("(?<=[。？：；，]) +", "", found.text) if found.weight else line
+    if not found.weight:
+        return line
+    return _NEEDLESS_SPACE.sub(lambda own: own[0] if own[0] + own[2] in line else own[1], found.text)
 
 
 @cache
@@ -105,6 +108,16 @@ class _Parser:
         self._known[start, end] = best
         return best
 
+    def _read_list(self, start: int, end: int, depth: int) -> _Reading:
+        items = []
+        for item in re.split("([,;] )", self._line[start:end]):
+            found = self.read(start, start := start + len(item), depth)
+            if not found.weight:
+                words = [item] if item in self._words else re.split("( and | or )", item)
+                found = _Reading(0, "".join(self._words.get(word, word) for word in words))
+            items.append(found)
+        return _Reading(sum(own.weight for own in items), "".join(own.text for own in items))
+
     def _placings(self, template: _Template, start: int, end: int) -> Iterator[list[Span]]:
         """Each way in which the template's literals can lie in the stretch."""
         line, last = self._line, len(template.literals) - 1
@@ -141,16 +154,10 @@ class _Parser:
 
         def said(hole: re.Match[str]) -> str:
             first, last = gaps[hole[1]]
-            text = self._line[first:last]
             if not hole[2]:
-                return text
-            is_word = hole[2] == "+" and text in self._words
-            parts.append(
-                _Reading(len(text), self._words[text]) if is_word else self.read(first, last, depth)
-            )
-            if hole[2] == "*":
-                return parts[-1].text
-            return re.sub(" (and|or) ", lambda word: self._words[word[0]], parts[-1].text)
+                return self._line[first:last]
+            parts.append((self.read if hole[2] == "*" else self._read_list)(first, last, depth))
+            return parts[-1].text
 
         text = parts[0].text + HOLE.sub(said, template.translation) + parts[1].text
         weight = template.weight + sum(part.weight for part in parts)

@@ -2,7 +2,6 @@
 
 import re
 import tomllib
-from typing import get_args
 
 import pytest
 from pydantic import TypeAdapter
@@ -33,6 +32,7 @@ def tables():
     bases = {base for own in components for base in own.__mro__}
     others = descendants(Table) - bases - descendants(Curve) - {Curve}
     curves = [(name, nested_schema(LoadCurves, name)) for name in LoadCurves.model_fields]
+    others -= {schema for _, schema in curves}
     others -= {Uncertainty}  # it borrows the names of other keys, and requires none
     assert {tags.Tag, field_test.Measurements, Control} <= others
     named = [(own.__name__.lower(), own) for own in others if own.__module__.startswith("cfbsim")]
@@ -55,7 +55,7 @@ def test_every_example_is_accepted_by_its_key():
     validate(tags.Tag, value_of(PROMPTS["inputs.operating.steam_flow"][1]), ())
     for table, schema in tables():
         for name, field in schema.model_fields.items():
-            is_asked = field.is_required() or type(None) in get_args(field.annotation)
+            is_asked = not field.default or field.is_required()
             if is_asked and schema is not LoadCurves and (prompt := prompt_for(table, name)):
                 if declared := schema.quantities().get(name):
                     declared.read(value_of(prompt[1]))
