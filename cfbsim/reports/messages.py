@@ -13,7 +13,9 @@ from typing import NamedTuple
 from cfbsim.reports.style import catalogue
 
 HOLE = re.compile(r"\{(\w+)([*+]?)(?::[^{}]*)?\}")
-_NEEDLESS_SPACE = re.compile("([。？：；，）]|[一-鿿](?= [一-鿿])) (?=(.))")  # unless it is the user's
+_NEEDLESS_SPACE = re.compile(
+    "([。？：；，）]|[一-鿿](?= [一-鿿])) (?=(.))"
+)  # unless it is the user's
 
 # They bound the work, whatever a file holds.
 _LONGEST_LINE, _MOST_STEPS = 3000, 100_000
@@ -51,7 +53,9 @@ def _line(line: str, language: str) -> str:
     found = _Parser(short, language).read(0, len(short))
     if not found.weight:
         return line
-    return _NEEDLESS_SPACE.sub(lambda own: own[0] if own[0] + own[2] in line else own[1], found.text)
+    return _NEEDLESS_SPACE.sub(
+        lambda own: own[0] if own[0] + own[2] in line else own[1], found.text
+    )
 
 
 @cache
