@@ -24,12 +24,17 @@ def check_outputs(
 
 
 def deliver(
-    outcome: Any, paths: Iterable[Path] | None, lang: str, units: str, as_json: bool = False
+    outcome: Any,
+    paths: Iterable[Path] | None,
+    lang: str,
+    units: str,
+    as_json: bool = False,
+    *,
+    is_brief: bool = False,
 ) -> None:
-    from cfbsim.base.notes import Note
     from cfbsim.reports import saving
     from cfbsim.reports.style import Style
-    from cfbsim.reports.terminal import print_report, printable
+    from cfbsim.reports.terminal import BRIEF_LINES, print_report, print_warnings, printable
 
     style = Style(lang, units)
     check_outputs(type(outcome).__name__, paths, outcome.files)
@@ -40,13 +45,12 @@ def deliver(
         except KeyboardInterrupt:
             print(f"Interrupted while writing {path}, which is left as it was.", file=sys.stderr)
             raise typer.Exit(INTERRUPTED) from None
+    used = print_warnings(outcome.warnings, style, is_brief and not as_json)
     if as_json:
         print(saving.to_json(outcome))
     else:
-        print_report(saving.report_of(outcome), style)
+        print_report(saving.report_of(outcome), style, BRIEF_LINES - used if is_brief else None)
     sys.stdout.flush()
-    for warning in outcome.warnings:
-        print(printable(style.cell(Note("warning: {note}", note=warning))), file=sys.stderr)
     if getattr(outcome, "interrupted", False):
         print(f"Interrupted. The {len(outcome):,} finished rows were kept.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED)

@@ -1,6 +1,8 @@
 from pathlib import Path
 from typing import Annotated
 
+import typer
+
 import cfbsim
 from cfbsim.cli.options import AsJson, CaseFile, Language, Settings, Units, out_option, settings
 from cfbsim.cli.output import deliver
@@ -9,6 +11,9 @@ from cfbsim.cli.output import deliver
 def run(
     case: CaseFile,
     set_: Settings = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="Print every table and warning, not 60 lines at most.")
+    ] = False,
     as_json: AsJson = False,
     out: Annotated[list[Path] | None, out_option("Result")] = None,
     lang: Language = "en",
@@ -18,4 +23,5 @@ def run(
 
     A calibrated case also gets 95 % prediction intervals.
     """
-    deliver(cfbsim.solve(cfbsim.load_case(case, settings(set_))), out, lang, units, as_json)
+    result = cfbsim.solve(cfbsim.load_case(case, settings(set_)))
+    deliver(result, out, lang, units, as_json, is_brief=not full)

@@ -9,7 +9,7 @@ from cfbsim.base.fields import Fields
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import PERCENT, TEMPERATURE_DIFFERENCE
 from cfbsim.reports import labels
-from cfbsim.reports.content import Cell, Column, Table
+from cfbsim.reports.content import Cell, Column, Table, figures_table
 
 
 class Accounted(Protocol):
@@ -28,6 +28,10 @@ def percent(value: float | None, decimals: int = 2) -> Amount | None:
 def efficiencies(outcome: Accounted) -> list[tuple[str, Amount | None]]:
     figures = headline(outcome.efficiency, outcome.exergy)
     return [(labels.EFFICIENCIES[name], percent(value)) for name, value in figures.items()]
+
+
+def efficiency_table(outcome: Accounted) -> Table:
+    return figures_table(Note("Efficiency by each method"), efficiencies(outcome))
 
 
 def tables(outcome: Accounted) -> Iterator[Table]:

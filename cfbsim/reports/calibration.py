@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from cfbsim.base.fields import Fields
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.version import __version__
-from cfbsim.reports.content import Cell, Column, Report, Table, sensor_rows
+from cfbsim.reports.content import Cell, Column, Report, Table, figures_table, sensor_rows
 from cfbsim.reports.figures.calibration import charts
 from cfbsim.reports.provenance import case_inputs
 from cfbsim.studies.calibration.calibration import Calibration
@@ -25,15 +26,22 @@ def calibration_report(calibration: Calibration) -> Report:
             (Note("RMS error before"), errors.before.amount("rms_K")),
             (Note("RMS error of the fit"), errors.after.amount("rms_K")),
             (Note("RMS error, point left out"), errors.left_out.amount("rms_K")),
-            (Note("Worst error before"), errors.before.amount("worst_K")),
-            (Note("Worst error of the fit"), errors.after.amount("worst_K")),
-            (Note("Worst error, point left out"), errors.left_out.amount("worst_K")),
         ],
         calibration.warnings,
-        [_parameters(calibration), *_residuals(calibration)],
+        [_parameters(calibration), _worst(errors), *_residuals(calibration)],
         lambda: case_inputs(calibration.case, calibration.files),
         lambda style: charts(calibration, style),
     )
+
+
+def _worst(errors: Fields) -> Table:
+    stages = {
+        Note("Worst error before"): errors.before,
+        Note("Worst error of the fit"): errors.after,
+        Note("Worst error, point left out"): errors.left_out,
+    }
+    figures = ((label, own.amount("worst_K")) for label, own in stages.items())
+    return figures_table(Note("Worst errors"), figures)
 
 
 def _parameters(calibration: Calibration) -> Table:
@@ -48,7 +56,7 @@ def _parameters(calibration: Calibration) -> Table:
         )
         remark = Note("on a bound") if found.on_bound else None
         remark = remark or (Note("mostly the prior") if key in calibration.undetermined else None)
-        rows.append([key, *values, declared.kind, remark])
+        rows.append([Name(key), *values, declared.kind, remark])
     titles = (
         Note("Parameter"),
         Note("Prior"),
@@ -61,13 +69,13 @@ def _parameters(calibration: Calibration) -> Table:
     remarks = [
         Note(
             "The data cannot tell {first} from {second} (correlation {correlation:.2f}).",
-            first=pair.parameters[0],
-            second=pair.parameters[1],
+            first=Name(pair.parameters[0]),
+            second=Name(pair.parameters[1]),
             correlation=pair.correlation,
         )
         for pair in calibration.indistinguishable
     ]
-    return Table(Note("Fitted parameters"), list(map(Column, titles)), rows, remarks)
+    return Table(Note("Fitted parameters"), list(map(Column, titles)), rows, remarks, leads=True)
 
 
 def _residuals(calibration: Calibration) -> Iterator[Table]:

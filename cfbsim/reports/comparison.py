@@ -1,15 +1,15 @@
 """The report of a comparison."""
 
-import json
 from collections.abc import Iterator
 
 from cfbsim.base.fields import unit_of
-from cfbsim.base.notes import Note
+from cfbsim.base.notes import Name, Note
 from cfbsim.base.version import __version__
 from cfbsim.reports import labels
 from cfbsim.reports.content import Cell, Column, Report, Table
 from cfbsim.reports.figures import plot
-from cfbsim.reports.figures.plot import Chart, axis, text
+from cfbsim.reports.figures.plot import Chart, axis
+from cfbsim.reports.provenance import input_row
 from cfbsim.reports.run import side_by_side
 from cfbsim.reports.style import Style
 from cfbsim.results.result import Result
@@ -46,12 +46,12 @@ def _largest_first(comparison: Comparison, key: str) -> list[str]:
 
 def _tables(comparison: Comparison, shown: list[str]) -> Iterator[Table]:
     rows: list[list[Cell]] = [
-        [name, *(comparison.parts[name].amount(key, 3) for key in shown)]
+        [Name(name), *(comparison.parts[name].amount(key, 3) for key in shown)]
         for name in (_largest_first(comparison, shown[0]) if shown else ())
     ]
     columns = [Column(Note("Input")), *(Column(_TITLES[key], unit_of(key)[0]) for key in shown)]
     remark = Note("Each part is the mean over the orders in which the changes could be made.")
-    yield Table(Note("What makes the change"), columns, rows, [remark])
+    yield Table(Note("What makes the change"), columns, rows, [remark], leads=True)
 
     first, second = comparison.outcomes
     if isinstance(first, Result) and isinstance(second, Result):
@@ -73,17 +73,9 @@ def _tables(comparison: Comparison, shown: list[str]) -> Iterator[Table]:
     yield Table(Note("Side by side"), list(map(Column, titles)), rows)
 
 
-def _written(value: object) -> str:
-    return (
-        "–"
-        if value is None
-        else json.dumps(value, ensure_ascii=False, default=str).replace('"', "")
-    )
-
-
 def _inputs(comparison: Comparison) -> Table:
     rows: list[list[Cell]] = [
-        [*key.rpartition(".")[::2], " → ".join(map(_written, pair)), None]
+        input_row(tuple(key.split(".")), pair)
         for group in comparison.inputs.values()
         for key, pair in group.items()
     ]
@@ -111,12 +103,12 @@ def _charts(comparison: Comparison, shown: list[str], style: Style) -> Iterator[
             "type": "bar",
             "orientation": "h",
             "x": values,
-            "y": [text(style, name) for name in names],
+            "y": [plot.tick(style, Name(name)) for name in names],
             "marker": {"color": colours},
         }
         x_axis = axis(style, Note("Change"), unit_of(key)[0], zeroline=True)
         yield Chart(
             _TITLES[key],
             [bars],
-            plot.layout(x_axis, axis(style, None, type="category"), 110 + 26 * len(names)),
+            plot.layout(x_axis, axis(style, None, type="category"), 110 + 32 * len(names)),
         )

@@ -2,14 +2,45 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from cfbsim.base.fields import Fields
-from cfbsim.base.notes import Amount, Name
+from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import Kind
 
 # A Note is translated and a plain string is not. An Amount shows its number and a Kind its unit.
 Cell = str | Amount | Kind | None
+
+
+class Term(str):
+    """A key of a case file, or one of its fixed choices. What it means may depend on `within`."""
+
+    within: str
+
+    def __new__(cls, word: str, within: str = "") -> Self:
+        term = super().__new__(cls, word)
+        term.within = within
+        return term
+
+
+class Status(str):
+    """Why a row has no solution, as finished English text."""
+
+
+class Joined(str):
+    """Cells in a row, each of which is translated or converted on its own."""
+
+    parts: tuple[Cell, ...]
+
+    def __new__(cls, *parts: Cell) -> Self:
+        plain = (part.digits() if isinstance(part, Amount) else str(part or "") for part in parts)
+        whole = super().__new__(cls, "".join(plain))
+        whole.parts = parts
+        return whole
+
+
+def joined(cells: Iterable[Cell], separator: str = ", ") -> Joined:
+    return Joined(*[part for cell in cells for part in (separator, cell)][1:])
 
 
 class Column(NamedTuple):
@@ -23,9 +54,17 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[Cell]]
     remarks: Sequence[str] = ()
     sheet: str = ""  # of a workbook; the overview if empty
+    leads: bool = False  # it is the answer, so a page has it before the figures
+    is_detail: bool = False  # the terminal's short form leaves it out
 
     def is_numeric(self, column: int) -> bool:
         return any(isinstance(row[column], Amount) for row in self.rows)
+
+
+def figures_table(title: str, figures: Iterable[tuple[str, Amount | None]]) -> Table:
+    titles = Note("Quantity"), Note("Value"), Note("Unit")
+    rows: list[list[Cell]] = [[label, amount, amount.kind] for label, amount in figures if amount]
+    return Table(title, list(map(Column, titles)), rows)
 
 
 def sensor_rows(by_sensor: Fields) -> list[list[Cell]]:
@@ -51,3 +90,4 @@ class Report:
     charts: Callable[[Any], Iterable[Any]] = _nothing  # of a Style
     schematic: Callable[[Any], Any] = _nothing
     workbook_tables: Callable[[], list[Table]] = _nothing
+    findings: Sequence[str] = ()  # sentences that stand before the headline figures

@@ -3,22 +3,24 @@
 from collections.abc import Iterator
 
 from cfbsim.base.fields import Fields
-from cfbsim.base.notes import Note
+from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import PERCENT
 from cfbsim.base.version import __version__
 from cfbsim.reports import accounts, labels
 from cfbsim.reports.accounts import percent
 from cfbsim.reports.calculation import fuel_table
-from cfbsim.reports.content import Cell, Column, Report, Table
+from cfbsim.reports.content import Cell, Column, Joined, Report, Table, joined
 from cfbsim.reports.figures.accounts import charts
 from cfbsim.reports.provenance import inputs_table
 from cfbsim.studies.field_test.evaluation import Evaluation
 
 _CONTRIBUTORS_SHOWN = 3
+_BY_STANDING = ("dlt964", "asme_ptc4.hhv.fuel", "gbt10180", "input_output.lhv", "db21")
 
 
 def evaluation_report(evaluation: Evaluation) -> Report:
     tables = [
+        accounts.efficiency_table(evaluation),
         *accounts.tables(evaluation),
         *_corrections(evaluation.corrected),
         *_uncertainty(evaluation.uncertainty),
@@ -31,7 +33,7 @@ def evaluation_report(evaluation: Evaluation) -> Report:
         test.name,
         Note("Field test evaluated by cfbsim {version}", version=__version__),
         [
-            *accounts.efficiencies(evaluation),
+            *_headline(evaluation),
             (Note("Cost per tonne of steam"), evaluation.cost.amount("per_t_steam")),
         ],
         evaluation.warnings,
@@ -42,6 +44,13 @@ def evaluation_report(evaluation: Evaluation) -> Report:
             [fuel_table(test.fuel.as_received)] if test.fuel.is_analysed else []
         ),
     )
+
+
+def _headline(evaluation: Evaluation) -> list[tuple[str, Amount | None]]:
+    """One figure for each of the two fullest codes that the test allows."""
+    found = dict(accounts.efficiencies(evaluation))
+    wanted = (labels.EFFICIENCIES[name] for name in _BY_STANDING)
+    return [(label, found[label]) for label in wanted if found.get(label)][:2]
 
 
 def _corrections(corrected: Fields) -> Iterator[Table]:
@@ -64,7 +73,7 @@ def _uncertainty(uncertainty: Fields) -> Iterator[Table]:
     rows: list[list[Cell]] = []
     for name, found in uncertainty.items():
         largest = list(found.contributors_pct.items())[:_CONTRIBUTORS_SHOWN]
-        parts = ", ".join(f"{key} {part:.2f}" for key, part in largest if part >= 0.005)
+        parts = joined(Joined(Name(key), f" {part:.2f}") for key, part in largest if part >= 0.005)
         rows.append([labels.EFFICIENCIES[name], percent(found.u95_pct), parts])
     if rows:
         columns = [

@@ -1,6 +1,10 @@
 """What reports call the result keys."""
 
-from cfbsim.base.notes import Note
+import re
+
+from cfbsim.base.fields import suffix_of, unit_of
+from cfbsim.base.notes import Name, Note
+from cfbsim.reports.content import Joined, Term
 
 EFFICIENCIES = {
     "asme_ptc4.hhv.fuel": Note("ASME PTC 4 fuel, HHV"),
@@ -115,3 +119,38 @@ PATHS = {
     "primary_air": Note("Primary air"),
     "secondary_air": Note("Secondary air"),
 }
+
+_AXES = {"load_pct": Note("Load"), "blend_pct": Note("Second fuel's share"), "fuel": Note("Fuel")}
+
+
+def axis(key: str) -> str:
+    """The title of a sweep's axis, without the unit that its key ends in."""
+    return _AXES.get(key) or Name(key.removesuffix(suffix_of(unit_of(key)[0])))
+
+
+def choice(key: str, value: str) -> str:
+    """A value of an axis that is no number."""
+    return value if key == "fuel" else Term(value, key.rpartition(".")[2])
+
+
+def column(key: str) -> str:
+    """The title of any column of a sweep or a monitoring run."""
+    group, _, rest = key.partition(".")
+    if group == "flag":
+        return FLAGS[rest]
+    if group in ("efficiency", "exergy"):
+        method = rest.removesuffix("_pct").removesuffix(".efficiency")
+        return EFFICIENCIES.get(method) or EFFICIENCIES.get(method.removesuffix(".gross"), key)
+    return axis(key)
+
+
+def status(text: str) -> Note:
+    """A status is a reason, with or without a name in front. The reasons have translations."""
+    name, _, reason = text.rpartition(": ")
+    return Note("{name}: {reason}", name=Name(name), reason=Note(reason)) if name else Note(reason)
+
+
+def limit(text: str) -> str:
+    """Such as "limits.bed_high" or "furnace.bed_C<=880"."""
+    key, *rest = re.split(r"(\s*[<>]=?)", text, maxsplit=1)
+    return Joined(Name(key), *rest)

@@ -6,7 +6,7 @@ from cfbsim.base.fields import unit_of
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import NUMBER, PERCENT, TEMPERATURE_DIFFERENCE
 from cfbsim.base.version import __version__
-from cfbsim.reports.content import Cell, Column, Report, Table, sensor_rows
+from cfbsim.reports.content import Cell, Column, Report, Table, joined, sensor_rows
 from cfbsim.reports.figures.monitoring import charts
 from cfbsim.reports.provenance import case_inputs
 from cfbsim.reports.sweep import status_table
@@ -64,6 +64,7 @@ def _tables(monitoring: Monitoring) -> Iterator[Table]:
             for name, s in monitoring.surfaces.items()
         ],
         [Note("At the end of the history. Each cost is of that surface alone, at a typical load.")],
+        leads=True,
     )
     yield _blowing(monitoring)
     yield _suspects(monitoring)
@@ -78,8 +79,8 @@ def _tables(monitoring: Monitoring) -> Iterator[Table]:
     columns = [
         Column(Note("Time")),
         Column(Note("Component")),
-        Column(Note("From"), PERCENT),
-        Column(Note("To"), PERCENT),
+        Column(Note("Before the step"), PERCENT),
+        Column(Note("After the step"), PERCENT),
     ]
     remark = Note(
         "The latest {shown} of {all}. A rise is such as soot blowing.",
@@ -121,7 +122,7 @@ def _suspects(monitoring: Monitoring) -> Table:
     for own in monitoring.suspect_sensors:
         offset = own.amount(next(key for key in own if key.startswith("offset")))
         assert offset
-        rivals, telling = ", ".join(own.or_else), Name(own.would_tell or "")
+        rivals, telling = joined(map(Name, own.or_else)), Name(own.would_tell or "")
         rows.append(
             [Name(own.sensor), offset, offset.kind, own.amount("probability", 2), rivals, telling]
         )
@@ -133,4 +134,4 @@ def _suspects(monitoring: Monitoring) -> Table:
         Note("Or else"),
         Note("Would tell"),
     )
-    return Table(Note("Suspect readings"), list(map(Column, titles)), rows)
+    return Table(Note("Suspect readings"), list(map(Column, titles)), rows, leads=True)

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from cfbsim.base.fields import Fields, suffix_of, unit_of
+from cfbsim.base.fields import Fields, unit_of
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import NUMBER, PERCENT, Kind
 from cfbsim.base.version import __version__
 from cfbsim.reports import labels
-from cfbsim.reports.content import Cell, Column, Report, Table
+from cfbsim.reports.content import Cell, Column, Report, Status, Table, joined
 from cfbsim.reports.figures import plot, schematic
 from cfbsim.reports.figures.plot import Chart, axis
 from cfbsim.reports.provenance import case_inputs
@@ -63,20 +63,21 @@ def _tables(best: Optimum) -> Iterator[Table]:
                 own if own is None else Amount(best.case.absolute(own), declared.kind)
                 for own in (now, declared.read(value))
             )
-            rows.append([key, *values, declared.kind])
+            rows.append([Name(key), *values, declared.kind])
         else:
-            rows.append([key, None if now is None else str(now), str(rounded(value)), None])
+            choices = (None if own is None else str(rounded(own)) for own in (now, value))
+            rows.append([Name(key), *(own and labels.choice(key, own) for own in choices), None])
     rows += [
         [name, None, Amount(share / 100, PERCENT, 1), PERCENT]
         for name, share in best.blend_pct.items()
         if share >= 0.05
     ]
     titles = Note("Setting or fuel"), Note("Now"), Note("Best"), Note("Unit")
-    yield Table(Note("Settings"), list(map(Column, titles)), rows)
+    yield Table(Note("Settings"), list(map(Column, titles)), rows, leads=True)
 
     rows = [
         [
-            own.limit,
+            labels.limit(own.limit),
             labels.FLAGS.get(own.flag),
             own.eased_by,
             worth := _last(own, "worth"),
@@ -91,6 +92,7 @@ def _tables(best: Optimum) -> Iterator[Table]:
         list(map(Column, headings)),
         rows,
         [Note("Each worth holds for a small change only.")],
+        leads=True,
     )
     if best.present:
         yield side_by_side(
@@ -110,7 +112,7 @@ def _amounts(points: SetPoints, column: str) -> list[Amount | str | None]:
         if isinstance(own, float)
         else None
         if own is None
-        else str(own)
+        else labels.choice(column, str(own))
         for own in points.table[column]
     ]
 
@@ -120,7 +122,7 @@ def _titles(points: SetPoints) -> dict[str, str]:
         name for name in points.settings if not name.startswith(SHARE) or points.table[name].sum()
     ]
     own = {
-        name: name.removeprefix(SHARE).rpartition(".")[2].removesuffix(suffix_of(_kind(name)))
+        name: name.removeprefix(SHARE) if name.startswith(SHARE) else labels.axis(name)
         for name in used
     }
     bed = {name: Note("Bed") for name in points.table.columns if name.endswith(".bed_C")}
@@ -135,7 +137,9 @@ def set_points_report(points: SetPoints) -> Report:
     remarks: list[list[Cell]] = [
         [
             Amount(row["load_pct"] / 100, PERCENT, 0),
-            row.get("binding") or row["status"].removeprefix("ok"),
+            joined(map(labels.limit, filter(None, row["binding"].split("; "))), "; ")
+            if row["status"] == "ok"
+            else Status(row["status"]),
         ]
         for row in points.table.iter_rows(named=True)
     ]
@@ -149,11 +153,13 @@ def set_points_report(points: SetPoints) -> Report:
                 Note("Set points"),
                 [Column(title, _kind(name)) for name, title in titles.items()],
                 rows,
+                leads=True,
             ),
             Table(
                 Note("Limits that bind"),
                 [Column(Note("Load"), PERCENT), Column(Note("Limit"))],
                 remarks,
+                leads=True,
             ),
         ],
         lambda: case_inputs(points.case, points.files),
@@ -165,9 +171,9 @@ def _charts(points: SetPoints, style: Style) -> Iterator[Chart]:
     loads, x_axis = points.table["load_pct"].to_list(), axis(style, Note("Load"), PERCENT)
     for name, title in _titles(points).items():
         values = [
-            own.number(style.is_us) if isinstance(own, Amount) else own
+            own.number(style.is_us) if isinstance(own, Amount) else own and plot.text(style, own)
             for own in _amounts(points, name)
         ]
         trace = {"x": loads, "y": values, "mode": "lines+markers", "name": ""}
         layout = plot.layout(x_axis, axis(style, title, _kind(name)), 260, showlegend=False)
-        yield Chart(Name(title) if type(title) is str else title, [trace], layout, is_wide=False)
+        yield Chart(title, [trace], layout, is_wide=False)

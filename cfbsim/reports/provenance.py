@@ -1,18 +1,20 @@
 """The inputs that produced a report, with the assumed ones marked."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from cfbsim.base.notes import Note
+from cfbsim.base.notes import Name, Note
 from cfbsim.base.schema import Table as Schema
 from cfbsim.base.version import __version__
 from cfbsim.case.case import Case
 from cfbsim.case.writing import defaults_of, is_assumed
 from cfbsim.files.document import Document, Key
 from cfbsim.plant.fans import FANS
-from cfbsim.reports.content import Cell, Column, Table
+from cfbsim.reports.content import Cell, Column, Joined, Table, Term, joined
+
+# Keys whose values are the names of components, sensors or other keys.
+_NAMING = ("paths", "inside", "lanes", "handles", "target", "size", "free", "fixed")
 
 
 def case_inputs(case: Case, files: Iterable[Path]) -> Table:
@@ -38,12 +40,7 @@ def inputs_table(
                 status = Note("fitted")
             elif document.is_assumed(key):
                 status = Note("assumed")
-            shown = (
-                value
-                if isinstance(value, str)
-                else json.dumps(value, ensure_ascii=False, default=str)
-            )
-            rows.append([".".join(table), name, shown.replace('"', ""), status])
+            rows.append(input_row(key, [value], status))
     names = ", ".join(dict.fromkeys(file.name for file in files))
     return Table(
         Note("Inputs and assumptions"),
@@ -58,6 +55,38 @@ def inputs_table(
         ],
         Note("Inputs"),
     )
+
+
+def input_row(key: Key, values: Iterable[object], status: Cell = None) -> list[Cell]:
+    """The table, the key, its value or its values before and after, and a remark."""
+    *table, _ = key
+    parts = (_key(key[: number + 1]) for number in range(len(table)))
+    return [joined(parts, "."), _key(key), joined((_value(key, v) for v in values), " → "), status]
+
+
+def _key(key: Key) -> str:
+    name, within = key[-1], key[-2:-1]
+    if within == ("blend",):
+        return name
+    if "." in name or within in ((), ("components",), ("controls",)):
+        return Name(name)
+    return Term(name, "components" if key[0] == "components" else key[-2])
+
+
+def _value(key: Key, value: object) -> str:
+    if isinstance(value, Mapping):
+        pairs = (
+            Joined(_key((*key, name)), ": ", _value((*key, name), own))
+            for name, own in value.items()
+        )
+        return Joined("{", joined(pairs), "}")
+    if isinstance(value, list | tuple):
+        return Joined("[", joined(_value(key, own) for own in value), "]")
+    if not isinstance(value, str) or key[-1] == "name":
+        return "–" if value is None else str(value)
+    if key[0] in _NAMING or key[-1] in _NAMING:
+        return Name(value)
+    return Term(value.replace("degC", "°C").replace("degF", "°F"), key[-1])
 
 
 def _tables(data: Mapping[str, Any]) -> Iterator[tuple[Key, dict[str, Any]]]:

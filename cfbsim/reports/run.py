@@ -7,7 +7,7 @@ from cfbsim.base.fields import Fields, unit_of
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.version import __version__
 from cfbsim.reports import accounts, calculation, equipment
-from cfbsim.reports.content import Cell, Column, Report, Table, sensor_rows
+from cfbsim.reports.content import Cell, Column, Report, Table, figures_table, sensor_rows
 from cfbsim.reports.figures import accounts as account_figures
 from cfbsim.reports.figures import schematic, thermal
 from cfbsim.reports.provenance import case_inputs
@@ -23,22 +23,40 @@ _SURFACE_COLUMNS = {
     "gas_velocity_m_s": Note("Speed"),
     "mean_difference_K": Note("ΔT"),
 }
+_HEADLINE = (
+    Note("Steam flow"),
+    Note("Steam temperature"),
+    Note("Reheat temperature"),
+    Note("Fuel"),
+    Note("Bed temperature"),
+    Note("Exit gas temperature"),
+    Note("Cost per tonne of steam"),
+)
 
 
 def run_report(result: Result) -> Report:
+    figures = dict(_operating_point(result))
+    headline = [(label, figures.get(label)) for label in _HEADLINE]
+    efficiency = accounts.percent(result.efficiency.dlt964.gross_pct)
+    headline.insert(-1, (Note("Efficiency, DL/T 964"), efficiency))
+    details = [
+        figures_table(Note("Operating point"), figures.items()),
+        accounts.efficiency_table(result),
+        *_bed_and_emissions(result),
+        *equipment.tables(result),
+        *accounts.tables(result),
+        *accounts.remedies(result.remedies),
+    ]
     return Report(
         result.case.name,
         Note("Thermal calculation by cfbsim {version}", version=__version__),
-        [*_headline(result), *accounts.efficiencies(result)],
+        headline,
         result.warnings,
         [
             surfaces(result),
-            *_bed_and_emissions(result),
-            *equipment.tables(result),
             *comparisons(result),
             *_intervals(result),
-            *accounts.tables(result),
-            *accounts.remedies(result.remedies),
+            *(table._replace(is_detail=True) for table in details),
         ],
         lambda: case_inputs(result.case, result.files),
         lambda style: [
@@ -55,7 +73,7 @@ def run_report(result: Result) -> Report:
     )
 
 
-def _headline(result: Result) -> Iterator[tuple[str, Amount | None]]:
+def _operating_point(result: Result) -> Iterator[tuple[str, Amount | None]]:
     whole = Fields(load_pct=result.load_pct, fuel_kg_s=result.fuel_kg_s)
     solids: Fields = Fields() if result.case.graph.is_section else result.solids
     source = next(iter(result.components.values()))
@@ -77,7 +95,8 @@ def _headline(result: Result) -> Iterator[tuple[str, Amount | None]]:
     yield Note("Excess air ratio"), result.air.amount("excess_air")
     yield Note("Bed temperature"), source.amount("bed_C")
     yield Note("Circulating solids"), solids.amount("circulation_kg_s", 0)
-    yield Note("Circulation ratio"), solids.amount("circulation_ratio", 0)
+    yield Note("Circulation ratio, per kg of fuel"), solids.amount("circulation_per_fuel", 1)
+    yield Note("Circulation ratio, per kg of ash"), solids.amount("circulation_ratio", 0)
     yield Note("Exit gas flow"), result.exit_gas.amount("flow_kg_s")
     yield Note("Exit gas temperature"), result.exit_gas.amount("temperature_C")
     yield Note("Exit O2, dry"), result.exit_gas.amount("o2_dry_pct")
@@ -89,8 +108,10 @@ def _headline(result: Result) -> Iterator[tuple[str, Amount | None]]:
 
 
 def side_by_side(title: str, *named: tuple[str, Result]) -> Table:
-    """The headline figures of two results, and their difference."""
-    first, second = (dict([*_headline(own), *accounts.efficiencies(own)]) for _, own in named)
+    """The figures of two results, and their difference."""
+    first, second = (
+        dict([*_operating_point(own), *accounts.efficiencies(own)]) for _, own in named
+    )
     rows: list[list[Cell]] = [
         [
             label,

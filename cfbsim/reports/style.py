@@ -8,14 +8,15 @@ from pathlib import Path
 from cfbsim.base.errors import InputError
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import Kind
-from cfbsim.reports.content import Cell
+from cfbsim.reports.content import Cell, Joined, Term
+from cfbsim.reports.glossary import Glossary
 
 LANGUAGES, UNIT_SYSTEMS = ("en", "zh"), ("metric", "us")
 
 
 @cache
 def catalogue(language: str) -> dict[str, dict[str, str]]:
-    """`text` by English template, and `names` for the usual names of components and sensors."""
+    """`text` by English template, and the `names` and `keys` of the glossary."""
     whole: dict[str, dict[str, str]] = {"text": {}, "names": {}}
     for file in sorted(Path(__file__).with_name(language).glob("*.toml")):
         for part, entries in tomllib.loads(file.read_text(encoding="utf-8")).items():
@@ -45,9 +46,10 @@ class Style:
         if isinstance(cell, Note):
             template = catalogue(self.language)["text"].get(cell.template, cell.template)
             return template.format(**{key: self._value(v) for key, v in cell.values.items()})
-        if isinstance(cell, Name) and self.language != "en":
-            names = catalogue(self.language)["names"]
-            return names.get(cell) or " ".join(names.get(part, part) for part in cell.split("."))
+        if isinstance(cell, Joined):
+            return "".join(map(self.cell, cell.parts))
+        if isinstance(cell, Name | Term) and self.language != "en":
+            return Glossary(catalogue(self.language)).translate(cell)
         return cell or ""
 
     def number(self, value: float, kind: Kind) -> float:

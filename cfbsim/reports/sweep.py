@@ -3,12 +3,13 @@
 import polars as pl
 
 from cfbsim.base.fields import unit_of
-from cfbsim.base.notes import Amount, Name, Note
+from cfbsim.base.notes import Amount, Note
 from cfbsim.base.units import NUMBER
 from cfbsim.base.version import __version__
 from cfbsim.reports import labels
 from cfbsim.reports.content import Cell, Column, Report, Table
 from cfbsim.reports.figures.sweep import charts
+from cfbsim.reports.findings import Findings
 from cfbsim.reports.provenance import case_inputs
 from cfbsim.studies.rows import Tabulated
 from cfbsim.studies.sweep.sweep import Sweep
@@ -17,14 +18,16 @@ _MOST_STATUSES = 12
 
 
 def sweep_report(sweep: Sweep) -> Report:
+    found = Findings(sweep) if len(sweep) else None
     return Report(
         sweep.case.name,
         Note("Sweep by cfbsim {version}", version=__version__),
-        [(Note("Points"), Amount(len(sweep), NUMBER, 0))],
+        found.headline() if found else [(Note("Points"), Amount(0, NUMBER, 0))],
         sweep.warnings,
-        [_ranges(sweep), status_table(sweep)] if len(sweep) else [],
+        [found.table(), _ranges(sweep), status_table(sweep)] if found else [],
         lambda: case_inputs(sweep.case, sweep.files),
-        lambda style: charts(sweep, watched(sweep), style) if len(sweep) else [],
+        lambda style: charts(sweep, watched(sweep), style) if found else [],
+        findings=[found.verdict()] if found else [],
     )
 
 
@@ -66,17 +69,11 @@ def _ranges(sweep: Sweep) -> Table:
     return Table(Note("Range over the sweep"), list(map(Column, titles)), rows)
 
 
-def _said(status: str) -> Note:
-    """A status is a reason, with or without a name in front. The reasons have translations."""
-    name, _, reason = status.rpartition(": ")
-    return Note("{name}: {reason}", name=Name(name), reason=Note(reason)) if name else Note(reason)
-
-
 def status_table(outcome: Tabulated) -> Table:
     rows = outcome.scan()
     statuses = rows.group_by("status").len().sort("len", "status", descending=[True, False])
     counts: list[tuple[str, int]] = [
-        (_said(status), count)
+        (labels.status(status), count)
         for status, count in statuses.head(_MOST_STATUSES).collect().iter_rows()
     ]
     for flag, count in (

@@ -1,37 +1,87 @@
-"""A report as text, at most 100 columns wide."""
+"""A report as text, at most 100 columns wide: the warnings, the answer, and then the tables."""
+
+import re
+import sys
+from collections.abc import Iterator, Sequence
 
 from rich import box
-from rich.console import Console
+from rich.cells import cell_len
+from rich.console import Console, Group, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from cfbsim.base.notes import Note
 from cfbsim.reports.content import Report, Table
 from cfbsim.reports.style import Style
 
 WIDTH = 100
+BRIEF_LINES = 60
+_BRIEF_WARNING_LINES = 16
+_GAP = 2  # between columns
+_LONGEST_WORD = 60
+_UNSPACED = re.compile(r"[\u3000-\u9fff\uff00-\uffef]{8}")  # Chinese may break anywhere
 
 
-def print_report(report: Report, style: Style) -> None:
+def print_warnings(warnings: Sequence[str], style: Style, is_brief: bool = False) -> int:
+    """Returns how many lines they take, once the terminal has wrapped them."""
+    used = 0
+    for shown, warning in enumerate(warnings):
+        line = printable(style.cell(Note("warning: {note}", note=warning)))
+        height = sum(cell_len(part) // WIDTH + 1 for part in line.split("\n"))
+        if is_brief and used + height > _BRIEF_WARNING_LINES:
+            rest = Note("{count} more warnings; --full lists them", count=len(warnings) - shown)
+            return used + print_warnings([rest], style)
+        print(line, file=sys.stderr, flush=True)
+        used += height
+    return used
+
+
+def print_report(report: Report, style: Style, most_lines: int | None = None) -> None:
+    """With `most_lines` the details are left out, and a table that does not fit is cut short."""
     console = Console(width=WIDTH, markup=False, highlight=False, emoji=False)
-    console.print(_text(style.cell(report.title), "bold"))
-    console.print(_text(style.cell(report.subtitle), "dim"))
-    console.print()
-    console.print(_headline(report, style))
-    for table in report.tables:
-        console.print()
-        console.print(_text(style.cell(table.title), "bold"))
-        console.print(_table(table, style))
-        for remark in table.remarks:
-            console.print(_text(style.cell(remark), "dim"))
+    answer = _answer(report, style)
+    console.print(answer)
+    if most_lines is None:
+        for table in report.tables:
+            console.print(_section(table, style))
+        return
+    hint = Group("", _text(style.cell(Note("Add --full for all the tables.")), "dim"))
+    room = most_lines - len(console.render_lines(Group(answer, hint)))
+    for table in (table for table in report.tables if not table.is_detail):
+        count = min(len(table.rows), room)
+        while count > 0:
+            section = _section(_first_rows(table, count), style)
+            if (height := len(console.render_lines(section))) <= room:
+                console.print(section)
+                room -= height
+                break
+            count -= 1
+    console.print(hint)
+
+
+def printable(text: str) -> str:
+    """Names come from users' files, so control characters must not reach the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
 
 
 def _text(text: str, look: str = "") -> Text:
     return Text(printable(text), look)
 
 
-def printable(text: str) -> str:
-    """Names come from users' files, so control characters must not reach the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+def _first_rows(table: Table, count: int) -> Table:
+    if count == len(table.rows):
+        return table
+    rest = Note("… and {count} more rows", count=len(table.rows) - count)
+    return table._replace(rows=table.rows[:count], remarks=[rest])
+
+
+def _answer(report: Report, style: Style) -> Group:
+    title = _text(" ".join(style.cell(report.title).split()), "bold")
+    title.truncate(2 * WIDTH, overflow="ellipsis")
+    findings = [_text(style.cell(finding), "bold") for finding in report.findings]
+    return Group(
+        title, _text(style.cell(report.subtitle), "dim"), "", *findings, _headline(report, style)
+    )
 
 
 def _headline(report: Report, style: Style) -> RichTable:
@@ -55,14 +105,68 @@ def _headline(report: Report, style: Style) -> RichTable:
     return grid
 
 
-def _table(table: Table, style: Style) -> RichTable:
-    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for number, column in enumerate(table.columns):
-        is_numeric = column.kind or table.is_numeric(number)
-        title = style.cell(column.title)
-        if any(other.kind for other in table.columns):
-            title += "\n" + style.cell(column.kind)
-        drawn.add_column(_text(title), justify="right" if is_numeric else "left", overflow="fold")
-    for row in table.rows:
-        drawn.add_row(*(_text(style.cell(cell)) for cell in row))
-    return drawn
+def _section(table: Table, style: Style) -> Group:
+    return Group(
+        "",
+        _text(style.cell(table.title), "bold"),
+        *_panels(table, style),
+        *(_text(style.cell(remark), "dim") for remark in table.remarks),
+    )
+
+
+def _panels(table: Table, style: Style) -> Iterator[RenderableType]:
+    """No word is folded. Columns that find no room follow below, after the first one again."""
+    has_units = any(column.kind for column in table.columns)
+    columns = [
+        [
+            printable(style.cell(title) + (f"\n{style.cell(kind)}" if has_units else "")),
+            *(printable(style.cell(row[number])) for row in table.rows),
+        ]
+        for number, (title, kind) in enumerate(table.columns)
+    ]
+    least, panels = [_longest_word(texts) for texts in columns], [[0]]
+    for number in range(1, len(columns)):
+        if panels[-1][1:] and sum(least[n] + _GAP for n in panels[-1]) + least[number] > WIDTH:
+            panels.append([0])
+        panels[-1].append(number)
+    for panel in panels:
+        drawn = RichTable(
+            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, _GAP - 1, 0, 0)
+        )
+        own = [columns[number] for number in panel]
+        for number, texts, width in zip(panel, own, _widths(own), strict=True):
+            drawn.add_column(
+                Text(texts[0]),
+                justify="right" if table.is_numeric(number) else "left",
+                overflow="fold",
+                max_width=width,
+            )
+        for row in list(zip(*own, strict=True))[1:]:
+            drawn.add_row(*map(Text, row))
+        yield from [drawn] if panel is panels[0] else ["", drawn]
+
+
+def _longest_word(texts: Sequence[str]) -> int:
+    words = (word for text in texts for word in _UNSPACED.sub(r"\g<0> ", text).split())
+    return min(max(map(cell_len, words), default=1), _LONGEST_WORD)
+
+
+def _longest_line(texts: Sequence[str]) -> int:
+    lines = (line for text in texts for line in text.split("\n"))
+    return min(max(map(cell_len, lines), default=1), WIDTH)
+
+
+def _widths(columns: Sequence[Sequence[str]]) -> list[int]:
+    """Headings wrap first, and then the cells with the most to spare."""
+    widths = [max(_longest_line(texts), 1) for texts in columns]
+    by_word = [_longest_word(texts) for texts in columns]
+    by_cell = [
+        max(word, _longest_line(own[1:])) for word, own in zip(by_word, columns, strict=True)
+    ]
+    for least in (by_cell, by_word):
+        while sum(widths) + _GAP * (len(widths) - 1) > WIDTH:
+            spare, number = max((widths[n] - least[n], n) for n in range(len(widths)))
+            if spare <= 0:
+                break
+            widths[number] -= 1
+    return widths

@@ -1,15 +1,21 @@
 """A report as an Excel workbook. Numbers are numbers, and text is never a formula."""
 
+import math
 import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
+from rich.cells import cell_len
 
+from cfbsim.base.fields import unit_of
 from cfbsim.base.notes import Amount, Note
-from cfbsim.reports.content import Cell, Column, Report, Table
+from cfbsim.reports import labels
+from cfbsim.reports.content import Report, Table, figures_table
 from cfbsim.reports.style import Style
+from cfbsim.reports.terminal import printable
 
 _OPTIONS = {
     "constant_memory": True,
@@ -17,6 +23,9 @@ _OPTIONS = {
     "strings_to_urls": False,
     "default_date_format": "yyyy-mm-dd hh:mm:ss",
 }
+# Widths in digits, and the height of a line in points.
+_WIDEST, _NARROWEST_SHEET, _PORTRAIT_WIDTH, _LEGIBLE_WIDTH, _LINE = 48, 70, 130, 340, 15
+_PORTRAIT_ROWS, _LANDSCAPE_ROWS = 48, 32
 _RICH_TEXT = re.compile(r"^<r>.*</r>$", re.DOTALL)  # xlsxwriter would pass this on as markup
 
 
@@ -24,7 +33,7 @@ def write_workbook(report: Report, style: Style, path: Path, rows: Any = None) -
     """`rows` is a sweep or a monitoring run, whose table becomes the first sheet."""
     try:
         with xlsxwriter.Workbook(path, _OPTIONS) as book:
-            writer = _Writer(book, style)
+            writer = _Writer(book, style, report.title)
             if rows is not None:
                 writer.rows(rows)
             tables = [*report.workbook_tables(), _overview(report), *report.tables, report.inputs()]
@@ -32,76 +41,168 @@ def write_workbook(report: Report, style: Style, path: Path, rows: Any = None) -
             for table in tables:
                 sheets.setdefault(style.cell(table.sheet or Note("Overview")), []).append(table)
             for name, own in sheets.items():
-                writer.sheet(name, own)
+                sheet = writer.sheet(name, own)
+                if name == style.cell(Note("Overview")):
+                    sheet.activate()
     except xlsxwriter.exceptions.FileCreateError as error:
         raise OSError(*error.args[0].args) from None
 
 
 def _overview(report: Report) -> Table:
-    rows: list[list[Cell]] = [
-        [label, amount, amount.kind] for label, amount in report.headline if amount
-    ]
-    columns = [Column(Note("Quantity")), Column(Note("Value")), Column(Note("Unit"))]
-    return Table(report.title, columns, rows, [report.subtitle, *report.warnings])
+    remarks = [*report.findings, *report.warnings, report.subtitle]
+    return figures_table(report.title, report.headline)._replace(remarks=remarks)
 
 
 def _plain(text: str) -> str:
     return f"{text} " if _RICH_TEXT.match(text) else text
 
 
-class _Writer:
-    def __init__(self, book: Any, style: Style) -> None:
-        self._book, self._style = book, style
-        self._title = book.add_format({"bold": True, "font_size": 13})
-        self._heading = book.add_format(
-            {
-                "bold": True,
-                "bottom": 1,
-                "text_wrap": True,
-                "valign": "bottom",
-                "bg_color": "#EEF1F5",
-            }
-        )
-        self._number = cache(lambda places: book.add_format({"num_format": f"{0:.{places}f}"}))
+def _width(texts: Iterable[str]) -> int:
+    """In digits, as Excel counts, with a margin."""
+    return min(max(map(cell_len, texts), default=0) + 3, _WIDEST)
 
-    def sheet(self, name: str, tables: list[Table]) -> None:
-        sheet, style = self._book.add_worksheet(name), self._style
-        sheet.set_column(0, 0, 36)
-        sheet.set_column(1, max(len(table.columns) for table in tables), 17)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
+
+def _heading_width(title: str) -> int:
+    """A heading may take three lines, but no word of it is broken."""
+    words = (word for word in title.split() if word.isascii())
+    return max(_width(words), min(cell_len(title), 8) + 3, cell_len(title) // 3 + 4)
+
+
+def _height(texts: Iterable[tuple[str, int]]) -> float:
+    """Of a row whose texts wrap in their widths. Excel does not fit merged cells by itself."""
+    return _LINE * max(math.ceil(1.1 * cell_len(text) / (width - 1)) or 1 for text, width in texts)
+
+
+class _Writer:
+    def __init__(self, book: Any, style: Style, title: str) -> None:
+        self._book, self._style = book, style
+        self._header = "&L" + printable(style.cell(title))[:100].replace("&", "&&")
+        self._format = cache(lambda **looks: book.add_format({"valign": "top"} | looks))
+
+    def _heading(self, is_numeric: bool) -> Any:
+        return self._format(
+            bold=True, bottom=1, valign="bottom", bg_color="#EEF1F5", **_aligned(is_numeric)
+        )
+
+    def _page(self, name: str, widths: list[int]) -> Any:
+        sheet = self._book.add_worksheet(name)
+        sheet.set_paper(1 if self._style.is_us else 9)  # Letter or A4
+        sheet.set_margins(left=0.5, right=0.5)
+        sheet.set_header(self._header + "&R&A")
+        sheet.set_footer("&C&P / &N")
+        if sum(widths) > _PORTRAIT_WIDTH:
+            sheet.set_landscape()
+        if sum(widths) <= _LEGIBLE_WIDTH:
+            sheet.fit_to_pages(1, 0)
+        else:
+            sheet.set_print_scale(60)
+            sheet.repeat_columns(0)
+        return sheet
+
+    def _widths(self, tables: list[Table]) -> list[int]:
+        widths = [0] * max(len(table.columns) for table in tables)
+        for table in tables:
+            for place, column in enumerate(table.columns):
+                cells = _width(self._style.cell(row[place]) for row in table.rows)
+                heading = _heading_width(self._style.titled(*column))
+                widths[place] = max(widths[place], cells, heading)
+        widths[0] += max(_NARROWEST_SHEET - sum(widths), 0)
+        return widths
+
+    def sheet(self, name: str, tables: list[Table]) -> Any:
+        style, widths = self._style, self._widths(tables)
+        sheet = self._page(name, widths)
+        sheet.hide_gridlines(2)
+        for place, width in enumerate(widths):
+            sheet.set_column(place, place, width)
         if len(tables) == 1:
             sheet.freeze_panes(2, 1)
-        row = 0
+            sheet.repeat_rows(0, 1)
+        row, breaks, filled = 0, [], 0
+        page_rows = _LANDSCAPE_ROWS if sum(widths) > _PORTRAIT_WIDTH else _PORTRAIT_ROWS
         for table in tables:
-            sheet.write_string(row, 0, _plain(style.cell(table.title)), self._title)
-            for place, column in enumerate(table.columns):
-                sheet.write_string(row + 1, place, _plain(style.titled(*column)), self._heading)
-            row += 2
-            for cells in [*table.rows, *([remark] for remark in table.remarks), []]:
-                for place, cell in enumerate(cells):
-                    if isinstance(cell, Amount):
-                        number = float(f"{style.number(cell.value, cell.kind):.12g}")
-                        sheet.write_number(row, place, number, self._number(cell.places))
-                    elif text := style.cell(cell):
-                        sheet.write_string(row, place, _plain(text))
-                row += 1
+            sheet.write_string(
+                row, 0, _plain(style.cell(table.title)), self._format(bold=True, font_size=13)
+            )
+            end = self._table(sheet, row + 1, table, widths) + 1
+            # A table that would be split starts a page, so that it keeps its headings.
+            if filled and filled + end - row > page_rows:
+                breaks, filled = [*breaks, row], 0
+            row, filled = end, filled + end - row
+        sheet.set_h_pagebreaks(breaks)
+        return sheet
+
+    def _table(self, sheet: Any, row: int, table: Table, widths: list[int]) -> int:
+        """Returns the first free row."""
+        style = self._style
+        is_numeric = [table.is_numeric(place) for place in range(len(table.columns))]
+        titles = [style.titled(*column) for column in table.columns]
+        sheet.set_row(row, _height(zip(titles, widths, strict=False)))
+        for place, title in enumerate(titles):
+            sheet.write_string(row, place, _plain(title), self._heading(is_numeric[place]))
+        for cells in table.rows:
+            row += 1
+            for place, cell in enumerate(cells):
+                looks = {"bottom": 1, "bottom_color": "#E0E3E7"} | _aligned(is_numeric[place])
+                if isinstance(cell, Amount):
+                    number = float(f"{style.number(cell.value, cell.kind):.12g}")
+                    digits = self._format(num_format=f"{0:.{cell.places}f}", **looks)
+                    sheet.write_number(row, place, number, digits)
+                elif text := style.cell(cell):
+                    sheet.write_string(row, place, _plain(text), self._format(**looks))
+                else:
+                    sheet.write_blank(row, place, None, self._format(**looks))
+        for remark in map(style.cell, table.remarks):
+            row += 1
+            look = self._format(font_color="#5F6368", **_aligned(False))
+            sheet.set_row(row, _height([(remark, sum(widths))]))
+            if len(widths) > 1:
+                sheet.merge_range(row, 0, row, len(widths) - 1, "", look)
+            sheet.write_string(row, 0, _plain(remark), look)
+        return row + 1
 
     def rows(self, rows: Any) -> None:
-        sheet, names = (
-            self._book.add_worksheet(self._style.cell(Note("Rows"))),
-            rows.scan().collect_schema().names(),
-        )
+        """In English the headings are the keys, as in the other files of rows."""
+        style, schema = self._style, rows.scan().collect_schema()
+        is_english = style.language == "en"
+        titles = [key if is_english else self._column_title(key) for key in schema]
+        widths = [
+            _heading_width(title.replace(".", " ")) if kind.is_numeric() else 24
+            for title, kind in zip(titles, schema.values(), strict=True)
+        ]
+        sheet = self._page(style.cell(Note("Rows")), widths)
         sheet.add_write_handler(
             str, lambda own, row, place, text, *_: own.write_string(row, place, _plain(text))
         )
-        sheet.set_column(0, len(names) - 1, 20)
         sheet.freeze_panes(1, 1)
-        for place, name in enumerate(names):
-            sheet.write_string(0, place, name, self._heading)
+        sheet.repeat_rows(0)
+        sheet.set_row(0, _LINE + _height(zip(titles, widths, strict=True)))
+        for place, (key, kind) in enumerate(schema.items()):
+            looks = {"align": "right" if kind.is_numeric() else "left", "indent": 1}
+            if kind.is_float() and key not in getattr(rows, "axes", ()):
+                looks["num_format"] = f"{0:.{max(unit_of(key)[0].decimals, 2)}f}"
+            sheet.set_column(place, place, widths[place], self._format(**looks))
+            sheet.write_string(0, place, _plain(titles[place]), self._heading(kind.is_numeric()))
         done = 0
         for piece in rows.pieces():
-            for values in piece.iter_rows():
+            for values in (piece if is_english else self._translated(piece)).iter_rows():
                 done += 1
                 sheet.write_row(done, 0, values)
-        sheet.autofilter(0, 0, done, len(names) - 1)
+        sheet.autofilter(0, 0, done, len(titles) - 1)
+
+    def _column_title(self, key: str) -> str:
+        """The rows keep the unit that their key ends in."""
+        kind, own = unit_of(key)
+        spellings = (names.split("|")[0] for names in kind.spellings)
+        unit = next((name for name in spellings if kind.unit(name) == own), "")
+        title, unit = self._style.cell(labels.column(key)), unit.replace("deg", "°")
+        return f"{title}, {unit}" if unit else title
+
+    def _translated(self, piece: Any) -> Any:
+        statuses = piece["status"]
+        said = {own: self._style.cell(labels.status(own)) for own in statuses.unique()}
+        return piece.with_columns(statuses.replace(said))
+
+
+def _aligned(is_numeric: bool) -> dict[str, Any]:
+    return {"align": "right" if is_numeric else "left", "indent": 1, "text_wrap": True}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cfbsim.base.notes import Amount, Note
+from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import (
     NUMBER,
     PERCENT,
@@ -151,10 +151,10 @@ def _floating(
     demand, control = max(zip(demands, controls, strict=True), key=lambda pair: pair[0])
     return Note(
         "{target} floats at {reading}, off its set point of {set_point}: {handles} at the {limit}",
-        target=control.sensor.name,
+        target=Name(control.sensor.name),
         reading=Amount(reading, TEMPERATURE),
         set_point=Amount(set_point, TEMPERATURE),
-        handles=", ".join(control.handles),
+        handles=Name(", ".join(control.handles)),
         limit=Note("upper limit") if demand > 0.5 else Note("lower limit"),
     )
 
@@ -167,7 +167,7 @@ def _uncontrolled(name: str, reading: Any, set_point: Any) -> Check:
         TEMPERATURE_DIFFERENCE,
         lambda: Note(
             "{target} is {reading}, not {set_point}: no control holds it",
-            target=name,
+            target=Name(name),
             reading=Amount(reading, TEMPERATURE),
             set_point=Amount(set_point, TEMPERATURE),
         ),

@@ -61,6 +61,8 @@ class Result:
             fields.setdefault("gas_out_C", None)
             fields.update(type=component.type, path=case.graph.path_of.get(name))
         self._totals = Fields(groups.pop("") | groups)
+        if solids := self._totals.get("solids"):
+            solids["circulation_per_fuel"] = solids.circulation_kg_s / self.fuel_kg_s
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

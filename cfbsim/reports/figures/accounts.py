@@ -79,7 +79,7 @@ def _waterfall(bridge: Fields, style: Style) -> Chart:
     trace = {
         "type": "waterfall",
         "orientation": "h",
-        "y": [text(style, name) for name in names],
+        "y": [plot.tick(style, name) for name in names],
         "x": [bridge.start_pct, *steps, 0],
         "measure": ["absolute", *["relative"] * len(steps), "total"],
         "text": [
@@ -88,6 +88,7 @@ def _waterfall(bridge: Fields, style: Style) -> Chart:
             f"{bridge.end_pct:.2f}",
         ],
         "textposition": "outside",
+        "cliponaxis": False,
         "hoverinfo": "y+text",
         "increasing": {"marker": {"color": plot.GREEN}},
         "decreasing": {"marker": {"color": plot.RED}},
@@ -96,4 +97,4 @@ def _waterfall(bridge: Fields, style: Style) -> Chart:
     }
     x = axis(style, Note("Efficiency"), PERCENT, range=[min(levels) - 1, max(levels) + 1])
     y = axis(style, None, autorange="reversed", ticksuffix="  ")
-    return Chart(Note("From one code to the other"), [trace], plot.layout(x, y))
+    return Chart(Note("From one code to the other"), [trace], plot.layout(x, y, 400))

@@ -26,7 +26,7 @@ def charts(calibration: Calibration, style: Style) -> Iterator[Chart]:
     if relative:
         values = [found.value / found.prior for found in relative.values()]
         trace = {
-            "y": [text(style, Name(key)) for key in relative],
+            "y": [plot.tick(style, Name(key)) for key in relative],
             "x": values,
             "mode": "markers",
             "marker": {"size": 9, "color": plot.BLUE},
@@ -52,7 +52,7 @@ def charts(calibration: Calibration, style: Style) -> Iterator[Chart]:
         yield Chart(
             Note("Fitted parameters"),
             [trace],
-            plot.layout(x, y, 90 + 26 * len(relative), shapes=[prior]),
+            plot.layout(x, y, 90 + 32 * len(relative), shapes=[prior]),
         )
 
 
@@ -65,12 +65,13 @@ def _residuals(calibration: Calibration, style: Style) -> Iterator[Chart]:
     ]
     traces = [
         {
-            "x": [text(style, Name(sensor)) for _, sensor, _ in readings],
-            "y": shown(style, key, (found[key] for *_, found in readings)),
+            "y": [plot.tick(style, Name(sensor)) for _, sensor, _ in readings],
+            "x": shown(style, key, (found[key] for *_, found in readings)),
             "hovertext": [text(style, point) for point, *_ in readings],
             "name": text(style, name),
             "mode": "markers",
             "offsetgroup": key,
+            "orientation": "h",
             "marker": {
                 "color": colour,
                 "symbol": symbol,
@@ -82,8 +83,8 @@ def _residuals(calibration: Calibration, style: Style) -> Iterator[Chart]:
         if any(found[key] is not None for *_, found in readings)
     ]
     if traces:
-        y = axis(style, Note("Calculated less measured"), TEMPERATURE_DIFFERENCE, zeroline=True)
-        layout = plot.layout(
-            axis(style, None, type="category"), y, 420, scattermode="group", scattergap=0.5
-        )
+        x = axis(style, Note("Calculated less measured"), TEMPERATURE_DIFFERENCE, zeroline=True)
+        y = axis(style, None, autorange="reversed", type="category", ticksuffix="  ")
+        height = 110 + 34 * len({sensor for _, sensor, _ in readings})
+        layout = plot.layout(x, y, height, scattermode="group", scattergap=0.4)
         yield Chart(Note("Residuals"), traces, layout)

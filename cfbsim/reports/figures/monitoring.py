@@ -17,7 +17,7 @@ _MOST_STEPS_MARKED = 200
 
 
 def charts(monitoring: Monitoring, style: Style) -> Iterator[Chart]:
-    time_axis = axis(style, None, type="date", tickformat="%Y-%m-%d<br>%H:%M", nticks=8)
+    time_axis = axis(style, None, type="date", tickformat="%Y-%m-%d<br>%H:%M")
     for name, surface in monitoring.surfaces.items():
         column = monitoring.steady_logarithms[:, monitoring.surface_names.index(name)]
         rows = pl.DataFrame({"time": monitoring.times, "value": 100 * np.exp(column)}).drop_nans()

@@ -1,6 +1,7 @@
 """What all charts share: one look, and text that stays text."""
 
 import html
+import textwrap
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -39,6 +40,7 @@ PATH_COLOURS = {
     "steam": "#7d54a8",
     "reheat": "#d6619c",
 }
+_TICK_WIDTH = 22
 AIR_COLOUR = "#17a2b8"
 FONT = '"Segoe UI", Arial, "Microsoft YaHei", "PingFang SC", "Noto Sans CJK SC", sans-serif'
 
@@ -54,6 +56,15 @@ class Chart(NamedTuple):
 def text(style: Style, cell: Cell) -> str:
     """Plotly reads a subset of HTML in its labels."""
     return html.escape(style.cell(cell), quote=False)
+
+
+def tick(style: Style, cell: Cell) -> str:
+    """A category's label in short lines, which leave the plot some room on a phone."""
+    spaced = style.cell(cell).replace(".", ".\t")  # a dotted key may break after a dot
+    lines = textwrap.wrap(
+        spaced, _TICK_WIDTH, expand_tabs=False, replace_whitespace=False, break_long_words=False
+    )
+    return "<br>".join(html.escape(line.replace("\t", ""), quote=False) for line in lines)
 
 
 def shown(style: Style, key: str, values: Iterable[float | None]) -> list[float | None]:

@@ -6,17 +6,13 @@ import polars as pl
 
 from cfbsim.base.fields import unit_of
 from cfbsim.base.notes import Note
+from cfbsim.reports import labels
 from cfbsim.reports.figures import plot
 from cfbsim.reports.figures.plot import Chart, Spec, axis, shown, text
 from cfbsim.reports.style import Style
 from cfbsim.studies.sweep.sweep import Sweep
 
 _MOST_CURVES, _MOST_POINTS = 10, 200
-_AXIS_TITLES = {
-    "load_pct": Note("Load"),
-    "blend_pct": Note("Second fuel's share"),
-    "fuel": Note("Fuel"),
-}
 
 
 def charts(sweep: Sweep, columns: Mapping[str, Note], style: Style) -> Iterator[Chart]:
@@ -40,7 +36,7 @@ def charts(sweep: Sweep, columns: Mapping[str, Note], style: Style) -> Iterator[
     is_numeric = places[x].dtype.is_numeric()
     x_axis = axis(
         style,
-        _AXIS_TITLES.get(x, _bare(x)),
+        labels.axis(x),
         unit_of(x)[0],
         type="linear" if is_numeric else "category",
     )
@@ -50,7 +46,7 @@ def charts(sweep: Sweep, columns: Mapping[str, Note], style: Style) -> Iterator[
             trace = {
                 "x": shown(style, x, curve[x])
                 if is_numeric
-                else [text(style, str(v)) for v in curve[x]],
+                else [plot.tick(style, labels.choice(x, str(v))) for v in curve[x]],
                 "y": shown(style, key, curve[key]),
                 "name": ", ".join(_label(style, name, curve[name][0]) for name in groups),
                 "mode": "markers"
@@ -84,15 +80,11 @@ def _spread(count: int, most: int) -> list[int]:
     return sorted({round(n * (count - 1) / (most - 1)) for n in range(most)})
 
 
-def _bare(key: str) -> str:
-    return key.rpartition("_")[0] if unit_of(key)[0].metric else key
-
-
 def _label(style: Style, key: str, value: object) -> str:
+    name = "" if key == "fuel" else text(style, labels.axis(key))
     if not isinstance(value, float):
-        return text(style, str(value) if key == "fuel" else f"{key} {value}")
+        return f"{name} {text(style, labels.choice(key, str(value)))}".strip()
     (number,) = shown(style, key, [value])
-    name = text(style, _AXIS_TITLES.get(key, _bare(key)))
     return f"{name} {number:g} {text(style, unit_of(key)[0])}".strip()
 
 

@@ -1,16 +1,79 @@
 """The gas profile and the Q-T diagram of a solved boiler."""
 
+from typing import NamedTuple
+
 from cfbsim.base.fields import Fields
-from cfbsim.base.notes import Name, Note
-from cfbsim.base.units import POWER, TEMPERATURE
+from cfbsim.base.notes import Amount, Name, Note
+from cfbsim.base.units import PERCENT, POWER, TEMPERATURE
 from cfbsim.reports import labels
 from cfbsim.reports.figures import plot
 from cfbsim.reports.figures.plot import Chart, Spec, axis, shown, text
 from cfbsim.reports.style import Style
 from cfbsim.results.result import Result
 
+_LANE_COLOURS = ("#8c564b", "#555555")
+
+
+class _Lane(NamedTuple):
+    """One of the parallel passes before a damper."""
+
+    damper: str
+    members: tuple[str, ...]
+    label: Note
+    colour: str
+
+
+def _lanes(result: Result) -> list[_Lane]:
+    lanes = []
+    for name, component in result.case.graph.components.items():
+        for number, members in enumerate(component.branches()):
+            first = result.components[name].position_pct / 100
+            label = Note(
+                "Lane {number}: {share} of the gas",
+                number=number + 1,
+                share=Amount(1 - first if number else first, PERCENT, 0),
+            )
+            lanes.append(_Lane(name, members, label, _LANE_COLOURS[number]))
+    return lanes
+
+
+def _bands(style: Style, along: str, spans: dict[_Lane, tuple[float, float]]) -> Spec:
+    """A tinted band with a label for each lane, between two places on the axis `along`."""
+    across = "y" if along == "x" else "x"
+    shapes = [
+        {
+            "type": "rect",
+            "layer": "below",
+            "fillcolor": lane.colour,
+            "opacity": 0.12,
+            "line": {"color": "white", "width": 2},
+            f"{across}ref": "paper",
+            f"{across}0": 0,
+            f"{across}1": 1,
+            f"{along}0": start,
+            f"{along}1": end,
+        }
+        for lane, (start, end) in spans.items()
+    ]
+    turned = {"textangle": -90, "yanchor": "top"} if along == "x" else {"xanchor": "right"}
+    notes = [
+        {
+            "text": text(style, lane.label),
+            "showarrow": False,
+            "font": {"size": 11, "color": lane.colour},
+            f"{across}ref": "paper",
+            across: 1,
+            along: (start + end) / 2,
+        }
+        | turned
+        for lane, (start, end) in spans.items()
+    ]
+    return {"shapes": shapes, "annotations": notes}
+
 
 def gas_profile(result: Result, style: Style) -> Chart:
+    """The gas runs down the chart, so that the names stay level."""
+    graph, lanes = result.case.graph, _lanes(result)
     sensors = {
         f"{name}.{key.removesuffix('_C')}": (
             Note("Bed") if key == "bed_C" else Name(name),
@@ -18,61 +81,62 @@ def gas_profile(result: Result, style: Style) -> Chart:
         )
         for name, fields in result.components.items()
         for key in ("bed_C", "gas_out_C")
-        if key in fields and result.case.components[name].place in ("source", "gas")
+        if key in fields and graph.components[name].place in ("source", "gas")
     }
-    places = [text(style, label) for label, _ in sensors.values()]
+    row = {sensor: number for number, sensor in enumerate(sensors)}
+    rows = list(row.values())
 
     def along(by_sensor: Fields, key: str) -> list[float | None]:
         return shown(style, "_C", (by_sensor.get(sensor, {}).get(key) for sensor in sensors))
 
+    def line(route: list[str], colour: str) -> Spec:
+        places = [row.get(sensor) for sensor in route]
+        return {
+            "x": [None if place is None else calculated[place] for place in places],
+            "y": places,
+            "mode": "lines",
+            "line": {"color": colour},
+            "showlegend": False,
+            "hoverinfo": "skip",
+        }
+
     calculated = shown(style, "_C", (value for _, value in sensors.values()))
-    marks = {"x": places, "y": calculated, "mode": "markers", "marker": {"color": plot.RED}}
-    traces: list[Spec] = [marks | {"name": text(style, Note("Calculated"))}]
-    # Lines follow the gas, which matters where it runs in parallel lanes.
-    graph, point = (
-        result.case.graph,
-        dict(zip(sensors, zip(places, calculated, strict=True), strict=True)),
-    )
-    joins = [(f"{before}.gas_out", f"{name}.gas_out") for name, before in graph.upstream.items()]
-    for name, component in graph.components.items():
-        joins += [(f"{lane[-1]}.gas_out", f"{name}.gas_out") for lane in component.branches()[1:]]
-        joins += [(f"{name}.bed", f"{name}.gas_out")] if f"{name}.bed" in sensors else []
-    ends = [end for start, stop in joins for end in (point[start], point[stop], (None, None))]
-    line = {"mode": "lines", "line": {"color": plot.RED}, "showlegend": False, "hoverinfo": "skip"}
-    traces.append(line | {"x": [x for x, _ in ends], "y": [y for _, y in ends]})
+    trunk, traces = [f"{result.case.paths.gas[0]}.bed"], []
+    for name in result.case.paths.gas:
+        trunk += [""] * bool(graph.components[name].branches()) + [f"{name}.gas_out"]
+    traces.append(line(trunk, plot.RED))
+    for lane in lanes:
+        route = graph.upstream[lane.members[0]], *lane.members, lane.damper
+        traces.append(line([f"{name}.gas_out" for name in route], lane.colour))
+    marks: Spec = {"x": calculated, "y": rows, "mode": "markers", "marker": {"color": plot.RED}}
     if result.intervals:
         highs = zip(along(result.intervals, "high_C"), calculated, strict=True)
         widths = [high - value if high and value else 0 for high, value in highs]
-        traces[0]["error_y"] = {"array": widths, "thickness": 1}
+        marks["error_x"] = {"array": widths, "thickness": 1}
+    traces.append(marks | {"name": text(style, Note("Calculated"))})
+    diamond = {"symbol": "diamond-open", "size": 11, "color": plot.INK, "line": {"width": 1.5}}
     for name, given in ((Note("Measured"), result.measured), (Note("Target"), result.targets)):
-        if any(value is not None for value in along(given, "given_C")):
-            marker = {
-                "symbol": "diamond-open",
-                "size": 11,
-                "color": plot.INK,
-                "line": {"width": 1.5},
-            }
-            traces.append(
-                {
-                    "x": places,
-                    "y": along(given, "given_C"),
-                    "name": text(style, name),
-                    "mode": "markers",
-                    "marker": marker,
-                }
-            )
-    y = axis(style, Note("Gas leaving"), TEMPERATURE)
-    return Chart(
-        Note("Gas profile"),
-        traces,
-        plot.layout(axis(style, None, type="category"), y, showlegend=True),
-    )
+        values = along(given, "given_C")
+        if any(value is not None for value in values):
+            own = {"x": values, "y": rows, "mode": "markers", "marker": diamond}
+            traces.append(own | {"name": text(style, name)})
+    spans = {
+        lane: (row[f"{lane.members[0]}.gas_out"] - 0.5, row[f"{lane.members[-1]}.gas_out"] + 0.5)
+        for lane in lanes
+    }
+    names = [plot.tick(style, label) for label, _ in sensors.values()]
+    y = axis(style, None, tickvals=rows, ticktext=names, range=[len(rows) - 0.5, -0.5])
+    x = axis(style, Note("Gas leaving"), TEMPERATURE)
+    layout = plot.layout(x, y, 110 + 26 * len(rows), showlegend=True, **_bands(style, "y", spans))
+    return Chart(Note("Gas profile"), traces, layout)
 
 
 def heat_temperature(result: Result, style: Style) -> Chart:
     """Each zone's gas spans the zone's duty, and its surfaces lie side by side beneath."""
     lines: dict[str, list[tuple[float | None, float | None, str]]] = {"gas": []}
     done, graph = 0.0, result.case.graph
+    lane_of = {name: lane for lane in _lanes(result) for name in lane.members}
+    spans: dict[_Lane, tuple[float, float]] = {}
     for host, component in graph.components.items():
         if component.place == "guest" or not (component.has_surface or graph.guests.get(host)):
             continue
@@ -86,6 +150,9 @@ def heat_temperature(result: Result, style: Style) -> Chart:
                 [*((q, t, name) for q, t in points), (None, None, "")]
             )
             done += fields.duty_kW
+        if lane := lane_of.get(host):
+            ends = shown(style, "_kW", (start, done))
+            spans[lane] = spans.get(lane, ends)[0], ends[1]
         hot = [zone.get(f"gas_{end}_C") or zone[f"solids_{end}_C"] for end in ("in", "out")]
         medium = "solids" if component.place == "solids" else "gas"
         lines.setdefault(medium, [])[:0] = [
@@ -110,4 +177,10 @@ def heat_temperature(result: Result, style: Style) -> Chart:
         axis(style, Note("Heat taken up along the gas path"), POWER),
         axis(style, Note("Temperature"), TEMPERATURE),
     )
-    return Chart(Note("Q-T diagram"), traces, plot.layout(x, y, 400))
+    remark = Note("Lanes run in parallel, so each starts from the same gas.") if spans else ""
+    return Chart(
+        Note("Q-T diagram"),
+        traces,
+        plot.layout(x, y, 460, **_bands(style, "x", spans)),
+        remark=remark,
+    )
