@@ -18,14 +18,18 @@ PROBE = """<script>setTimeout(() => {
   const marks = ".point, .js-line, .sankey-link, .bars path, .waterfalllayer path";
   const drawn = [...document.querySelectorAll(".chart")].map(c => c.querySelectorAll(marks).length);
   const requests = performance.getEntriesByType("resource").length;
-  const overflow = document.body.scrollWidth - document.body.clientWidth;
+  const overflow = document.documentElement.scrollWidth - document.documentElement.clientWidth;
   console.log(`PROBE ${drawn.join(",")};${requests};${overflow};${document.querySelectorAll("img, a").length}`);
 }, 1500)</script>"""
 
 
-def open_page(path):
+def open_page(path, width=None):
     probed = path.with_name(f"probed-{path.name}")
     probed.write_text(path.read_text(encoding="utf-8") + PROBE, encoding="utf-8")
+    if width:  # Chromium's own window cannot be as narrow as a phone
+        frame = f'<iframe src="{probed.name}" width="{width}" height="800"></iframe>'
+        probed = path.with_name(f"framed-{path.name}")
+        probed.write_text(frame, encoding="utf-8")
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync enable-logging=stderr virtual-time-budget=5000 dump-dom"
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         flags += " no-sandbox"
@@ -45,7 +49,7 @@ def open_page(path):
     (probe,) = [line for line in console if line.startswith("PROBE ")]
     drawn, requests, overflow, markup = probe.removeprefix("PROBE ").split(";")
     return SimpleNamespace(
-        marks_by_chart=[int(count) for count in drawn.split(",")],
+        marks_by_chart=[int(count) for count in drawn.split(",") if count],
         requests=int(requests),
         overflow=int(overflow),
         markup=int(markup),

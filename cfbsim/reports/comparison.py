@@ -32,7 +32,10 @@ def comparison_report(comparison: Comparison) -> Report:
     return Report(
         f"{first.name} → {second.name}",
         Note("The change from A to B, by cfbsim {version}", version=__version__),
-        [(_TITLES[key], comparison.change.amount(key)) for key in shown],
+        [
+            (Note("{what}, change", what=_TITLES[key]), comparison.change.amount(key))
+            for key in shown
+        ],
         comparison.warnings,
         [table for table in _tables(comparison, shown) if table.rows],
         lambda: _inputs(comparison),

@@ -58,7 +58,8 @@ class Table(NamedTuple):
     is_detail: bool = False  # the terminal's short form leaves it out
 
     def is_numeric(self, column: int) -> bool:
-        return any(isinstance(row[column], Amount) for row in self.rows)
+        has_numbers = any(isinstance(row[column], Amount) for row in self.rows)
+        return has_numbers or self.columns[column].kind is not None
 
 
 def figures_table(title: str, figures: Iterable[tuple[str, Amount | None]]) -> Table:

@@ -11,7 +11,7 @@ import polars as pl
 
 from cfbsim.base.fields import unit_of
 from cfbsim.base.notes import Amount, Note
-from cfbsim.base.units import NUMBER
+from cfbsim.base.units import NUMBER, Kind
 from cfbsim.reports import labels
 from cfbsim.reports.content import Cell, Column, Joined, Table, joined
 from cfbsim.studies.sweep.sweep import Sweep
@@ -22,6 +22,11 @@ _NO_LIMIT = "flag.outside_calibration"  # it doubts the model, and has a warning
 
 def _collect(rows: pl.LazyFrame) -> pl.DataFrame:
     return rows.collect(engine="streaming")
+
+
+def _kind(key: str) -> Kind | None:
+    kind = unit_of(key)[0]
+    return None if kind is NUMBER else kind
 
 
 class Findings:
@@ -73,8 +78,8 @@ class Findings:
         if len(points) == 1:
             return Note("Only some of the points are within all limits.")
         return Note(
-            "Of {count} fuels, {always} stay within all limits at every point, and {never} at none.",
-            count=len(points),
+            "Fuels within all limits: {always} at every point, {some} at some, {never} at none.",
+            some=((clear > 0) & (clear < points)).sum(),
             always=(clear == points).sum(),
             never=(clear == 0).sum(),
         )
@@ -103,9 +108,9 @@ class Findings:
                 rows.append([*names, label, *[where] * bool(along), count])
                 names = [None] * len(keys)
         columns = [
-            *(Column(labels.axis(key), unit_of(key)[0] if key != "fuel" else None) for key in keys),
+            *(Column(labels.axis(key), _kind(key)) for key in keys),
             Column(Note("Finding")),
-            *([Column(labels.axis(along), unit_of(along)[0])] if along else []),
+            *([Column(labels.axis(along), _kind(along))] if along else []),
             Column(Note("Points")),
         ]
         return Table(Note("Limits met"), columns, rows, remarks, leads=True)

@@ -1,10 +1,11 @@
 """What reports call the result keys."""
 
 import re
+from dataclasses import replace
 
 from cfbsim.base.fields import suffix_of, unit_of
 from cfbsim.base.notes import Name, Note
-from cfbsim.reports.content import Joined, Term
+from cfbsim.reports.content import Joined, Status, Term
 
 EFFICIENCIES = {
     "asme_ptc4.hhv.fuel": Note("ASME PTC 4 fuel, HHV"),
@@ -144,10 +145,19 @@ def column(key: str) -> str:
     return axis(key)
 
 
-def status(text: str) -> Note:
-    """A status is a reason, with or without a name in front. The reasons have translations."""
-    name, _, reason = text.rpartition(": ")
-    return Note("{name}: {reason}", name=Name(name), reason=Note(reason)) if name else Note(reason)
+def unit(key: str) -> str:
+    """The unit that a key ends in, which may differ from the one that reports show."""
+    kind, own = unit_of(key)
+    spellings = (kind.metric, *(names.split("|")[0] for names in kind.spellings))
+    return replace(kind, metric=next(s for s in spellings if kind.unit(s) == own)).symbol()
+
+
+def status(text: str) -> str:
+    """A row's status is a reason, with or without a name in front."""
+    name, _, reason = text.partition(": ")
+    if not reason or " " in name:
+        return Status(text)
+    return Note("{name}: {reason}", name=Name(name), reason=Status(reason))
 
 
 def limit(text: str) -> str:

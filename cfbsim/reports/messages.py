@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from cfbsim.reports.style import catalogue
+from cfbsim.reports.glossary import catalogue
 
 HOLE = re.compile(r"\{(\w+)([*+]?)(?::[^{}]*)?\}")
 _NEEDLESS_SPACE = re.compile(

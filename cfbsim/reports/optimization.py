@@ -137,7 +137,7 @@ def set_points_report(points: SetPoints) -> Report:
     remarks: list[list[Cell]] = [
         [
             Amount(row["load_pct"] / 100, PERCENT, 0),
-            joined(map(labels.limit, filter(None, row["binding"].split("; "))), "; ")
+            joined(map(labels.limit, (row["binding"] or "–").split("; ")), "; ")
             if row["status"] == "ok"
             else Status(row["status"]),
         ]
@@ -146,7 +146,10 @@ def set_points_report(points: SetPoints) -> Report:
     return Report(
         points.case.name,
         _subtitle(points.minimize),
-        [(Note("Points"), Amount(len(points), NUMBER, 0))],
+        [
+            (Note("Points"), Amount(len(points), NUMBER, 0)),
+            (Note("No solution"), Amount(len(points) - len(points.optima), NUMBER, 0)),
+        ],
         points.warnings,
         [
             Table(

@@ -1,27 +1,15 @@
 """The language and the units in which a report speaks."""
 
-import tomllib
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 
 from cfbsim.base.errors import InputError
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import Kind
-from cfbsim.reports.content import Cell, Joined, Term
-from cfbsim.reports.glossary import Glossary
+from cfbsim.reports.content import Cell, Joined, Status, Term
+from cfbsim.reports.glossary import Glossary, catalogue
+from cfbsim.reports.messages import translate
 
 LANGUAGES, UNIT_SYSTEMS = ("en", "zh"), ("metric", "us")
-
-
-@cache
-def catalogue(language: str) -> dict[str, dict[str, str]]:
-    """`text` by English template, and the `names` and `keys` of the glossary."""
-    whole: dict[str, dict[str, str]] = {"text": {}, "names": {}}
-    for file in sorted(Path(__file__).with_name(language).glob("*.toml")):
-        for part, entries in tomllib.loads(file.read_text(encoding="utf-8")).items():
-            whole.setdefault(part, {}).update(entries)
-    return whole
 
 
 @dataclass(frozen=True)
@@ -49,7 +37,10 @@ class Style:
         if isinstance(cell, Joined):
             return "".join(map(self.cell, cell.parts))
         if isinstance(cell, Name | Term) and self.language != "en":
-            return Glossary(catalogue(self.language)).translate(cell)
+            return Glossary(self.language).translate(cell)
+        if isinstance(cell, Status) and self.language != "en":
+            said = catalogue(self.language)["text"].get(cell) or translate(cell, self.language)
+            return Glossary(self.language).translate_keys_in(said)
         return cell or ""
 
     def number(self, value: float, kind: Kind) -> float:

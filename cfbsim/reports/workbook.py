@@ -192,10 +192,7 @@ class _Writer:
 
     def _column_title(self, key: str) -> str:
         """The rows keep the unit that their key ends in."""
-        kind, own = unit_of(key)
-        spellings = (names.split("|")[0] for names in kind.spellings)
-        unit = next((name for name in spellings if kind.unit(name) == own), "")
-        title, unit = self._style.cell(labels.column(key)), unit.replace("deg", "°")
+        title, unit = self._style.cell(labels.column(key)), labels.unit(key)
         return f"{title}, {unit}" if unit else title
 
     def _translated(self, piece: Any) -> Any:

@@ -2,7 +2,7 @@ import ast
 import re
 from string import Formatter
 
-from cfbsim.reports.style import catalogue
+from cfbsim.reports.glossary import catalogue
 from tests.support import CASES, ROOT
 
 
@@ -34,7 +34,7 @@ def test_translations_keep_their_fields():
 
 
 def test_the_terminal_speaks_chinese_with_its_warnings(cli):
-    done = cli("run", CASES / "zhundong_design.toml", "--lang", "zh")
+    done = cli("run", CASES / "zhundong_design.toml", "--lang", "zh", "--full")
     assert all(term in done.out for term in ("床温", "省煤器", "排烟温度", "㶲"))
     assert "差减法" in done.err
 

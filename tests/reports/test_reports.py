@@ -6,7 +6,10 @@ import pytest
 
 import cfbsim
 from cfbsim.reports import page
+from cfbsim.reports.saving import report_of
+from cfbsim.reports.style import Style
 from tests.browser import assert_draws, needs_browser, open_page
+from tests.reports import jobs
 from tests.support import CASES, shipped
 
 CASE = CASES / "zhundong_100.toml"
@@ -54,6 +57,62 @@ def test_the_browser_check_sees_errors_and_requests(tmp_path):
     logged = " ".join(open_page(path).console)
     assert "picture.png" in logged
     assert "nothing is not defined" in logged
+
+
+@needs_browser
+@pytest.mark.parametrize("lang", ["en", "zh"])
+@pytest.mark.parametrize("job", jobs.JOBS)
+def test_each_page_fits_a_phone(tmp_path, job, lang):
+    cfbsim.save(jobs.outcome_of(job), tmp_path / "page.html", lang=lang)
+    assert "width=device-width" in (tmp_path / "page.html").read_text(encoding="utf-8")
+    opened = open_page(tmp_path / "page.html", width=400)
+    assert (opened.overflow, opened.console) == (0, [])
+
+
+@needs_browser
+def test_the_browser_check_sees_a_page_that_is_too_wide_for_a_phone(tmp_path):
+    (tmp_path / "page.html").write_text('<!DOCTYPE html><p style="width: 420px">wide</p>')
+    assert open_page(tmp_path / "page.html", width=400).overflow > 0
+
+
+@pytest.mark.parametrize("job", jobs.JOBS)
+def test_a_report_has_few_headline_figures(job):
+    assert 0 < sum(bool(amount) for _, amount in report_of(jobs.outcome_of(job)).headline) <= 8
+
+
+def test_parallel_passes_are_labelled_lanes():
+    result = jobs.outcome_of("run")
+    parts = result.components
+    shares = [parts[name].position_pct for name in ("split_pass", "air_heaters")]
+    labels = [
+        f"Lane {number}: {share:.0f} % of the gas"
+        for first in shares
+        for number, share in ((1, first), (2, 100 - first))
+    ]
+    profile, heat, *_ = report_of(result).charts(Style())
+    for chart in (profile, heat):
+        assert [note["text"] for note in chart.layout["annotations"]] == labels
+    band = heat.layout["shapes"][1]
+    duty = sum(
+        parts[name].duty_kW for name in ("final_superheater", "enclosure", "low_superheater")
+    )
+    assert band["x1"] - band["x0"] == pytest.approx(duty / 1000, abs=1e-3)
+
+
+def test_a_workbook_is_ready_to_print(tmp_path):
+    cfbsim.save(jobs.outcome_of("run"), tmp_path / "r.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    assert book.active.title == "Overview"
+    assert all(sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
+    assert book["Inputs"].print_title_rows == "$1:$2"
+    summary = book["Summary"]
+    assert [summary[cell].alignment.horizontal for cell in ("A2", "C2", "C3")] == [
+        "left",
+        "right",
+        "right",
+    ]
+    for heading in summary[2][:3]:
+        assert summary.column_dimensions[heading.column_letter].width > len(heading.value)
 
 
 def sheet_rows(book, name):
