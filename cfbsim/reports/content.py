@@ -84,7 +84,7 @@ class Report:
 
     title: str
     subtitle: str
-    headline: list[tuple[str, Amount | None]]
+    headline: Sequence[tuple[str, Amount | None]]
     warnings: Sequence[str]
     tables: list[Table]
     inputs: Callable[[], Table]

@@ -26,7 +26,7 @@ def evaluation_report(evaluation: Evaluation) -> Report:
         *_uncertainty(evaluation.uncertainty),
     ]
     if evaluation.missing:
-        rows = [[line] for line in evaluation.missing]
+        rows = [[_with_names(line)] for line in evaluation.missing]
         tables.append(Table(Note("Methods left out"), [Column(Note("What is missing"))], rows))
     test = evaluation.test
     return Report(
@@ -46,11 +46,19 @@ def evaluation_report(evaluation: Evaluation) -> Report:
     )
 
 
-def _headline(evaluation: Evaluation) -> list[tuple[str, Amount | None]]:
+def _headline(evaluation: Evaluation) -> list[tuple[Note, Amount | None]]:
     """One figure for each of the two fullest codes that the test allows."""
     found = dict(accounts.efficiencies(evaluation))
     wanted = (labels.EFFICIENCIES[name] for name in _BY_STANDING)
     return [(label, found[label]) for label in wanted if found.get(label)][:2]
+
+
+def _with_names(line: str) -> str:
+    """The keys that a line lists are translated like those of any other table."""
+    if not isinstance(line, Note):
+        return line
+    values = {key: Name(own) if type(own) is str else own for key, own in line.values.items()}
+    return Note(line.template, **values)
 
 
 def _corrections(corrected: Fields) -> Iterator[Table]:

@@ -13,7 +13,7 @@ from cfbsim.reports.labels import FLAGS
 _NUMBERED = re.compile(r"(.+?)_?(\d+)")
 _DOTTED = re.compile(r"\b[a-z]\w*(\.[A-Za-z]\w*)+", re.ASCII)
 _SELF_EVIDENT = ("operating", "test")  # tables whose keys need no word before them
-_ROLES = ("measured", "u95", "residual")  # what a table's column may add to a sensor's name
+_ROLES = ("measured", "u95", "difference")  # what a table's column may add to a sensor's name
 
 
 @cache

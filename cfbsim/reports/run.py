@@ -139,7 +139,7 @@ def surfaces(result: Result) -> Table:
     columns = [Column(title, unit_of(key)[0]) for key, title in _SURFACE_COLUMNS.items()]
     return Table(
         Note("Heating surfaces"),
-        [Column(Note("Component")), *columns, Column(Note("Error"))],
+        [Column(Note("Component")), *columns, Column(Note("Error"), units.NUMBER)],
         rows,
         [
             Note(

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from rich import box
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console, Group, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -16,7 +16,7 @@ from cfbsim.reports.style import Style
 
 WIDTH = 100
 BRIEF_LINES = 60
-_BRIEF_WARNING_LINES = 16
+_BRIEF_WARNING_LINES, _LONGEST_BRIEF_WARNING = 16, 390
 _GAP = 2  # between columns
 _LONGEST_WORD = 60
 _UNSPACED = re.compile(r"[\u3000-\u9fff\uff00-\uffef]{8}")  # Chinese may break anywhere
@@ -27,6 +27,8 @@ def print_warnings(warnings: Sequence[str], style: Style, is_brief: bool = False
     used = 0
     for shown, warning in enumerate(warnings):
         line = printable(style.cell(Note("warning: {note}", note=warning)))
+        if is_brief and cell_len(line) > _LONGEST_BRIEF_WARNING:
+            line = set_cell_size(line, _LONGEST_BRIEF_WARNING) + "…"
         height = sum(cell_len(part) // WIDTH + 1 for part in line.split("\n"))
         if is_brief and used + height > _BRIEF_WARNING_LINES:
             rest = Note("{count} more warnings; --full lists them", count=len(warnings) - shown)
@@ -45,7 +47,7 @@ def print_report(report: Report, style: Style, most_lines: int | None = None) ->
         for table in report.tables:
             console.print(_section(table, style))
         return
-    hint = Group("", _text(style.cell(Note("Add --full for all the tables.")), "dim"))
+    hint = Group("", _text(style.cell(Note("Add --full for the whole report.")), "dim"))
     room = most_lines - len(console.render_lines(Group(answer, hint)))
     for table in (table for table in report.tables if not table.is_detail):
         count = min(len(table.rows), room)
@@ -143,7 +145,7 @@ def _panels(table: Table, style: Style) -> Iterator[RenderableType]:
             )
         for row in list(zip(*own, strict=True))[1:]:
             drawn.add_row(*map(Text, row))
-        yield from [drawn] if panel is panels[0] else ["", drawn]
+        yield drawn if panel is panels[0] else Group("", drawn)
 
 
 def _longest_word(texts: Sequence[str]) -> int:

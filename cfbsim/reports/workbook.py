@@ -24,8 +24,9 @@ _OPTIONS = {
     "default_date_format": "yyyy-mm-dd hh:mm:ss",
 }
 # Widths in digits, and the height of a line in points.
-_WIDEST, _NARROWEST_SHEET, _PORTRAIT_WIDTH, _LEGIBLE_WIDTH, _LINE = 48, 70, 130, 340, 15
-_PORTRAIT_ROWS, _LANDSCAPE_ROWS = 48, 32
+_WIDEST, _NARROWEST_SHEET, _PORTRAIT_WIDTH, _LEGIBLE_WIDTH, _LINE = 48, 70, 160, 210, 15
+_FULL_SIZE_WIDTH = 96  # of a portrait page
+_PORTRAIT_ROWS, _LANDSCAPE_ROWS = 44, 20  # on a page that shows that width
 _RICH_TEXT = re.compile(r"^<r>.*</r>$", re.DOTALL)  # xlsxwriter would pass this on as markup
 
 
@@ -73,6 +74,16 @@ def _height(texts: Iterable[tuple[str, int]]) -> float:
     return _LINE * max(math.ceil(1.1 * cell_len(text) / (width - 1)) or 1 for text, width in texts)
 
 
+def _pages_across(widths: list[int]) -> int:
+    return math.ceil(sum(widths) / _LEGIBLE_WIDTH)
+
+
+def _rows_on_a_page(widths: list[int]) -> float:
+    """A wider sheet is printed smaller, so more of its rows fit."""
+    shrinking = max(sum(widths) / _pages_across(widths) / _FULL_SIZE_WIDTH, 1)
+    return shrinking * (_LANDSCAPE_ROWS if sum(widths) > _PORTRAIT_WIDTH else _PORTRAIT_ROWS)
+
+
 class _Writer:
     def __init__(self, book: Any, style: Style, title: str) -> None:
         self._book, self._style = book, style
@@ -92,10 +103,8 @@ class _Writer:
         sheet.set_footer("&C&P / &N")
         if sum(widths) > _PORTRAIT_WIDTH:
             sheet.set_landscape()
-        if sum(widths) <= _LEGIBLE_WIDTH:
-            sheet.fit_to_pages(1, 0)
-        else:
-            sheet.set_print_scale(60)
+        sheet.fit_to_pages(_pages_across(widths), 0)
+        if _pages_across(widths) > 1:
             sheet.repeat_columns(0)
         return sheet
 
@@ -118,8 +127,8 @@ class _Writer:
         if len(tables) == 1:
             sheet.freeze_panes(2, 1)
             sheet.repeat_rows(0, 1)
-        row, breaks, filled = 0, [], 0
-        page_rows = _LANDSCAPE_ROWS if sum(widths) > _PORTRAIT_WIDTH else _PORTRAIT_ROWS
+        breaks: list[int] = []
+        row, filled, page_rows = 0, 0, _rows_on_a_page(widths)
         for table in tables:
             sheet.write_string(
                 row, 0, _plain(style.cell(table.title)), self._format(bold=True, font_size=13)

@@ -31,6 +31,7 @@ def crowded(write_case):
     text += f"water = {json.dumps([*banks, *case.paths.water])}\n"
     for name in banks:
         text += f'[components.{name}]\ntype = "tube_bank"\narea = "1 m2"\nk = "30 W/(m2 K)"\n'
+        text += 'metal_limit = "500 degC"\n'  # which is idle on the water's path
     return write_case(text)
 
 

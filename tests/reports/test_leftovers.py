@@ -23,7 +23,7 @@ UNITS = " ".join(
     spelling
     for kind in vars(units).values()
     if isinstance(kind, units.Kind)
-    for spelling in (kind.metric, *(names.split("|")[0] for names in kind.spellings))
+    for spelling in (kind.metric, "psig", *(names.split("|")[0] for names in kind.spellings))
 )
 
 
@@ -37,6 +37,7 @@ def leftovers(texts, outcome):
         getattr(outcome, "test", None) or outcome.case
     ]
     own = [name for subject in subjects for name in _names(subject.document.data)]
+    own += getattr(outcome, "points", ())
     text = "\n".join(texts)
     for name in sorted(own, key=len, reverse=True):
         text = text.replace(name, "")

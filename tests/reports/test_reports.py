@@ -85,7 +85,7 @@ def test_parallel_passes_are_labelled_lanes():
     parts = result.components
     shares = [parts[name].position_pct for name in ("split_pass", "air_heaters")]
     labels = [
-        f"Lane {number}: {share:.0f} % of the gas"
+        f"Lane {number}: {share:.0f} %"
         for first in shares
         for number, share in ((1, first), (2, 100 - first))
     ]

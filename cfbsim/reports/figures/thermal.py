@@ -12,6 +12,7 @@ from cfbsim.reports.style import Style
 from cfbsim.results.result import Result
 
 _LANE_COLOURS = ("#8c564b", "#555555")
+_LANES_REMARK = Note("Lanes are parallel passes. Each label gives the lane's share of the gas.")
 
 
 class _Lane(NamedTuple):
@@ -29,7 +30,7 @@ def _lanes(result: Result) -> list[_Lane]:
         for number, members in enumerate(component.branches()):
             first = result.components[name].position_pct / 100
             label = Note(
-                "Lane {number}: {share} of the gas",
+                "Lane {number}: {share}",
                 number=number + 1,
                 share=Amount(1 - first if number else first, PERCENT, 0),
             )
@@ -60,7 +61,7 @@ def _bands(style: Style, along: str, spans: dict[_Lane, tuple[float, float]]) ->
         {
             "text": text(style, lane.label),
             "showarrow": False,
-            "font": {"size": 11, "color": lane.colour},
+            "font": {"size": 10, "color": lane.colour},
             f"{across}ref": "paper",
             across: 1,
             along: (start + end) / 2,
@@ -128,7 +129,7 @@ def gas_profile(result: Result, style: Style) -> Chart:
     y = axis(style, None, tickvals=rows, ticktext=names, range=[len(rows) - 0.5, -0.5])
     x = axis(style, Note("Gas leaving"), TEMPERATURE)
     layout = plot.layout(x, y, 110 + 26 * len(rows), showlegend=True, **_bands(style, "y", spans))
-    return Chart(Note("Gas profile"), traces, layout)
+    return Chart(Note("Gas profile"), traces, layout, remark=_LANES_REMARK if lanes else "")
 
 
 def heat_temperature(result: Result, style: Style) -> Chart:
@@ -151,8 +152,8 @@ def heat_temperature(result: Result, style: Style) -> Chart:
             )
             done += fields.duty_kW
         if lane := lane_of.get(host):
-            ends = shown(style, "_kW", (start, done))
-            spans[lane] = spans.get(lane, ends)[0], ends[1]
+            left, right = (style.number(1000 * kilowatts, POWER) for kilowatts in (start, done))
+            spans[lane] = spans[lane][0] if lane in spans else left, right
         hot = [zone.get(f"gas_{end}_C") or zone[f"solids_{end}_C"] for end in ("in", "out")]
         medium = "solids" if component.place == "solids" else "gas"
         lines.setdefault(medium, [])[:0] = [
@@ -161,7 +162,7 @@ def heat_temperature(result: Result, style: Style) -> Chart:
             (None, None, ""),
         ]
 
-    traces = [
+    traces: list[Spec] = [
         {
             "x": shown(style, "_kW", (point[0] for point in points)),
             "y": shown(style, "_C", (point[1] for point in points)),
@@ -177,7 +178,10 @@ def heat_temperature(result: Result, style: Style) -> Chart:
         axis(style, Note("Heat taken up along the gas path"), POWER),
         axis(style, Note("Temperature"), TEMPERATURE),
     )
-    remark = Note("Lanes run in parallel, so each starts from the same gas.") if spans else ""
+    if spans:  # room for the lanes' labels
+        hottest = max(value for trace in traces for value in trace["y"] if value is not None)
+        y["autorangeoptions"] = {"include": [1.2 * hottest]}
+    remark = _LANES_REMARK if spans else ""
     return Chart(
         Note("Q-T diagram"),
         traces,
