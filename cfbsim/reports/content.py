@@ -24,7 +24,7 @@ class Term(str):
 
 
 class Status(str):
-    """Why a row has no solution, as finished English text."""
+    """Finished English text that may name keys, such as why a row has no solution."""
 
 
 class Joined(str):

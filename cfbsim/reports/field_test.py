@@ -9,7 +9,7 @@ from cfbsim.base.version import __version__
 from cfbsim.reports import accounts, labels
 from cfbsim.reports.accounts import percent
 from cfbsim.reports.calculation import fuel_table
-from cfbsim.reports.content import Cell, Column, Joined, Report, Table, joined
+from cfbsim.reports.content import Cell, Column, Joined, Report, Status, Table, joined
 from cfbsim.reports.figures.accounts import charts
 from cfbsim.reports.provenance import inputs_table
 from cfbsim.studies.field_test.evaluation import Evaluation
@@ -57,7 +57,7 @@ def _with_names(line: str) -> str:
     """The keys that a line lists are translated like those of any other table."""
     if not isinstance(line, Note):
         return line
-    values = {key: Name(own) if type(own) is str else own for key, own in line.values.items()}
+    values = {key: Status(own) if type(own) is str else own for key, own in line.values.items()}
     return Note(line.template, **values)
 
 
