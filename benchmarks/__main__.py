@@ -11,7 +11,7 @@ from pathlib import Path
 import polars as pl
 
 import cfbsim
-from benchmarks import blends, peer
+from benchmarks import blends, live, peer
 from benchmarks.measuring import CASES, Row, median_seconds, process_cost, run_quietly
 from cfbsim.studies.history.history import read_history
 from scripts.synthetic_history import TAGS, make_history
@@ -157,7 +157,12 @@ def blending(tespy: float) -> Iterator[Row]:
     )
 
 
-BENCHMARKS = (one_point, start_up, sweeps, calibration, monitoring, reading, blending)
+def serving(tespy: float) -> Iterator[Row]:
+    for what, seconds, ratio in live.request_costs(cfbsim.load_case(CASES / "reheat_440.toml")):
+        yield Row(what, f"{seconds * 1e3:.1f} ms, {ratio:.1f} × a full solve", "3 ×", ratio <= 3)
+
+
+BENCHMARKS = (one_point, start_up, sweeps, calibration, monitoring, reading, blending, serving)
 
 
 def main() -> None:

@@ -1,0 +1,1 @@
+"""The live page of `cfbsim serve`, and the server behind it."""

@@ -1,0 +1,162 @@
+"""One boiler from one starting point, and the answer to each kind of request."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from cfbsim.base.fields import Fields
+from cfbsim.base.notes import Amount, Note
+from cfbsim.base.units import NUMBER, difference_of
+from cfbsim.case.case import Case
+from cfbsim.case.examples import examples_folder
+from cfbsim.case.fuels.table import read_fuels
+from cfbsim.case.relative import is_relative
+from cfbsim.case.writing import show
+from cfbsim.reports import labels
+from cfbsim.reports.figures import plot, schematic
+from cfbsim.reports.figures.diagram.sheet import lettering, name_of
+from cfbsim.reports.style import Style
+from cfbsim.results.result import Result, solve
+from cfbsim.web.controls import FOULING, Controls, readings
+
+_HERE = Path(__file__).parent
+_NONE = "–"
+
+_WORDS = {
+    "subtitle": Note("Move a control, and the boiler is solved again."),
+    "start": Note("At the start"),
+    "load": Note("Load"),
+    "fuel": Note("Fuel"),
+    "second_fuel": Note("Blend with"),
+    "blend": Note("Its share, by mass"),
+    "own_fuel": Note("The case's own fuel"),
+    "examples": Note("The listed fuels and their prices are examples. Give yours with --fuels."),
+    "air": Note("Air"),
+    "excess_air": Note("Excess air ratio"),
+    "primary_air": Note("Primary air share"),
+    "following": Note("Until you move them, these follow the case at each load."),
+    "fouling": Note("Fouling"),
+    "loss": Note("The loss of heat transfer since the start. Below 0 is cleaner."),
+    "undo": Note("Back to the start"),
+    "save": Note("Save the case"),
+    "new": Note("new"),
+    "cleared": Note("cleared"),
+    "unreachable": Note("cfbsim does not answer. Start cfbsim serve again, then move a control."),
+}
+
+
+def _figures(result: Result) -> dict[str, Amount | None]:
+    graph, heat = result.case.graph, result.efficiency
+    figures: dict[str, Amount | None] = {}
+    if not graph.is_section:
+        figures[Note("Bed temperature")] = result.components[result.case.paths.gas[0]].amount(
+            "bed_C"
+        )
+    if graph.routes["steam"]:
+        figures[Note("Steam temperature")] = result.steam.amount("temperature_C")
+        figures[Note("Spray")] = result.steam.amount("spray_kg_s")
+    if graph.routes["reheat"]:
+        figures[Note("Reheat temperature")] = result.reheat.amount("temperature_C")
+    return figures | {
+        Note("Exit gas temperature"): result.exit_gas.amount("temperature_C"),
+        labels.EFFICIENCIES["dlt964"]: heat.dlt964.amount("gross_pct"),
+        labels.EFFICIENCIES["asme_ptc4.hhv.fuel"]: heat.asme_ptc4.hhv.amount("fuel_pct"),
+        Note("Fuel"): Fields(fuel_kg_s=result.fuel_kg_s).amount("fuel_kg_s"),
+        Note("Cost per tonne of steam"): result.cost.amount("per_t_steam"),
+        Note("Warnings"): Amount(len(result.warnings), NUMBER, 0),
+    }
+
+
+def _subject(warning: str) -> tuple[object, ...]:
+    """What a warning is about, without its numbers."""
+    if not isinstance(warning, Note):
+        return (warning,)
+    return warning.template, *(own for own in warning.values.values() if isinstance(own, str))
+
+
+class Session:
+    def __init__(self, case: Case, style: Style, fuels: Path | None = None) -> None:
+        self.case, self.style = case, style
+        self._table = read_fuels(fuels or examples_folder() / "fuels.csv")
+        self._has_example_fuels = fuels is None
+        self._start = solve(case)
+        self._controls = Controls(self._start, self._table.written)
+        self._figures = _figures(self._start)
+        self._schematic = schematic.draw(self._start, style)
+
+    @property
+    def notes(self) -> list[Note]:
+        """On how the table of fuels was read."""
+        return self._table.notes
+
+    def solve(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """As `run --json` with `--set`, where a change such as "+5%" counts after the others."""
+        case = self.case
+        for are_relative in (False, True):
+            if own := {k: v for k, v in values.items() if is_relative(v) == are_relative}:
+                case = case.with_values(own)
+        return solve(case).to_dict()
+
+    def changed_case(self, moved: Mapping[str, Any]) -> dict[str, Any]:
+        case = self.case.with_values(self._controls.values(moved))
+        return {"file": f"{case.document.path.stem}_changed.toml", "text": show(case)}
+
+    def view(self, moved: Mapping[str, Any]) -> dict[str, Any]:
+        """All the text of the page that follows the controls."""
+        values = self._controls.values(moved)
+        result = solve(self.case.with_values(values))
+        return {
+            "set": values,
+            "readings": readings(result),
+            "figures": [self._beside_start(*own) for own in _figures(result).items()],
+            "warnings": self._warnings(result),
+            "labels": lettering(self._schematic.sheet, result, self.style),
+        }
+
+    def _beside_start(self, title: str, now: Amount | None) -> tuple[str, str]:
+        """A figure, and its change unless that is too small to show."""
+        start = self._figures[title]
+        if not now or not start:
+            return self.style.cell(now) or _NONE, ""
+        change = Amount(now.value - start.value, difference_of(now.kind), now.places)
+        digits = self.style.cell(change)
+        signed = digits.replace("-", "−") if change.value < 0 else f"+{digits}"
+        return self.style.cell(now), signed if float(digits) else ""
+
+    def _warnings(self, result: Result) -> list[tuple[str, str]]:
+        """Each with its state: "new", "cleared", or "" if the start has it too."""
+        before, now = (set(map(_subject, own.warnings)) for own in (self._start, result))
+        found = [(own, "" if _subject(own) in before else "new") for own in result.warnings]
+        found += [(own, "cleared") for own in self._start.warnings if _subject(own) not in now]
+        return [(self.style.cell(warning), state) for warning, state in found]
+
+    def page(self) -> str:
+        templates = jinja2.Environment(
+            loader=jinja2.ChoiceLoader(
+                [jinja2.FileSystemLoader(_HERE), jinja2.PackageLoader("cfbsim.reports")]
+            ),
+            autoescape=True,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            undefined=jinja2.StrictUndefined,
+        )
+        controls, say = self._controls, self.style.cell
+        return templates.get_template("live.html").render(
+            case=self.case,
+            say=say,
+            language=self.style.language,
+            font=plot.FONT,
+            words={name: say(note) for name, note in _WORDS.items()},
+            figures=self._figures,
+            sliders=controls.sliders,
+            surfaces={FOULING + name: name_of(name, self.style) for name in controls.surfaces},
+            fuels=list(self._table.written),
+            has_example_fuels=self._has_example_fuels,
+            schematic=self._schematic,
+            start=self.view({}),
+        )
+
+    def script(self) -> str:
+        return (_HERE / "live.js").read_text(encoding="utf-8")
