@@ -14,7 +14,6 @@ from cfbsim.case.examples import examples_folder
 from cfbsim.case.fuels.table import read_fuels
 from cfbsim.case.relative import is_relative
 from cfbsim.case.writing import show
-from cfbsim.reports import labels
 from cfbsim.reports.figures import plot, schematic
 from cfbsim.reports.figures.diagram.sheet import lettering, name_of
 from cfbsim.reports.style import Style
@@ -28,10 +27,11 @@ _WORDS = {
     "subtitle": Note("Move a control, and the boiler is solved again."),
     "start": Note("At the start"),
     "load": Note("Load"),
+    "of_rating": Note("Of the rated steam flow"),
     "fuel": Note("Fuel"),
     "second_fuel": Note("Blend with"),
     "blend": Note("Its share, by mass"),
-    "own_fuel": Note("The case's own fuel"),
+    "own_fuel": Note("As in the case"),
     "examples": Note("The listed fuels and their prices are examples. Give yours with --fuels."),
     "air": Note("Air"),
     "excess_air": Note("Excess air ratio"),
@@ -51,9 +51,8 @@ def _figures(result: Result) -> dict[str, Amount | None]:
     graph, heat = result.case.graph, result.efficiency
     figures: dict[str, Amount | None] = {}
     if not graph.is_section:
-        figures[Note("Bed temperature")] = result.components[result.case.paths.gas[0]].amount(
-            "bed_C"
-        )
+        furnace = result.components[result.case.paths.gas[0]]
+        figures[Note("Bed temperature")] = furnace.amount("bed_C")
     if graph.routes["steam"]:
         figures[Note("Steam temperature")] = result.steam.amount("temperature_C")
         figures[Note("Spray")] = result.steam.amount("spray_kg_s")
@@ -61,8 +60,8 @@ def _figures(result: Result) -> dict[str, Amount | None]:
         figures[Note("Reheat temperature")] = result.reheat.amount("temperature_C")
     return figures | {
         Note("Exit gas temperature"): result.exit_gas.amount("temperature_C"),
-        labels.EFFICIENCIES["dlt964"]: heat.dlt964.amount("gross_pct"),
-        labels.EFFICIENCIES["asme_ptc4.hhv.fuel"]: heat.asme_ptc4.hhv.amount("fuel_pct"),
+        Note("Efficiency, DL/T 964"): heat.dlt964.amount("gross_pct"),
+        Note("Efficiency, ASME, HHV"): heat.asme_ptc4.hhv.amount("fuel_pct"),
         Note("Fuel"): Fields(fuel_kg_s=result.fuel_kg_s).amount("fuel_kg_s"),
         Note("Cost per tonne of steam"): result.cost.amount("per_t_steam"),
         Note("Warnings"): Amount(len(result.warnings), NUMBER, 0),

@@ -14,6 +14,7 @@ class Schematic(NamedTuple):
     texts: list[str]  # one for each of the sheet's labels
     remarks: list[str]
     title: str = Note("Heat balance")
+    hint: str = Note("Drag sideways to see the whole diagram.")
 
 
 def draw(result: Result, style: Style) -> Schematic:
