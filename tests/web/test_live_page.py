@@ -117,13 +117,16 @@ def test_a_slow_answer_does_not_replace_a_newer_one(tab, serving):
     assert any(text.startswith("352.0 t/h · 540 °C") for text in texts(tab, "svg text"))
 
 
-def test_no_solution_is_said_and_hides_the_old_figures(tab, serving):
-    tab.open(serving(shipped("reheat_440").with_values({"operating.excess_air": 2.4})).url)
+def test_no_solution_is_said_and_hides_the_old_figures(tab, serving, tmp_path):
+    table = tmp_path / "fuels.csv"
+    table.write_text("name,basis,C,H,O,N,S,ash,moisture\nashless,ar,72,4,11,1,0.7,0.3,11\n")
+    case = shipped("reheat_440").with_values({"make_up": None, "sorbent": None})
+    tab.open(serving(case, fuels=table).url)
     seen = "['#problem', '.now'].map(own => document.querySelector(own).checkVisibility({visibilityProperty: true}))"
-    move(tab, load=30)
+    move(tab, fuel=1)
     assert texts(tab, "#problem")[0].startswith("This point has no solution. furnace: the bed")
     assert tab.value(seen) == [True, False]
-    move(tab, load=100)
+    move(tab, fuel=0)
     assert tab.value(seen) == [False, True]
 
 

@@ -18,7 +18,7 @@ import cfbsim
 from cfbsim.web.requests import MOST_BYTES
 from tests.support import CASES, ROOT, shipped
 
-NO_SOLUTION = {"operating.steam_flow": "30 t/h", "operating.excess_air": 3.5}
+NO_SOLUTION = {"make_up": None, "sorbent": None, "fuel.ash": "0.3 %"}  # too little to keep a bed
 
 
 def ask(port, route="/solve", body=None, method="POST", **headers):
