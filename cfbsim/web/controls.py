@@ -14,6 +14,8 @@ from cfbsim.web.requests import Refusal
 
 FOULING = "fouling."  # and a surface's name
 _LISTS = ("fuel", "second_fuel")
+_FACTOR = Surface.quantities()["factor"]
+_LEAST_FACTOR, _MOST_FACTOR = float(_FACTOR.low), float(_FACTOR.high)
 
 
 class Slider(NamedTuple):
@@ -70,7 +72,8 @@ class Controls:
             values["operating.primary_air_share"] = f"{moved['primary_air']} %"
         for name, surface in self.surfaces.items():
             if loss := moved.get(FOULING + name):
-                values[f"components.{name}.factor"] = round(surface.factor * (1 - loss / 100), 12)
+                factor = round(surface.factor * (1 - loss / 100), 12)
+                values[f"components.{name}.factor"] = min(max(factor, _LEAST_FACTOR), _MOST_FACTOR)
         first, second = (self.fuels[moved.get(name, 0)] for name in _LISTS)
         share = moved.get("blend", 0)
         if 0 < share < 100 and first is not second:

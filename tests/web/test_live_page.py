@@ -119,7 +119,9 @@ def test_a_slow_answer_does_not_replace_a_newer_one(tab, serving):
 
 def test_no_solution_is_said_and_hides_the_old_figures(tab, serving, tmp_path):
     table = tmp_path / "fuels.csv"
-    table.write_text("name,basis,C,H,O,N,S,ash,moisture\nashless,ar,72,4,11,1,0.7,0.3,11\n")
+    table.write_text(
+        "name,basis,C,H,O,N,S,ash,moisture,lhv (MJ/kg)\nashless,ar,72,4,11,1,0.7,0.3,11,27\n"
+    )
     case = shipped("reheat_440").with_values({"make_up": None, "sorbent": None})
     tab.open(serving(case, fuels=table).url)
     seen = "['#problem', '.now'].map(own => document.querySelector(own).checkVisibility({visibilityProperty: true}))"

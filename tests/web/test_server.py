@@ -15,6 +15,9 @@ from http.client import HTTPConnection, HTTPResponse
 import pytest
 
 import cfbsim
+from cfbsim.reports.figures import schematic
+from cfbsim.reports.messages import translate
+from cfbsim.reports.style import Style
 from cfbsim.web.requests import MOST_BYTES
 from tests.support import CASES, ROOT, shipped
 
@@ -84,8 +87,11 @@ def test_bad_requests_are_explained_and_the_server_goes_on(server):
 
 def test_errors_are_in_the_servers_language(serving):
     port = serving(shipped("reheat_440"), "zh").port
-    for values in (NO_SOLUTION, {"operating.excess_air": 99}, 5):
-        assert re.search("[一-龥]{2}", ask(port, body={"set": values})[1]["error"])
+    assert "无解。炉膛：床料无法维持" in ask(port, body={"set": NO_SOLUTION})[1]["error"]
+    assert "请求必须" in ask(port, body={"set": 5})[1]["error"]
+    with pytest.raises(cfbsim.InputError) as english:
+        shipped("reheat_440").with_values(values := {"operating.excess_air": 99})
+    assert ask(port, body={"set": values})[1]["error"] == translate(str(english.value), "zh")
 
 
 def test_a_half_sent_request_holds_up_no_other(server):
@@ -146,11 +152,19 @@ def test_a_saved_case_stands_alone_and_gives_the_same_result(serving, tmp_path, 
     # The sixth fuel of fuels.csv has 9 % of moisture.
     moisture = 0.8 * start.fuel.as_received.moisture + 0.2 * 0.09
     assert case.fuel.as_received.moisture == pytest.approx(moisture)
-    expected = ask(port, body={"set": ask(port, "/view", body)[1]["set"]})[1]
+    view = ask(port, "/view", body)[1]
+    assert view["labels"] == schematic.draw(cfbsim.solve(case), Style()).texts
+    expected = ask(port, body={"set": view["set"]})[1]
     found = json.loads(json.dumps(cfbsim.solve(case).to_dict()))
     assert found["load_pct"] == pytest.approx(90)
     for key in ("name", "components", "efficiency", "cost", "streams"):
         assert found[key] == expected[key]
+
+
+def test_fouling_stops_at_the_least_factor_that_a_case_may_hold(serving):
+    port = serving(shipped("reheat_440").with_values({"enclosure.factor": 0.06})).port
+    saved = ask(port, "/case", {"controls": {"fouling.enclosure": 60}})[1]
+    assert tomllib.loads(saved["text"])["components"]["enclosure"]["factor"] == 0.05
 
 
 def test_warnings_are_marked_against_the_start(serving):
