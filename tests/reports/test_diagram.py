@@ -69,6 +69,17 @@ def variants():
             }
         ),
     )
+    cooled = {"cyclone.area": "100 m2", "cyclone.k": "40 W/(m2 K)"}
+    yield (
+        "water-cooled cyclone",
+        small.with_values(cooled | {"paths.evaporator": ["furnace", "cyclone"]}),
+    )
+    industrial = shipped("industrial_75")
+    yield (
+        "ash cooler on the feed",
+        industrial.with_values({"paths.water": ["ash_cooler", *industrial.paths.water]}),
+    )
+    yield "wet separator", at_load(shipped("supercritical_1296"), 25)
 
 
 @cache
