@@ -56,7 +56,7 @@ def values_of(body: bytes, name: str) -> dict[str, Any]:
     for key, value in values.items():
         if not _is_plain(key, 0) or key.count(".") >= MOST_LEVELS or not _is_plain(value, 0):
             note = Note(
-                "{key} is nested too deeply, or holds a number or text that no file could hold.",
+                "{key} is nested too deeply, or holds a value that no case file could hold.",
                 key=json.dumps(key[:80]),
             )
             raise Refusal(note)
@@ -68,6 +68,8 @@ def _is_plain(value: object, level: int) -> bool:
     if isinstance(value, dict | list):
         inner = [*value, *value.values()] if isinstance(value, dict) else value
         return level < MOST_LEVELS and all(_is_plain(own, level + 1) for own in inner)
+    if value is None:  # removes a key, and means nothing inside a value
+        return level == 0
     if isinstance(value, str):
         return not re.search("[\ud800-\udfff]", value)
     if isinstance(value, int):

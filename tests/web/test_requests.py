@@ -88,6 +88,7 @@ def test_any_position_is_shown_or_named_as_wrong(moved):
         b"[]",
         b'{"sett": {}}',
         b'{"set": 1}',
+        b'{"set": {"components": {"x": null}}}',
         b'{"set": {"a": NaN}}',
         b'{"set": {"a": 1e999}}',
         b'{"set": {"name": "\\ud800"}}',
