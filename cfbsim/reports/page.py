@@ -1,5 +1,6 @@
 """A report as one HTML page that needs no network."""
 
+import re
 from importlib.resources import files
 from pathlib import Path
 
@@ -9,6 +10,11 @@ from cfbsim.base.notes import Note
 from cfbsim.reports.content import Report
 from cfbsim.reports.figures.plot import FONT
 from cfbsim.reports.style import Style
+
+
+def _breakable(text: str) -> list[str]:
+    """A dotted key may break after a dot, which keeps its table narrow."""
+    return re.split(r"(?<=[a-z]\.)(?=[a-z])", text)
 
 
 def write_page(report: Report, style: Style, path: Path) -> None:
@@ -23,6 +29,7 @@ def write_page(report: Report, style: Style, path: Path) -> None:
     page = templates.get_template("page.html").render(
         report=report,
         say=style.cell,
+        pieces=lambda cell: _breakable(style.cell(cell)),
         language=style.language,
         font=FONT,
         words={"schematic": Note("Schematic")},

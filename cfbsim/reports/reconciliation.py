@@ -44,7 +44,7 @@ def reconciliation_report(found: Reconciliation) -> Report:
 def _results(results: Fields) -> Table:
     rows: list[list[Cell]] = [[_RESULTS[str(name)], *rest] for name, *rest in sensor_rows(results)]
     titles = Note("Quantity"), Note("Value"), Note("95 % from"), Note("to"), Note("Unit")
-    return Table(Note("Most likely values"), list(map(Column, titles)), rows)
+    return Table(Note("Most likely values"), list(map(Column, titles)), rows, leads=True)
 
 
 def _readings(found: Reconciliation) -> Table:

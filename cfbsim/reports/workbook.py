@@ -115,6 +115,8 @@ class _Writer:
                 cells = _width(self._style.cell(row[place]) for row in table.rows)
                 heading = _heading_width(self._style.titled(*column))
                 widths[place] = max(widths[place], cells, heading)
+        if _pages_across(widths) > 1:  # each page repeats the first column, and the title in it
+            widths[0] = max(widths[0], _width([self._style.cell(tables[0].title)]) + 8)
         widths[0] += max(_NARROWEST_SHEET - sum(widths), 0)
         return widths
 

@@ -36,7 +36,7 @@ JOBS = {
     "optimize": lambda: cfbsim.optimize(
         shipped("reheat_440"), vary=_AIR, limits="furnace.bed_C<=890"
     ),
-    "set points": lambda: cfbsim.optimize(shipped("reheat_440"), vary=_AIR, load="90,100"),
+    "set points": lambda: cfbsim.optimize(shipped("reheat_440"), vary=_AIR, load="60,90"),
     "compare": lambda: cfbsim.compare(shipped("zhundong_100"), shipped("zhundong_design")),
 }
 

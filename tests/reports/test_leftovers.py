@@ -41,7 +41,7 @@ def leftovers(texts, outcome):
     text = "\n".join(texts)
     for name in sorted(own, key=len, reverse=True):
         text = text.replace(name, "")
-    return words(text) - words(UNITS) - {"cfbsim"}
+    return words(text) - words(UNITS) - {"cfbsim", "allow"}  # a command and its flag
 
 
 def _names(table):

@@ -19,7 +19,9 @@ def charts(outcome: Accounted, style: Style) -> Iterator[Chart]:
     if account := heat.get("dlt964") or heat.get("gbt10180"):
         title = Note("Heat, by DL/T 964") if "dlt964" in heat else Note("Heat, by GB/T 10180")
         losses = [(labels.LOSSES[name], loss) for name, loss in account.losses_pct.items()]
-        yield _sankey(style, title, Note("Heat input"), [], losses)
+        yield _sankey(style, title, Note("Heat input"), [], losses)._replace(
+            is_wide=not outcome.ranking.exergy
+        )
     if outcome.ranking.exergy:
         by_streams = "losses_pct" in work.get("streams", {})
         title = Note("Exergy, by streams") if by_streams else Note("Exergy, by DB21/T 2567")
