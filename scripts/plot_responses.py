@@ -1,4 +1,4 @@
-"""Draws docs/responses.png, and prints the slopes of docs/validation.md."""
+"""Draws docs/responses.png, and prints the slopes of docs/reference/validation.md."""
 
 from pathlib import Path
 

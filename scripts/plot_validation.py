@@ -1,4 +1,4 @@
-"""Draws docs/validation.png and prints the tables of docs/validation.md."""
+"""Draws docs/reference/validation.png and prints the tables of validation.md beside it."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 
 import cfbsim
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[1] / "docs" / "reference"
 PLACES = ["Bed", "Empty\nflue", "Bank", "Mid\nSH", "Low\nSH", "Econo-\nmizer", "Air\nheater"]
 # The paper's own calculation, °C.
 PAPER = {

@@ -18,7 +18,7 @@ from cfbsim.plant.operating import SlidingPressure
 from cfbsim.studies.field_test import schema as field_test
 from cfbsim.studies.history import tags
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[1] / "docs" / "reference"
 MARK = "<!-- Below this line, `make docs` writes the page from the schema. -->"
 
 
@@ -88,7 +88,7 @@ def tag_reference() -> Iterator[str]:
         yield from _section(title, schema)
 
 
-PAGES = {"case.md": case_reference, "field-test.md": test_reference, "monitoring.md": tag_reference}
+PAGES = {"case.md": case_reference, "test-file.md": test_reference, "tag-file.md": tag_reference}
 
 
 def page(name: str) -> str:

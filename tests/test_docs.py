@@ -14,13 +14,13 @@ import pytest
 import cfbsim
 from tests.support import ROOT
 
-PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]
+PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/**/*.md")]
 
 
 def test_the_reference_pages_are_current():
     generator = runpy.run_path(ROOT / "scripts" / "reference_pages.py")
     for name in generator["PAGES"]:
-        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == generator["page"](name), (
+        assert (generator["DOCS"] / name).read_text(encoding="utf-8") == generator["page"](name), (
             "make docs"
         )
 

@@ -140,7 +140,7 @@ def test_a_simulations_accounts_agree(case, calcium_ratio, ambient, preheat):
     found = result.efficiency
     for account in (found.asme_ptc4.hhv, found.asme_ptc4.lhv):
         assert account.fuel_kg_s == pytest.approx(result.fuel_kg_s, rel=1e-3)
-    # DL/T 964's own constants cost more than 0.1 % at the ends of this range: docs/accounting.md.
+    # DL/T 964's constants cost over 0.1 % at the ends of this range: docs/reference/accounting.md.
     assert found.dlt964.fuel_kg_s == pytest.approx(result.fuel_kg_s, rel=3e-3)
     assert found.asme_ptc4.lhv.fuel_pct == pytest.approx(found.input_output.lhv_pct, abs=0.05)
     assert found.asme_ptc4.hhv.fuel_pct == pytest.approx(found.input_output.hhv_pct, abs=0.05)

@@ -466,7 +466,7 @@ def test_a_file_that_cannot_be_unpacked(read, tmp_path, content, message):
 
 
 def test_the_manuals_examples_are_read(read, tmp_path):
-    page = (ROOT / "docs" / "files.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "files.md").read_text(encoding="utf-8")
     histories, fuels = (
         re.findall(r"```csv\n(.*?)```", part, re.S) for part in page.split("## Fuel sheets")
     )

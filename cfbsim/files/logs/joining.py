@@ -1,4 +1,4 @@
-"""Brings tags that were logged at different moments to the same rows, as docs/files.md says."""
+"""Brings tags logged at different moments to the same rows, as docs/reference/files.md says."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
