@@ -23,6 +23,15 @@ PROBE = """<script>setTimeout(() => {
 }, 1500)</script>"""
 
 
+def chromium(profile, *own_flags):
+    """The command for a headless Chromium that asks nothing of the network by itself."""
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags += " no-sandbox"
+    every = [*flags.split(), *own_flags, f"user-data-dir={profile}"]
+    return [CHROMIUM, *(f"--{flag}" for flag in every)]
+
+
 def open_page(path, width=None):
     probed = path.with_name(f"probed-{path.name}")
     probed.write_text(path.read_text(encoding="utf-8") + PROBE, encoding="utf-8")
@@ -30,14 +39,8 @@ def open_page(path, width=None):
         frame = f'<iframe src="{probed.name}" width="{width}" height="800"></iframe>'
         probed = path.with_name(f"framed-{path.name}")
         probed.write_text(frame, encoding="utf-8")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync enable-logging=stderr virtual-time-budget=5000 dump-dom"
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags += " no-sandbox"
-    command = [
-        CHROMIUM,
-        *(f"--{flag}" for flag in flags.split()),
-        f"--user-data-dir={path.parent / 'profile'}",
-    ]
+    flags = "enable-logging=stderr", "virtual-time-budget=5000", "dump-dom"
+    command = chromium(path.parent / "profile", *flags)
     done = subprocess.run(
         [*command, probed.as_uri()],
         stdout=subprocess.DEVNULL,

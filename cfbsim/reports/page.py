@@ -6,7 +6,6 @@ from pathlib import Path
 
 import jinja2
 
-from cfbsim.base.notes import Note
 from cfbsim.reports.content import Report
 from cfbsim.reports.figures.plot import FONT
 from cfbsim.reports.style import Style
@@ -32,7 +31,6 @@ def write_page(report: Report, style: Style, path: Path) -> None:
         pieces=lambda cell: _breakable(style.cell(cell)),
         language=style.language,
         font=FONT,
-        words={"schematic": Note("Schematic")},
         schematic=report.schematic(style),
         charts=charts,
         figures=[{"data": chart.traces, "layout": chart.layout} for chart in charts],

@@ -6,9 +6,8 @@ import select
 import subprocess
 from contextlib import contextmanager
 
-from tests.browser import CHROMIUM
+from tests.browser import chromium
 
-FLAGS = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync hide-scrollbars remote-debugging-pipe"
 PATIENCE = 90  # seconds
 
 
@@ -70,10 +69,9 @@ class Tab:
 
 @contextmanager
 def open_tab(profile):
-    flags = FLAGS.split() + ["no-sandbox"] * (os.geteuid() == 0) + [f"user-data-dir={profile}"]
     # Chromium reads its orders from descriptor 3, and answers on 4.
-    command = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh", CHROMIUM]
-    command += [f"--{flag}" for flag in flags]
+    command = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh"]
+    command += chromium(profile, "hide-scrollbars", "remote-debugging-pipe")
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as browser:
         try:
             yield Tab(browser)
