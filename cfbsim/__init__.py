@@ -4,13 +4,10 @@ The names in `__all__` are the public API. Each is imported on first use, so tha
 line starts at once.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING
-
-from cfbsim.base.errors import CfbsimError, InputError, NoSolutionError
-from cfbsim.base.version import __version__
-
+TYPE_CHECKING = False  # even `typing` would leave a moment in which Ctrl-C gives a traceback
 if TYPE_CHECKING:
+    from cfbsim.base.errors import CfbsimError, InputError, NoSolutionError
+    from cfbsim.base.version import __version__
     from cfbsim.case.case import Case, load_case
     from cfbsim.case.examples import init
     from cfbsim.case.writing import show
@@ -28,6 +25,8 @@ if TYPE_CHECKING:
     from cfbsim.studies.sweep.sweep import Sweep, sweep
 
 _HOMES = {
+    "base.errors": ("CfbsimError", "InputError", "NoSolutionError"),
+    "base.version": ("__version__",),
     "case.case": ("Case", "load_case"),
     "studies.field_test.schema": ("FieldTest", "load_test"),
     "studies.field_test.evaluation": ("Evaluation", "efficiency"),
@@ -82,6 +81,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
+    from importlib import import_module
+
     for home, names in _HOMES.items():
         if name in names:
             globals()[name] = found = getattr(import_module(f"cfbsim.{home}"), name)

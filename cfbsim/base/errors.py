@@ -9,6 +9,17 @@ T = TypeVar("T")
 U = TypeVar("U")
 
 MOST_LISTED = 20  # faults in one message
+_LONGEST_LINE = 2900
+
+
+def printable(text: str) -> str:
+    """Names come from users' files, so control characters must not reach the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def _shortened(line: str) -> str:
+    half = _LONGEST_LINE // 2
+    return line if len(line) <= _LONGEST_LINE else f"{line[:half]}…{line[-half:]}"
 
 
 class CfbsimError(Exception):
@@ -17,6 +28,17 @@ class CfbsimError(Exception):
 
 class InputError(CfbsimError):
     """A file or an argument cannot be used. The message names the place and the remedy."""
+
+    def __str__(self) -> str:
+        return printable("\n".join(map(_shortened, super().__str__().split("\n"))))
+
+
+class CutShort(InputError):
+    """A long job cannot go on, but the rows that it has finished are good."""
+
+    def __init__(self, note: str) -> None:
+        super().__init__(note)
+        self.note = note
 
 
 class NoSolutionError(CfbsimError):
@@ -28,7 +50,7 @@ class NoSolutionError(CfbsimError):
         self.reason = reason
 
     def __str__(self) -> str:
-        return f"{self.component}: {self.reason}"
+        return printable(f"{self.component}: {self.reason}")
 
 
 class KeyProblem(ValueError):

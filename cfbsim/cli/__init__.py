@@ -9,10 +9,10 @@ from typing import Any
 
 import typer
 
-from cfbsim.base.errors import InputError, NoSolutionError
+from cfbsim.base.errors import InputError, NoSolutionError, printable
 from cfbsim.cli.app import app
-
-BAD_INPUT, NO_SOLUTION = 2, 3
+from cfbsim.cli.outlet import Outlet
+from cfbsim.cli.output import BAD_INPUT, NO_SOLUTION, PIPE_CLOSED
 
 # It is click's or typer's own, by the version of typer, and neither has it in public.
 _UsageError: Any = typer.BadParameter.__base__
@@ -54,7 +54,6 @@ def _language(arguments: list[str]) -> str:
 
 def _said(text: str, language: str) -> str:
     from cfbsim.reports.messages import translate
-    from cfbsim.reports.terminal import printable
 
     return translate(printable(text), language)
 
@@ -62,13 +61,20 @@ def _said(text: str, language: str) -> str:
 def main() -> None:
     # Start-up makes many objects and no garbage; collecting it would be a fifth of a run's time.
     gc.set_threshold(1_000_000, 20, 20)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a redirect on Windows defaults to a code page
-            stream.reconfigure(encoding="utf-8", errors="replace")
+    sys.stdout, sys.stderr = stdout, _ = Outlet(sys.stdout), Outlet(sys.stderr)
     log = logging.getLogger("cfbsim")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
     try:
         invoke()
+    except SystemExit as leaving:
+        stdout.flush()
+        if leaving.code or not stdout.failure:
+            raise
+        if isinstance(stdout.failure, BrokenPipeError):  # its reader has had enough, as `head` does
+            sys.exit(PIPE_CLOSED)
+        text = f"error: stdout cannot be written: {stdout.failure.strerror}."
+        print(_said(text, _language(sys.argv[1:])), file=sys.stderr)
+        sys.exit(BAD_INPUT)
     finally:
         gc.freeze()

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 import cfbsim
+from cfbsim.base.errors import printable
 
 
 def init(
@@ -11,4 +12,4 @@ def init(
 ) -> None:
     """Copy the example files into a folder. Nothing is overwritten."""
     for path, is_new in cfbsim.init(folder).items():
-        print(f"{'wrote' if is_new else 'kept '} {path}")
+        print("wrote" if is_new else "kept ", printable(str(path)))

@@ -8,10 +8,10 @@ from typing import Any
 
 import typer
 
-from cfbsim.base.errors import NoSolutionError
+from cfbsim.base.errors import NoSolutionError, printable
 from cfbsim.reports.files import SUFFIXES, check_output, check_rows
 
-INTERRUPTED = 130
+BAD_INPUT, NO_SOLUTION, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 
 
 def check_outputs(
@@ -32,9 +32,10 @@ def deliver(
     *,
     is_brief: bool = False,
 ) -> None:
+    from cfbsim.base.notes import Note
     from cfbsim.reports import saving
     from cfbsim.reports.style import Style
-    from cfbsim.reports.terminal import BRIEF_LINES, print_report, print_warnings, printable
+    from cfbsim.reports.terminal import BRIEF_LINES, print_report, print_warnings
 
     style = Style(lang, units)
     check_outputs(type(outcome).__name__, paths, outcome.files)
@@ -43,7 +44,8 @@ def deliver(
         try:
             saving.save(outcome, path, lang=lang, units=units)
         except KeyboardInterrupt:
-            print(f"Interrupted while writing {path}, which is left as it was.", file=sys.stderr)
+            note = Note("Interrupted while writing {path}, which is left as it was.", path=path)
+            print(printable(style.cell(note)), file=sys.stderr)
             raise typer.Exit(INTERRUPTED) from None
     used = print_warnings(outcome.warnings, style, is_brief and not as_json)
     if as_json:
@@ -52,10 +54,11 @@ def deliver(
         print_report(saving.report_of(outcome), style, BRIEF_LINES - used if is_brief else None)
     sys.stdout.flush()
     if getattr(outcome, "interrupted", False):
-        print(f"Interrupted. The {len(outcome):,} finished rows were kept.", file=sys.stderr)
-        raise typer.Exit(INTERRUPTED)
+        note = Note("Interrupted. The {count:,} finished rows were kept.", count=len(outcome))
+        print(style.cell(note), file=sys.stderr)
+        raise typer.Exit(BAD_INPUT if outcome.why_cut_short else INTERRUPTED)
     if reason := getattr(outcome, "why_unsolved", None):
-        raise NoSolutionError("every row", f"the commonest status is {printable(reason)}")
+        raise NoSolutionError("every row", f"the commonest status is {reason}")
 
 
 @contextmanager

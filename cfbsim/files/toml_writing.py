@@ -33,7 +33,17 @@ def dump(data: Data, comments: Mapping[Key, str], heading: str, nested: tuple[st
                 outer[inner] = _table(table, (name, inner), comments)
         elif value:
             document[name] = _table(value, (name,), comments)
-    return tomlkit.dumps(document)
+    return "".join(map(_escaped, tomlkit.dumps(document)))
+
+
+def _escaped(character: str) -> str:
+    """tomlkit leaves some control characters as they are. Any that is left stands in quotes."""
+    if character.isprintable() or character == "\n":
+        return character
+    if "\ud800" <= character <= "\udfff":  # a byte of a name that is not UTF-8
+        return "\ufffd"
+    code = ord(character)
+    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
 
 
 def _table(values: Data, key: Key, comments: Mapping[Key, str]) -> Any:

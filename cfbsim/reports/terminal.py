@@ -10,6 +10,7 @@ from rich.console import Console, Group, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from cfbsim.base.errors import printable
 from cfbsim.base.notes import Note
 from cfbsim.reports.content import Report, Table
 from cfbsim.reports.style import Style
@@ -59,11 +60,6 @@ def print_report(report: Report, style: Style, most_lines: int | None = None) ->
                 break
             count -= 1
     console.print(hint)
-
-
-def printable(text: str) -> str:
-    """Names come from users' files, so control characters must not reach the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
 
 
 def _text(text: str, look: str = "") -> Text:

@@ -2,7 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,15 +12,16 @@ from typing import Any
 import xlsxwriter
 from rich.cells import cell_len
 
+from cfbsim.base.errors import printable
 from cfbsim.base.fields import unit_of
 from cfbsim.base.notes import Amount, Note
 from cfbsim.reports import labels
 from cfbsim.reports.content import Report, Table, figures_table
 from cfbsim.reports.style import Style
-from cfbsim.reports.terminal import printable
 
 _OPTIONS = {
     "constant_memory": True,
+    "use_zip64": True,  # only where a sheet passes 2 GB, as that of 700,000 rows does
     "strings_to_formulas": False,
     "strings_to_urls": False,
     "default_date_format": "yyyy-mm-dd hh:mm:ss",
@@ -27,26 +30,36 @@ _OPTIONS = {
 _WIDEST, _NARROWEST_SHEET, _PORTRAIT_WIDTH, _LEGIBLE_WIDTH, _LINE = 48, 70, 160, 210, 15
 _FULL_SIZE_WIDTH = 96  # of a portrait page
 _PORTRAIT_ROWS, _LANDSCAPE_ROWS = 44, 20  # on a page that shows that width
+_LONGEST_TEXT = 32_767
 _RICH_TEXT = re.compile(r"^<r>.*</r>$", re.DOTALL)  # xlsxwriter would pass this on as markup
 
 
 def write_workbook(report: Report, style: Style, path: Path, rows: Any = None) -> None:
     """`rows` is a sweep or a monitoring run, whose table becomes the first sheet."""
-    try:
-        with xlsxwriter.Workbook(path, _OPTIONS) as book:
-            writer = _Writer(book, style, report.title)
-            if rows is not None:
-                writer.rows(rows)
-            tables = [*report.workbook_tables(), _overview(report), *report.tables, report.inputs()]
-            sheets: dict[str, list[Table]] = {}
-            for table in tables:
-                sheets.setdefault(style.cell(table.sheet or Note("Overview")), []).append(table)
-            for name, own in sheets.items():
-                sheet = writer.sheet(name, own)
-                if name == style.cell(Note("Overview")):
-                    sheet.activate()
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise OSError(*error.args[0].args) from None
+    with _new_book(path) as book:
+        writer = _Writer(book, style, report.title)
+        if rows is not None:
+            writer.rows(rows)
+        tables = [*report.workbook_tables(), _overview(report), *report.tables, report.inputs()]
+        sheets: dict[str, list[Table]] = {}
+        for table in tables:
+            sheets.setdefault(style.cell(table.sheet or Note("Overview")), []).append(table)
+        for name, own in sheets.items():
+            sheet = writer.sheet(name, own)
+            if name == style.cell(Note("Overview")):
+                sheet.activate()
+
+
+@contextmanager
+def _new_book(path: Path) -> Iterator[Any]:
+    """After a failure xlsxwriter would still pack the book, or leave its temporary files behind."""
+    with tempfile.TemporaryDirectory(prefix="cfbsim-", ignore_cleanup_errors=True) as folder:
+        book = xlsxwriter.Workbook(path, _OPTIONS | {"tmpdir": folder})
+        yield book
+        try:
+            book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise OSError(*error.args[0].args) from None
 
 
 def _overview(report: Report) -> Table:
@@ -55,6 +68,7 @@ def _overview(report: Report) -> Table:
 
 
 def _plain(text: str) -> str:
+    text = text[: _LONGEST_TEXT - 1]  # at a longer one xlsxwriter would drop the rest of the row
     return f"{text} " if _RICH_TEXT.match(text) else text
 
 

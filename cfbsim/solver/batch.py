@@ -11,15 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cfbsim.base.compiled import Indices, Vector
-from cfbsim.base.errors import InputError
 from cfbsim.solver import diagnosis
+from cfbsim.solver.cluster import cluster
 from cfbsim.solver.layout import Layout
 from cfbsim.solver.points import MOST_PASSES, new_work, solve_points
 from cfbsim.solver.single import solve_packed
 
 CHUNK_POINTS = 4096
 TOLERANCE = 1e-8
-_CONNECT_SECONDS = 10
 
 Label = TypeVar("Label")
 
@@ -68,7 +67,7 @@ def solve_chunks(
 ) -> Iterator[tuple[Label, list[Solved]]]:
     """Each job's solutions with its label, in order, with only a few jobs in memory at a time."""
     running: deque[tuple[Label, Any]] = deque()
-    with _cluster(scheduler) if scheduler else _threads() as (pool, width):
+    with cluster(scheduler) if scheduler else _threads() as (pool, width):
         for label, chunks in jobs:
             running.append((label, pool.submit(_solve_all, _Parcel(chunks))))
             if len(running) > 2 * width:
@@ -100,21 +99,3 @@ def _threads() -> Iterator[tuple[Any, int]]:
         yield pool, cores
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[tuple[Any, int]]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            'A scheduler needs Dask. In the clone, run: pip install ".[dask]"'
-        ) from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
-    with client:
-        if not (threads := sum(client.nthreads().values())):
-            raise InputError(f"The Dask scheduler at {address} has no workers. Start some.")
-        yield client.get_executor(pure=False), threads

@@ -1,5 +1,6 @@
 """The table that sweeps and monitoring share: its columns, and where its rows are kept."""
 
+import io
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
@@ -10,7 +11,9 @@ import numpy as np
 import polars as pl
 
 from cfbsim.base.compiled import Vector
+from cfbsim.base.errors import CutShort
 from cfbsim.base.fields import unit_of
+from cfbsim.base.notes import Note
 from cfbsim.case.case import Case
 from cfbsim.results import limits
 from cfbsim.results.keys import COST_KEYS, EFFICIENCY_KEYS, columns_of
@@ -103,6 +106,10 @@ class ResultColumns:
         ]
 
 
+def _scanned(file: Path) -> pl.LazyFrame:
+    return pl.scan_ipc(file, glob=False)  # a folder may have [ ] in its name
+
+
 class Rows:
     """A table that arrives in pieces. A large one waits in a temporary folder, not in memory."""
 
@@ -121,21 +128,32 @@ class Rows:
         self.count += len(piece)
         self._bytes += piece.estimated_size()
         if self._bytes > _IN_MEMORY_BYTES:
+            self._files, self._pieces, self._bytes = [*self._files, self._stored()], [], 0.0
+
+    def _stored(self) -> Path:
+        rows, packed = pl.concat(self._pieces, how="diagonal", rechunk=False), io.BytesIO()
+        rows.write_ipc(packed, compression="lz4")
+        try:
             file = Path(self._folder.name) / f"{len(self._files)}.arrow"
-            pl.concat(self._pieces, how="diagonal", rechunk=False).write_ipc(
-                file, compression="lz4"
+            file.write_bytes(packed.getbuffer())
+        except OSError as error:
+            note = Note(
+                "the temporary folder takes no more rows ({cause}); make room in it, or set "
+                "TMPDIR to another",
+                cause=error.strerror,
             )
-            self._files, self._pieces, self._bytes = [*self._files, file], [], 0.0
+            raise CutShort(note) from None
+        return file
 
     def pieces(self) -> Iterator[pl.DataFrame]:
         """One at a time, each with all the columns."""
         empty = pl.DataFrame(schema=self.scan().collect_schema())
         for file in self._files:
-            yield pl.concat([empty, pl.read_ipc(file)], how="diagonal", rechunk=False)
+            yield pl.concat([empty, _scanned(file).collect()], how="diagonal", rechunk=False)
         yield pl.concat([empty, *self._pieces], how="diagonal", rechunk=False)
 
     def scan(self) -> pl.LazyFrame:
-        parts = [pl.scan_ipc(file) for file in self._files]
+        parts = [_scanned(file) for file in self._files]
         if self._pieces:
             parts.append(pl.concat(self._pieces, how="diagonal", rechunk=False).lazy())
         return (
@@ -153,6 +171,7 @@ class Tabulated:
         self.files = [*case.document.files, *files]
         self.warnings = list(warnings)
         self.interrupted = False
+        self.why_cut_short: str | None = None  # if it was not by Ctrl-C
         self._rows = Rows()
 
     def __len__(self) -> int:
@@ -186,7 +205,7 @@ class Tabulated:
         return pl.DataFrame(list(by_name.values()))
 
     def _fill(self, pieces: Iterable[pl.DataFrame], total: int, progress: Progress | None) -> None:
-        """Ctrl-C ends the job early, and keeps what is finished."""
+        """Ctrl-C, a lost cluster or a full disk ends the job early, and keeps what is finished."""
         try:
             for piece in pieces:
                 self._rows.add(piece)
@@ -194,3 +213,6 @@ class Tabulated:
                     progress(len(self), total)
         except KeyboardInterrupt:
             self.interrupted = True
+        except CutShort as stop:
+            self.interrupted, self.why_cut_short = True, stop.note
+            self.warnings.insert(0, stop.note)

@@ -17,6 +17,7 @@ from typing import Any
 from cfbsim.base.errors import InputError, NoSolutionError
 from cfbsim.base.notes import Name, Note
 from cfbsim.reports.messages import translate
+from cfbsim.reports.terminal import print_warnings
 from cfbsim.web.requests import ADDRESS, Refusal, body_length, values_of
 from cfbsim.web.session import Session
 
@@ -165,8 +166,7 @@ class _Handler(BaseHTTPRequestHandler):
 def serve(session: Session, port: int) -> None:
     """Until Ctrl-C."""
     with Server(session, port) as server, suppress(KeyboardInterrupt):
-        for note in session.notes:
-            print(session.style.cell(Note("warning: {note}", note=note)), file=sys.stderr)
+        print_warnings(session.notes, session.style)
         note = Note("Open {url} in a browser. Ctrl-C ends it.", url=server.url)
         print(session.style.cell(note), flush=True)
         server.serve_forever()
