@@ -25,7 +25,7 @@ def grids(source: Source, wanted: Wanted, keys: TableKeys, notes: list[Note]) ->
     source.content.seek(0)
     if start == b"PAR1":
         is_packed = getattr(source.content, "name", None) != str(source.path)
-        rows = pl.scan_parquet(whole(source) if is_packed else source.path, glob=False)
+        rows = pl.scan_parquet(whole(source) if is_packed else source.path.absolute(), glob=False)
         yield grid_of_frame(source.name, rows, wanted)
     elif start in WORKBOOK_MARKS:
         yield from sheets(source.name, whole(source), keys.sheets, notes)
