@@ -61,6 +61,16 @@ class Table(NamedTuple):
         has_numbers = any(isinstance(row[column], Amount) for row in self.rows)
         return has_numbers or self.columns[column].kind is not None
 
+    def without_empty_columns(self) -> "Table":
+        def shows(cell: Cell) -> bool:
+            return bool(cell.symbol(False) if isinstance(cell, Kind) else cell)
+
+        kept = [n for n in range(len(self.columns)) if any(shows(row[n]) for row in self.rows)]
+        if not kept:
+            return self
+        rows = [[row[n] for n in kept] for row in self.rows]
+        return self._replace(columns=[self.columns[n] for n in kept], rows=rows)
+
 
 def figures_table(title: str, figures: Iterable[tuple[str, Amount | None]]) -> Table:
     titles = Note("Quantity"), Note("Value"), Note("Unit")

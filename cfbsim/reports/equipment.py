@@ -6,7 +6,6 @@ from cfbsim.base.fields import unit_of
 from cfbsim.base.notes import Name, Note
 from cfbsim.base.units import DRAUGHT, MASS_FLOW, POWER
 from cfbsim.reports.content import Cell, Column, Table
-from cfbsim.results.equipment import FAN_NAMES
 from cfbsim.results.result import Result
 
 _TUBE_COLUMNS = {
@@ -14,6 +13,13 @@ _TUBE_COLUMNS = {
     "air_pressure_drop_Pa": Note("Air Δp"),
     "metal_C": Note("Metal"),
     "wear": Note("Wear"),
+}
+_FANS = {
+    "primary": Note("Primary air"),
+    "secondary": Note("Secondary air"),
+    "loop_seal": Note("Loop seal"),
+    "induced": Note("Induced draught"),
+    "recirculation": Note("Gas recirculation"),
 }
 
 
@@ -43,7 +49,7 @@ def tables(result: Result) -> Iterator[Table]:
             ],
             [
                 [title, *(fans.amount(f"{fan}_{unit}") for unit in ("kg_s", "Pa", "kW"))]
-                for fan, title in FAN_NAMES.items()
+                for fan, title in _FANS.items()
                 if fans[f"{fan}_kW"]
             ],
         )

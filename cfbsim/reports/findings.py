@@ -104,6 +104,8 @@ class Findings:
         rows: list[list[Cell]] = []
         for group in groups.iter_rows():
             names: list[Cell] = list(map(self._value, keys, group))
+            if len(self._fuels) == 1 and len(keys) > 1:
+                names[0] = None  # its column would only crowd the other axes
             for label, where, count in self._lines(by_group[group]):
                 rows.append([*names, label, *[where] * bool(along), count])
                 names = [None] * len(keys)
@@ -113,7 +115,7 @@ class Findings:
             *([Column(labels.axis(along), _kind(along))] if along else []),
             Column(Note("Points")),
         ]
-        return Table(Note("Limits met"), columns, rows, remarks, leads=True)
+        return Table(Note("Where the limits are reached"), columns, rows, remarks, leads=True)
 
     def _groups(self) -> tuple[pl.DataFrame, list[Note]]:
         """Each combination of the other axes if they are few, and else the fuels."""

@@ -83,7 +83,7 @@ def _tables(monitoring: Monitoring) -> Iterator[Table]:
         Column(Note("After the step"), PERCENT),
     ]
     remark = Note(
-        "The latest {shown} of {all}. A rise is such as soot blowing.",
+        "The latest {shown} of {all}. A rise usually means soot blowing.",
         shown=len(rows),
         all=len(steps),
     )

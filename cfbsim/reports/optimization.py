@@ -44,7 +44,7 @@ def optimum_report(best: Optimum) -> Report:
             (Note("Load"), Amount(best.result.load_pct / 100, PERCENT, 1)),
             (Note("Saved a day") if is_cost else Note("Saved"), _last(best.saving, "amount")),
             (Note("Its 95 % uncertainty"), _last(best.saving, "u95")),
-            (Note("Of the present"), best.saving.amount("relative_pct")),
+            (Note("Share saved"), best.saving.amount("relative_pct")),
             (Note("Cost per tonne of steam"), best.result.cost.amount("per_t_steam")),
         ],
         best.warnings,

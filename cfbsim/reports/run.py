@@ -54,7 +54,7 @@ def run_report(result: Result) -> Report:
         result.warnings,
         [
             surfaces(result),
-            *comparisons(result),
+            *_comparisons(result),
             *_intervals(result),
             *(table._replace(is_detail=True) for table in details),
         ],
@@ -189,14 +189,15 @@ def _bed_and_emissions(result: Result) -> Iterator[Table]:
     yield Table(Note("Bed and emissions"), list(map(Column, titles)), rows, [remark])
 
 
-def comparisons(result: Result) -> Iterator[Table]:
-    for title, given, compared in (
-        (Note("Against the measurements"), Note("Measured"), result.measured),
-        (Note("Against the sizing targets"), Note("Target"), result.targets),
+def _comparisons(result: Result) -> Iterator[Table]:
+    """Targets are a detail: every case that extends a sized one has them, at whatever load."""
+    for title, given, compared, is_detail in (
+        (Note("Against the measurements"), Note("Measured"), result.measured, False),
+        (Note("Against the sizing targets"), Note("Target"), result.targets, True),
     ):
         if rows := sensor_rows(compared):
             headings = Note("Sensor"), given, Note("Calculated"), Note("Difference"), Note("Unit")
-            yield Table(title, [Column(heading) for heading in headings], rows)
+            yield Table(title, list(map(Column, headings)), rows, is_detail=is_detail)
 
 
 def _intervals(result: Result) -> Iterator[Table]:

@@ -107,7 +107,7 @@ def _section(table: Table, style: Style) -> Group:
     return Group(
         "",
         _text(style.cell(table.title), "bold"),
-        *_panels(table, style),
+        *_panels(table.without_empty_columns(), style),
         *(_text(style.cell(remark), "dim") for remark in table.remarks),
     )
 

@@ -86,3 +86,10 @@ def test_no_name_is_folded_however_many_columns_there_are(capsys, count):
     out = capsys.readouterr().out
     assert set(out.split()) >= {*names, *map(Style().cell, row)}
     assert max(map(len, out.splitlines())) <= 100
+
+
+def test_a_column_with_nothing_in_it_is_left_out(capsys):
+    columns = [Column(title) for title in ("Setting", "Before", "Best", "Unit")]
+    table = Table("Settings", columns, [["air", None, Amount(0.0, NUMBER), NUMBER]])
+    print_report(Report("", "", [], [], [table], lambda: table), Style())
+    assert ["Setting", "Best"] in [line.split() for line in capsys.readouterr().out.splitlines()]

@@ -15,7 +15,7 @@ def found(sweep):
     table, lines, group = report_of(sweep).tables[0], {}, ()
     for row in table.rows:
         *names, finding, where, count = map(Style().cell, row)
-        group = tuple(names) if names[0] else group
+        group = tuple(names) if any(names) else group
         lines[*group, finding] = where, int(count)
     return lines
 

@@ -113,3 +113,9 @@ def test_every_key_of_a_case_or_a_test_has_its_chinese():
 )
 def test_users_own_names_stay(name, chinese):
     assert CHINESE.cell(Name(name)) == chinese
+
+
+def test_a_components_flow_is_its_direction_and_any_other_a_quantity():
+    say = Style("zh").cell
+    assert say(Name("economizer.flow")) == "省煤器 流动方式"
+    assert say(Name("fans.primary.flow")).endswith("流量")

@@ -17,8 +17,8 @@ JOBS = {
     "run": (["run", CASE], 5),
     "cfb test": (["efficiency", CASES / "test_cfb_440.toml"], 2),
     "grate test": (["efficiency", CASES / "test_grate_10.toml"], 2),
-    "sweep": (["sweep", CASE, "--load", "50:100:10", "--fuels", CASES / "fuels.csv"], 11),
-    "fuels alone": (["sweep", CASE, "--fuels", CASES / "fuels.csv"], 11),
+    "sweep": (["sweep", CASE, "--load", "50:100:10", "--fuels", CASES / "fuels.csv"], 13),
+    "fuels alone": (["sweep", CASE, "--fuels", CASES / "fuels.csv"], 13),
     "calibrate": (["calibrate", CASE, CASES / "zhundong_50.toml"], 2),
 }
 HOSTILE = [
@@ -198,7 +198,7 @@ def test_names_stay_text_in_tables(hostile_sweep, tmp_path):
 @needs_browser
 def test_names_stay_text_in_a_page(hostile_sweep, tmp_path):
     cfbsim.save(hostile_sweep, tmp_path / "s.html")
-    assert_draws(tmp_path / "s.html", 11)
+    assert_draws(tmp_path / "s.html", 13)
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_scrap(tmp_path, monkeypatch):

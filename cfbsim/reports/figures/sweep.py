@@ -73,7 +73,8 @@ def charts(sweep: Sweep, columns: Mapping[str, Note], style: Style) -> Iterator[
             x_axis, y_axis, 420 if is_first else 300, shapes=limits, showlegend=is_first
         )
         own_remark = Note("Dotted: the acid dew point.") if key == "exit_gas.temperature_C" else ""
-        yield Chart(title, traces, layout, is_first, remark if is_first else own_remark)
+        own_remark = Note("Dashed: the limits.") if limits else own_remark
+        yield Chart(title, traces, layout, is_first, (is_first and remark) or own_remark)
 
 
 def _spread(count: int, most: int) -> list[int]:
