@@ -8,6 +8,7 @@ from typing import Literal, get_args, get_origin
 from cfbsim.base import units
 from cfbsim.base.schema import Table
 from cfbsim.case.case import TABLES
+from cfbsim.case.components import ROLES
 from cfbsim.case.controls import Control
 from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.fuel import Fuel
@@ -62,6 +63,11 @@ def case_reference() -> Iterator[str]:
     yield from _section("`load_curves.steam_pressure`", SlidingPressure)
     yield from _section("`[controls.NAME]`", Control)
     yield "## Components\n"
+    yield "Each of these words may stand as a `type`. It has the keys of the type beside it.\n"
+    yield from ("| Word | Type | Must be on the path |", "|---|---|---|")
+    for word, (kind_name, paths) in ROLES.items():
+        yield f"| `{word}` | `{kind_name}` | {' or '.join(f'`{path}`' for path in paths)} |"
+    yield "\nA word for a `tube_bank` means a `panel` if its `inside` names the furnace.\n"
     yield from _section("Keys of every surface", Surface)
     for name, kind in BY_TYPE.items():
         is_surface = issubclass(kind, Surface)
@@ -92,8 +98,8 @@ PAGES = {"case.md": case_reference, "test-file.md": test_reference, "tag-file.md
 
 
 def page(name: str) -> str:
-    written_by_hand = (DOCS / name).read_text(encoding="utf-8").split(MARK)[0]
-    return "\n".join([written_by_hand + MARK, "", *PAGES[name]()]).rstrip() + "\n"
+    introduction = (DOCS / name).read_text(encoding="utf-8").split(MARK)[0]
+    return "\n".join([introduction + MARK, "", *PAGES[name]()]).rstrip() + "\n"
 
 
 if __name__ == "__main__":

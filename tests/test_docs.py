@@ -4,17 +4,18 @@ import json
 import os
 import re
 import runpy
-import shlex
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 
 import cfbsim
+from cfbsim.cli.app import EXAMPLES
+from cfbsim.web.server import Server
+from tests.manual import PAGES, blocks, commands, fenced, unprinted
 from tests.support import ROOT
-
-PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/**/*.md")]
 
 
 def test_the_reference_pages_are_current():
@@ -27,26 +28,72 @@ def test_the_reference_pages_are_current():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+    for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / (name or page.name)
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
 
 
-def blocks(page, language):
-    """The fenced blocks of a page, each with its title if it has one."""
-    text = (ROOT / page).read_text(encoding="utf-8")
-    return re.findall(rf'```{language}(?: title="(.*?)")?\n(.*?)```', text, flags=re.DOTALL)
-
-
-def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
+@pytest.fixture
+def follow(cli, tmp_path, monkeypatch):
+    """Runs a command in an empty folder. `serve` takes any free port, and ends once it is ready."""
     monkeypatch.chdir(tmp_path)
-    for name, text in blocks("docs/tutorial.md", "toml"):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-    for _, commands in blocks("docs/tutorial.md", "sh"):
-        for command in commands.splitlines():
-            done = cli(*shlex.split(command)[1:])
-            assert done.code == 0, done.err
-            assert not re.search("bound|disagrees|may be off", done.err)
-    assert cfbsim.solve(cfbsim.load_case("plant.toml")).intervals
+    monkeypatch.setattr(Server, "serve_forever", lambda server: server.answer("GET", "/", b""))
+    return lambda command, *rest: cli(command, *rest, *["--port", "0"] * (command == "serve"))
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if any(commands(kind, text) for kind, _, text in fenced(page))],
+    ids=lambda page: page.name,
+)
+def test_the_commands_run_and_print_what_is_quoted(page, follow, tmp_path):
+    is_tutorial = page.name.startswith("tutorial")
+    if not is_tutorial and not page.name.startswith("README"):
+        cfbsim.init(tmp_path)
+    steps = fenced(page)
+    for (kind, title, text), (_, _, following) in pairwise([*steps, ("", "", "")]):
+        if title:
+            (tmp_path / title).write_text(text, encoding="utf-8")
+        for arguments in commands(kind, text):
+            done = follow(*arguments)
+            assert done.code == 2 * following.startswith(("error:", "错误：")), done.err
+            assert not (is_tutorial and done.err), done.err
+        if kind == "text":
+            assert unprinted(text, done.err + done.out) is None, done.err + done.out
+
+
+def test_a_wrong_quote_is_found():
+    printed = "Bed   880.0 °C\nPoints 15\n"
+    assert unprinted("Bed 880.1 °C\n\nPoints 15", printed) is None
+    for wrong in ("Bed 880.2 °C", "Bed 880.0 K", "Points 14", "Points 15\nBed 880.0 °C"):
+        assert unprinted(wrong, printed)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_command_stands_where_it_would_not_be_run(page):
+    text = page.read_text(encoding="utf-8")
+    names = "|".join(command.__name__ for command in EXAMPLES)
+    written = re.findall(rf"(?:^ *|`|-m )cfbsim (?:{names}) [^`]", text, flags=re.MULTILINE)
+    assert len(written) == sum(len(commands(kind, own)) for kind, _, own in fenced(page))
+
+
+def test_both_tutorials_take_the_same_steps():
+    def steps(page):
+        files = [text for _, title, text in fenced(page) if title]
+        return files, [text.replace(" --lang zh", "") for _, text in blocks(page, "sh")]
+
+    assert steps("docs/tutorial.zh.md") == steps("docs/tutorial.md")
+
+
+@pytest.mark.parametrize("name", [command.__name__ for command in EXAMPLES])
+def test_the_example_in_each_help_runs(name, cli, follow, tmp_path):
+    cfbsim.init(tmp_path)
+    (arguments,) = commands("sh", cli(name, "--help").out.split("Example:")[1].strip())
+    done = follow(*arguments)
+    assert (arguments[0], done.code) == (name, 0), done.err
 
 
 @pytest.mark.parametrize(
@@ -55,7 +102,7 @@ def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
     ids=lambda page: page.name,
 )
 def test_python_examples_run_and_print(page, monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
+    monkeypatch.chdir(ROOT / "cases")
     for title, code in blocks(page, "python"):
         if not title:
             exec(code, {})
