@@ -50,7 +50,7 @@ def chemical(mixture: gas.Mixture, ambient: float) -> float:
     return sum(
         amount * (standard + c.GAS_CONSTANT * ambient * math.log(amount / mixture[grid.MOLES]))
         for species, standard in _GASES.items()
-        if (amount := mixture.item(species)) > 0
+        if (amount := mixture[species]) > 0
     )
 
 

@@ -12,6 +12,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterable
+from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
 
@@ -34,17 +35,25 @@ def digest(files: Iterable[Path], *extras: object) -> str:
     return hashed.hexdigest()[:20]
 
 
+@cache
 def version(library: str) -> str:
     """A library's version, for the key of an entry that it helps to fill."""
-    if library == "CoolProp":  # takes seconds to import; numba has imported the others
-        with contextlib.suppress(metadata.PackageNotFoundError):
-            return metadata.version(library)
+    with contextlib.suppress(metadata.PackageNotFoundError):
+        return metadata.version(library)  # an import would take up to seconds
     return str(import_module(library).__version__)
+
+
+def _root() -> Path:
+    return Path(os.environ.get("CFBSIM_CACHE") or platformdirs.user_cache_dir("cfbsim"))
+
+
+def has(name: str) -> bool:
+    return (_root() / f"{_PREFIX}{name}" / _SEAL).exists()
 
 
 def cached_folder(name: str, build: Callable[[Path], object]) -> Path | None:
     """The intact entry `name`, which `build` fills if need be; None if it cannot be stored."""
-    root = Path(os.environ.get("CFBSIM_CACHE") or platformdirs.user_cache_dir("cfbsim"))
+    root = _root()
     folder = root / f"{_PREFIX}{name}"
     if _is_intact(folder):
         return folder

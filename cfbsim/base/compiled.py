@@ -1,44 +1,33 @@
-"""How the physics is compiled.
+"""How the physics is written for the compiler.
 
 A `@kernel` is an ordinary function when Python calls it, and machine code when an `@entry` calls
 it. Kernels allocate nothing, so they are built without numba's reference counting.
 """
 
-import inspect
 import math
-import os
-import shutil
-import sys
-import tempfile
-import threading
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, Generic, ParamSpec, TypeGuard, TypeVar, cast, get_args
+from typing import Any, TypeGuard, TypeVar, get_args
 
-import numba
 import numpy as np
-from llvmlite import binding as llvm
-from numba.extending import register_jitable
 from numpy.typing import NDArray
-
-from cfbsim.base import cache
 
 Vector = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
-P = ParamSpec("P")
 R = TypeVar("R")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# No fast math: NaN marks an input that was not given, and a batch must give the same bits in
-# every process, however the compiler happened to inline it there.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+KERNELS: dict[Callable[..., Any], bool] = {}  # whether each is inlined
+
+
+class Constants(list[Any]):
+    """A table in nested lists, which Python reads fastest. Compiled code sees it as an array."""
 
 
 def kernel(function: Function) -> Function:
     """Let compiled code call `function`."""
-    register_jitable(forceinline=False, **_OPTIONS)(function)  # else it is inherited
+    KERNELS[function] = False
     return function
 
 
@@ -47,7 +36,7 @@ def inlined(function: Function) -> Function:
 
     A call passes a `Plant` as some sixty words, and hides which arrays are constant or distinct.
     """
-    register_jitable(forceinline=True, **_OPTIONS)(function)
+    KERNELS[function] = True
     return function
 
 
@@ -82,68 +71,3 @@ def known(value: R | None) -> R:
 def code(choice: Any, word: str) -> Any:
     """What a kernel sees where a key of the Literal type `choice` holds `word`."""
     return get_args(choice).index(word)
-
-
-class entry(Generic[P, R]):
-    """A door from Python into compiled code: built on first use, then kept in the cache."""
-
-    def __init__(self, function: Callable[P, R]) -> None:
-        self._function = function
-        self._compiled = function if numba.config.DISABLE_JIT else None
-        self._lock = threading.Lock()
-
-    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        if self._compiled is None:
-            with self._lock:
-                self._compiled = self._compiled or self._load(args)
-        return self._compiled(*args, **kwargs)
-
-    def _load(self, args: tuple[Any, ...]) -> Callable[P, R]:
-        signature = tuple(numba.typeof(arg) for arg in args)
-
-        def compile_into(folder: Path | None) -> Callable[P, R]:
-            cache.log.info("Compiling the solver. This happens once and takes under a minute.")
-            return self._build(signature, folder)
-
-        folder = cache.cached_folder(f"code-{self._key()}", compile_into)
-        if folder is None:
-            return compile_into(None)
-        if os.access(folder, os.W_OK):
-            return self._build(signature, folder)
-        with tempfile.TemporaryDirectory() as writable:  # numba reads only where it could write
-            copy = shutil.copytree(folder, Path(writable) / "code")
-            for path in (copy, *copy.iterdir()):
-                path.chmod(0o700)
-            return self._build(signature, copy)
-
-    def _build(self, signature: tuple[Any, ...], folder: Path | None) -> Callable[P, R]:
-        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-        try:
-            compiled = numba.njit(nogil=True, cache=bool(folder), **_OPTIONS)(self._function)
-            compiled.compile(signature)
-        finally:
-            numba.config.CACHE_DIR = users_folder
-        compiled.disable_compile()
-        return cast(Callable[P, R], compiled)
-
-    def _key(self) -> str:
-        """Everything that the machine code depends on; numba alone would miss edits to callees."""
-        package = Path(__file__).parents[1]
-        sources = [
-            file for file in package.rglob("*.py") if b"cfbsim.base.compiled" in file.read_bytes()
-        ]
-        own_file = Path(inspect.getfile(self._function))
-        return cache.digest(
-            [
-                *sources,
-                Path(__file__),
-                package / "base/constants.py",
-                *package.glob("properties/*.py"),
-                *package.glob("plant/*.py"),
-            ],
-            self._function.__qualname__,
-            (str(own_file), own_file.stat().st_mtime),  # numba's own stamp
-            # The property tables are compiled in as constants.
-            (sys.version, *map(cache.version, ("numba", "llvmlite", *cache.TABLE_LIBRARIES))),
-            (llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()),
-        )

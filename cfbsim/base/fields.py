@@ -55,6 +55,7 @@ def unit_of(key: str) -> tuple[units.Kind, units.Unit]:
     return units.NUMBER, units.Unit(1.0)
 
 
+@cache
 def suffix_of(kind: units.Kind) -> str:
     if kind is units.MONEY:
         return ""
@@ -64,12 +65,12 @@ def suffix_of(kind: units.Kind) -> str:
 
 def in_key_units(**values: float | None) -> Fields:
     """SI values, each converted to the unit that its key ends in."""
-    return Fields(
-        (key, None if value is None else float(unit_of(key)[1].from_si(value)))
-        for key, value in values.items()
-    )
+    for key, value in values.items():
+        if value is not None:
+            values[key] = float(unit_of(key)[1].from_si(value))
+    return Fields(values)
 
 
 def percentages(heats: Any, whole: float) -> Fields:
     """The fields of a named tuple, each in percent of `whole`."""
-    return Fields((name, float(100 * heat / whole)) for name, heat in heats._asdict().items())
+    return Fields(zip(heats._fields, [float(100 * heat / whole) for heat in heats], strict=True))

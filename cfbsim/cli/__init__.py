@@ -10,6 +10,7 @@ from typing import Any
 import typer
 
 from cfbsim.base.errors import InputError, NoSolutionError, printable
+from cfbsim.base.patience import Patience
 from cfbsim.cli.app import app
 from cfbsim.cli.outlet import Outlet
 from cfbsim.cli.output import BAD_INPUT, NO_SOLUTION, PIPE_CLOSED
@@ -65,6 +66,7 @@ def main() -> None:
     log = logging.getLogger("cfbsim")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
+    Patience.seconds = 20.0
     try:
         invoke()
     except SystemExit as leaving:

@@ -67,5 +67,5 @@ class Recirculation(Handle):
         return reach * (self.maximum - self.minimum)
 
     def own_streams(self, plant: Plant, unit: RecirculationState) -> Iterator[Stream]:
-        recycled = unit.position * plant.gases[unit.upstream]
+        recycled = gas.scaled(plant.gases[unit.upstream], unit.position)
         yield flue_gas_stream(plant, unit.index, 0, recycled, unit.gas_out)

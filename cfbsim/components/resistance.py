@@ -39,7 +39,7 @@ def lose_pressure(
         if is_given(keys.reference_gas_flow):
             ratio = unit.gas_flow / keys.reference_gas_flow
         elif has_fans(inputs.fans):
-            flow = plant.gases[plant.accounts.exit, grid.MASS] * (1 + plant.air.recycled_ratio)
+            flow = plant.gases[plant.accounts.exit][grid.MASS] * (1 + plant.air.recycled_ratio)
             ratio = flow / rated_flows(inputs.fans, inputs.boiler)[3]
         unit.gas_drop = given_or(keys.gas_pressure_drop, usual) * math.pow(ratio, exponent)
     unit.draught += unit.gas_drop

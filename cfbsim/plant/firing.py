@@ -80,7 +80,7 @@ def recycle(plant: Plant) -> float:
     fans.recycled_fuel = firing.fuel_flow * fans.recycled_ratio
     spare_air = (fans.excess - 1 + fans.recycled_leakage) * firing.stoichiometric_air
     fans.recycled_air = fans.recycled_fuel * spare_air
-    return float(fans.recycled_fuel * plant.gases[PRODUCTS, grid.MASS] + fans.recycled_air)
+    return fans.recycled_fuel * plant.gases[PRODUCTS][grid.MASS] + fans.recycled_air
 
 
 @kernel

@@ -202,6 +202,7 @@ class Solving:
     status: int
     culprit: int
     passes: int
+    has_rival: float  # 1 if another steady state was found
     residual: float
 
 

@@ -8,7 +8,18 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from cfbsim.base.compiled import Vector, kernel
-from cfbsim.plant.point import NONE, Accounts, Air, Draught, Firing, Inputs, Solids, Solving, Water
+from cfbsim.plant.point import (
+    NONE,
+    Accounts,
+    Air,
+    Draught,
+    Firing,
+    Inputs,
+    Solids,
+    Solving,
+    Water,
+)
+from cfbsim.properties.gas import Mixture
 from cfbsim.solids.size_classes import SizeClass
 
 
@@ -91,6 +102,7 @@ class Loop:
 
     sensor: int  # places in the buffer
     set_point: int
+    is_spray: int
     value: float
     offset: float
     gain: float
@@ -112,7 +124,7 @@ class Plant(NamedTuple):
     sizes: Sequence[SizeClass]
     loops: Sequence[Loop]
     first_on_path: Sequence[int]
-    gases: Vector  # the flow that leaves each unit, and then the rows below
+    gases: Sequence[Mixture]  # the flow that leaves each unit, and then the rows below
 
 
 # The last rows of `gases`.

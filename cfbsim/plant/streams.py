@@ -1,7 +1,7 @@
 """The flows between components, evaluated afresh from their states."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from cfbsim.base import constants
 from cfbsim.combustion.stoichiometry import react, sorbent_heat
@@ -9,12 +9,12 @@ from cfbsim.plant.firing import dosing_of
 from cfbsim.plant.point import NONE
 from cfbsim.plant.state import MOIST_AIR, Plant, Unit
 from cfbsim.properties import gas, grid, solids, water
+from cfbsim.properties.tables import SPECIES
 
 OUTSIDE = NONE
 
 
-@dataclass(frozen=True)
-class Stream:
+class Stream(NamedTuple):
     """A flow from one unit to another, or across the boiler's boundary."""
 
     name: str
@@ -76,14 +76,15 @@ def mixture_stream(
 def air_stream(
     plant: Plant, name: str, source: int, target: int, flow: float, temperature: float
 ) -> Stream:
-    return mixture_stream(name, source, target, flow * plant.gases[MOIST_AIR], temperature)
+    return mixture_stream(
+        name, source, target, gas.scaled(plant.gases[MOIST_AIR], flow), temperature
+    )
 
 
 def solids_stream(
     name: str, source: int, target: int, flow: float, temperature: float, carbon: float = 0.0
 ) -> Stream:
-    ash = gas.empty()
-    gas.add_species(ash, grid.ASH, flow)
+    ash = gas.scaled(SPECIES[grid.ASH], flow)
     return mixture_stream(name, source, target, ash, temperature, carbon)
 
 

@@ -5,22 +5,27 @@ second's flow. Enthalpy, heat capacity and entropy are totals for that amount, f
 """
 
 import math
+from collections.abc import MutableSequence
 
 import numpy as np
 
 from cfbsim.base import constants
-from cfbsim.base.compiled import Vector, clip, inlined, kernel
+from cfbsim.base.compiled import Constants, clip, inlined, kernel
 from cfbsim.base.constants import GAS_CONSTANT, REFERENCE_TEMPERATURE
 from cfbsim.properties import grid
 from cfbsim.properties.tables import SPECIES
 
-Mixture = Vector
+Mixture = MutableSequence[float]
 
-_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
+_GAUSS = np.column_stack(np.polynomial.legendre.leggauss(6)).tolist()  # nodes and weights
 
 
 def empty() -> Mixture:
-    return np.zeros(grid.MIXTURE_SIZE)
+    return [0.0] * grid.MIXTURE_SIZE
+
+
+def scaled(mixture: Mixture, amount: float) -> Mixture:
+    return [amount * entry for entry in mixture]
 
 
 @kernel
@@ -112,33 +117,33 @@ def ash_heat_capacity(temperature: float) -> float:
 @kernel
 def dry_share(mixture: Mixture, species: int) -> float:
     """By volume."""
-    return float(mixture[species] / (mixture[grid.MOLES] - mixture[grid.H2O]))
+    return mixture[species] / (mixture[grid.MOLES] - mixture[grid.H2O])
 
 
 @kernel
 def volume(mixture: Mixture, temperature: float, pressure: float) -> float:
-    return float(mixture[grid.MOLES]) * GAS_CONSTANT * temperature / pressure
+    return mixture[grid.MOLES] * GAS_CONSTANT * temperature / pressure
 
 
 @kernel
 def viscosity(mixture: Mixture, temperature: float) -> float:
     inside = min(temperature, grid.HOTTEST_TRANSPORT)
     weighted = _polynomial(mixture, grid.FIRST_VISCOSITY_TERM, grid.TRANSPORT_TERMS, inside)
-    return weighted / float(mixture[grid.VISCOSITY_WEIGHT])
+    return weighted / mixture[grid.VISCOSITY_WEIGHT]
 
 
 @kernel
 def conductivity(mixture: Mixture, temperature: float) -> float:
     inside = min(temperature, grid.HOTTEST_TRANSPORT)
     weighted = _polynomial(mixture, grid.FIRST_CONDUCTIVITY_TERM, grid.TRANSPORT_TERMS, inside)
-    return weighted / float(mixture[grid.CONDUCTIVITY_WEIGHT])
+    return weighted / mixture[grid.CONDUCTIVITY_WEIGHT]
 
 
 @kernel
 def specific_heat(mixture: Mixture, temperature: float) -> float:
     """J/(kg K) of the gas without its ash."""
-    of_ash = float(mixture[grid.ASH]) * ash_heat_capacity(temperature)
-    return (heat_capacity(mixture, temperature) - of_ash) / float(mixture[grid.MASS])
+    of_ash = mixture[grid.ASH] * ash_heat_capacity(temperature)
+    return (heat_capacity(mixture, temperature) - of_ash) / mixture[grid.MASS]
 
 
 @kernel
@@ -153,9 +158,10 @@ def film_group(mixture: Mixture, temperature: float) -> float:
 def entropy_rise(mixture: Mixture, start: float, end: float) -> float:
     """The integral of heat capacity over ln T, at constant pressure."""
     half_span = math.log(end / start) / 2
-    temperatures = start * np.exp(half_span * (_GAUSS_NODES + 1))
-    capacities = [heat_capacity(mixture, node) for node in temperatures]
-    return half_span * float(_GAUSS_WEIGHTS @ capacities)
+    return half_span * sum(
+        weight * heat_capacity(mixture, start * math.exp(half_span * (node + 1)))
+        for node, weight in _GAUSS
+    )
 
 
 @kernel
@@ -169,7 +175,7 @@ def _one_kg_of_dry_air() -> Mixture:
     return air
 
 
-_DRY_AIR = _one_kg_of_dry_air()
+_DRY_AIR = Constants(_one_kg_of_dry_air())
 
 
 @kernel

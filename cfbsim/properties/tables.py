@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from cfbsim.base import cache, constants
-from cfbsim.base.compiled import Vector
+from cfbsim.base.compiled import Constants, Vector
 
 
 def _build() -> tuple[Vector, Vector]:
@@ -30,4 +30,4 @@ def _load() -> tuple[Vector, Vector]:
     return _build()
 
 
-WATER, SPECIES = _load()
+WATER, SPECIES = (Constants(table.tolist()) for table in _load())

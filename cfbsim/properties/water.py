@@ -37,11 +37,12 @@ def _stencil(position: float, size: int) -> tuple[int, Weights]:
 
 @kernel
 def _node(row: int, weights: Weights, phase: int, name: int, column: int) -> float:
+    table = WATER[phase][name]
     value: float = (
-        weights[0] * WATER[phase, name, row, column]
-        + weights[1] * WATER[phase, name, row + 1, column]
-        + weights[2] * WATER[phase, name, row + 2, column]
-        + weights[3] * WATER[phase, name, row + 3, column]
+        weights[0] * table[row][column]
+        + weights[1] * table[row + 1][column]
+        + weights[2] * table[row + 2][column]
+        + weights[3] * table[row + 3][column]
     )
     return value
 

@@ -72,16 +72,25 @@ def fuel_table(fuel: Analysis) -> Table:
 
 def gas_enthalpies(result: Result) -> Table:
     plant = result._plant
-    products, air = plant.gases[PRODUCTS], plant.gases[MOIST_AIR] * plant.firing.stoichiometric_air
+    products, air = (
+        plant.gases[PRODUCTS],
+        gas.scaled(plant.gases[MOIST_AIR], plant.firing.stoichiometric_air),
+    )
     fly_ash = gas.empty()
     gas.add_species(fly_ash, grid.ASH, plant.firing.fly_ash)
+
+    def plus(other: gas.Mixture, amount: float) -> gas.Mixture:
+        total = gas.scaled(other, amount)
+        gas.add(total, products, 1.0)
+        return total
+
     mixtures: dict[str, gas.Mixture] = {
-        Note("Theoretical gas"): products - fly_ash,
+        Note("Theoretical gas"): plus(fly_ash, -1),
         Note("Theoretical air"): air,
         Note("Fly ash"): fly_ash,
     }
     for ratio in (result.air.excess_air, result.efficiency.asme_ptc4.excess_air):
-        mixtures[Note("Flue gas at α = {ratio:.3f}", ratio=ratio)] = products + (ratio - 1) * air
+        mixtures[Note("Flue gas at α = {ratio:.3f}", ratio=ratio)] = plus(air, ratio - 1)
     rows: list[list[Cell]] = []
     for celsius in range(100, 1600, 100):
         temperature = ZERO_CELSIUS + celsius

@@ -105,6 +105,7 @@ FLAGS = {
     "metal_temperature": Note("Tube metal above its limit"),
     "cold_end": Note("Air heater's cold end near the dew point"),
     "wear": Note("Wear well above design"),
+    "several_states": Note("More than one steady state"),
     "after_gap": Note("After a gap in time"),
     "sodium_fouling": Note("Sodium fouling likely"),
 }

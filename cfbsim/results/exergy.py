@@ -115,7 +115,7 @@ def _adiabatic_destruction(of: _Exergies, streams: list[Stream]) -> float:
     for stream in products:
         assert stream.mixture is not None
         assert stream.temperature is not None
-        mixture += stream.mixture
+        gas.add(mixture, stream.mixture, 1.0)
         cooled += exergy.physical(stream.mixture, stream.temperature, of.ambient)
     heat = sum(s.energy for s in feeds) - sum(s.chemical_heat for s in products)
     flame = exergy.physical(mixture, gas.temperature(mixture, heat, 2000.0), of.ambient)

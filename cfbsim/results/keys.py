@@ -117,23 +117,24 @@ class Columns:
             for key, field in _component_keys(component, graph.path_of.get(name)):
                 self.slots[f"{name}.{key}"] = layout.slot(name, field)
 
-        self._places = np.array(list(self.slots.values()))
-        self._factors, self._offsets = np.array([unit_of(key)[1][:2] for key in self.slots]).T
-        self._groups: dict[str, list[tuple[str, int]]] = {}
-        for position, key in enumerate(self.slots):
+        self._groups: dict[str, list[str]] = {}
+        by_group: dict[str, list[str]] = {}
+        for key in self.slots:
             group, _, name = key.rpartition(".")
-            self._groups.setdefault(group, []).append((name, position))
+            self._groups.setdefault(group, []).append(name)
+            by_group.setdefault(group, []).append(key)
+        keys = [key for members in by_group.values() for key in members]
+        self._places = np.array([self.slots[key] for key in keys])
+        self._factors, self._offsets = np.array([unit_of(key)[1][:2] for key in keys]).T
 
     def read(self, buffer: Vector) -> dict[str, Fields]:
         """All values, grouped by what stands before the last dot of their keys."""
         numbers = (buffer[self._places] - self._offsets) / self._factors
         values = numbers.tolist()
-        for position in np.flatnonzero(np.isnan(numbers)).tolist():
+        for position in np.isnan(numbers).nonzero()[0].tolist():
             values[position] = None  # the case lacks the input that this one needs
-        return {
-            group: Fields({name: values[position] for name, position in members})
-            for group, members in self._groups.items()
-        }
+        remaining = iter(values)
+        return {group: Fields(zip(names, remaining)) for group, names in self._groups.items()}  # noqa: B905
 
 
 columns_of = lru_cache(maxsize=64)(Columns)

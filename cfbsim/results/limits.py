@@ -40,6 +40,7 @@ FLAGS = (
     "metal_temperature",
     "cold_end",
     "wear",
+    "several_states",
 )
 
 
@@ -70,6 +71,16 @@ def checks(case: Case, read: Read) -> Iterator[Check]:
     yield from tube_checks(case, read)
     yield from fan_checks(case, read)
 
+    yield Check(
+        "several_states",
+        "several_states",
+        value("solving.has_rival") - 0.5,
+        NUMBER,
+        lambda: Note(
+            "the boiler has more than one steady state here; this is the one that burns the least "
+            "fuel, and an upset could leave it in another"
+        ),
+    )
     quality = value("accounts.economizer_quality")
     yield Check(
         "steaming_economizer",

@@ -27,8 +27,10 @@ from cfbsim.solver import diagnosis
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.points import ONE_EMPTY_ROW
-from cfbsim.solver.single import TOLERANCE, Method, solve_packed
+from cfbsim.solver.single import Method, solve_with_work
 from cfbsim.solver.summary import boundary_of
+
+_SLOPE_TOLERANCE = 1e-7  # leaves a half-width within 0.1 %
 
 
 def solve(case: Case | FilePath, *, method: Method = "auto") -> "Result":
@@ -39,11 +41,11 @@ def solve(case: Case | FilePath, *, method: Method = "auto") -> "Result":
     """
     case = as_case(case)
     layout = layout_of(case)
-    buffer = solve_packed(layout, layout.pack(case), method)
+    buffer, work = solve_with_work(layout, layout.pack(case), method)
     status, culprit = layout.verdict(buffer)
     if status != diagnosis.OK:
         raise NoSolutionError(list(case.components)[culprit], diagnosis.REASONS[status])
-    return Result(case, buffer)
+    return Result(case, buffer, work if method == "auto" else None)
 
 
 class Result:
@@ -51,8 +53,8 @@ class Result:
 
     converged = True
 
-    def __init__(self, case: Case, buffer: Vector) -> None:
-        self.case = case
+    def __init__(self, case: Case, buffer: Vector, work: Vector | None = None) -> None:
+        self.case, self._work = case, work
         self._layout, self._buffer = layout_of(case), buffer
         groups = columns_of(self._layout).read(buffer)
         self.components: dict[str, Fields] = Fields()
@@ -82,16 +84,14 @@ class Result:
 
     @cached_property
     def streams(self) -> list[Fields]:
-        return [streams.describe(stream, list(self.components)) for stream in self._streams]
+        names = [*self.components, "outside"]
+        return [streams.describe(stream, names) for stream in self._streams]
 
     @cached_property
     def balance(self) -> Fields:
         """Relative errors, from the streams' own states and not from the solver's residual."""
-        whole = streams.imbalance(self._streams, set(range(len(self.components))))
-        whole["components"] = Fields(
-            (name, streams.imbalance(self._streams, {index}))
-            for index, name in enumerate(self.components)
-        )
+        *each, whole = streams.imbalances(self._streams, len(self.components))
+        whole["components"] = Fields(zip(self.components, each, strict=True))
         return whole
 
     @cached_property
@@ -115,10 +115,13 @@ class Result:
         found = Fields()
         if self.case.calibrated.parameters:
             intervals, layout = Intervals(self.case), self._layout
-            point = Chunk(layout, layout.pack(self.case), [], ONE_EMPTY_ROW, [], TOLERANCE)
+            point = self._point._replace(tolerance=_SLOPE_TOLERANCE)
             half_widths = intervals.half_widths(solve_chunk(intervals.chunk(point)))[:, 0]
-            for sensor, half in zip(intervals.sensors, half_widths, strict=True):
-                value, suffix = self._buffer[layout.sensor_slot(sensor)], suffix_of(sensor.kind)
+            for sensor, half in zip(intervals.sensors, half_widths.tolist(), strict=True):
+                value, suffix = (
+                    self._buffer.item(layout.sensor_slot(sensor)),
+                    suffix_of(sensor.kind),
+                )
                 ends = {"calculated": value, "low": value - half, "high": value + half}
                 if math.isfinite(half):
                     found[sensor.name] = in_key_units(**{k + suffix: v for k, v in ends.items()})
@@ -153,7 +156,7 @@ class Result:
     def remedies(self) -> Fields:
         if self.case.graph.is_section:
             return Fields()
-        return remedies(self.case, self._buffer, self.air.excess_air)
+        return remedies(self.case, self._point, self.air.excess_air)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as `cfbsim run --json` prints it."""
@@ -177,6 +180,12 @@ class Result:
             "streams": self.streams,
         }
 
+    @property
+    def _point(self) -> Chunk:
+        """As the start of a batch of points nearby."""
+        work = None if self._work is None else self._work.copy()
+        return Chunk(self._layout, self._buffer, [], ONE_EMPTY_ROW, [], work=work)
+
     @cached_property
     def _plant(self) -> Plant:
         return self._layout.snapshot(self._buffer)
@@ -196,7 +205,7 @@ class Result:
     def _compare(self, readings: Mapping[str, Reading]) -> Fields:
         compared = Fields()
         for name, (sensor, given, *_) in readings.items():
-            calculated = self._buffer[self._layout.sensor_slot(sensor)]
+            calculated = self._buffer.item(self._layout.sensor_slot(sensor))
             suffix = suffix_of(sensor.kind)
             difference = "difference" + suffix_of(sensor.difference)
             compared[name] = in_key_units(

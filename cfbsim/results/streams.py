@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 
-from cfbsim.base.fields import Fields, in_key_units
+from cfbsim.base.fields import Fields, unit_of
 from cfbsim.case.graph import Graph
 from cfbsim.components.surface import SurfaceState, surface_at
 from cfbsim.heat_transfer.exchanger import log_mean
@@ -19,6 +19,9 @@ from cfbsim.plant.streams import (
 )
 from cfbsim.properties import gas, grid
 
+_KEYS = "mass_kg_s", "temperature_C", "pressure_MPa", "enthalpy_kW", "chemical_heat_kW"
+_NUMBERS = [(key, unit_of(key)[1]) for key in _KEYS]
+
 
 def list_streams(graph: Graph, plant: Plant) -> list[Stream]:
     streams = [*_gas(plant), *_heat(plant), *_water(plant), *_air(plant)]
@@ -33,7 +36,7 @@ def _gas(plant: Plant) -> Iterator[Stream]:
     for unit in plant.units:
         if unit.upstream != NONE:
             source = plant.units[unit.upstream]
-            flow = unit.gas_share * plant.gases[source.index]
+            flow = gas.scaled(plant.gases[source.index], unit.gas_share)
             still_to_burn = after_burning if unit.index == plant.solids.cyclone else 0.0
             yield flue_gas_stream(
                 plant, source.index, unit.index, flow, source.gas_out, still_to_burn
@@ -125,34 +128,33 @@ def _air(plant: Plant) -> Iterator[Stream]:
             yield air_stream(plant, "in-leakage", OUTSIDE, unit.index, unit.leak_flow, ambient)
 
 
-def imbalance(streams: Iterable[Stream], inside: set[int]) -> Fields:
-    """In less out across the boundary of the units `inside`, over the larger of the two."""
-    entering = [s for s in streams if s.target in inside and s.source not in inside]
-    leaving = [s for s in streams if s.source in inside and s.target not in inside]
+def imbalances(streams: Iterable[Stream], units: int) -> list[Fields]:
+    """In less out, over the larger of the two: of each unit, and last of the whole boiler."""
+    places = range(units + 1)  # OUTSIDE is the last
+    energy, mass = ([[0.0, 0.0, 0.0] for _ in places] for _ in range(2))  # net, in, out
+    for stream in streams:
+        if stream.source != stream.target:
+            for sums, amount in ((energy, stream.energy), (mass, stream.mass)):
+                entering, leaving = sums[stream.target], sums[stream.source]
+                entering[0] += amount
+                entering[1] += abs(amount)
+                leaving[0] -= amount
+                leaving[2] += abs(amount)
+    return [Fields(energy=_error(*energy[place]), mass=_error(*mass[place])) for place in places]
 
-    def error(quantity: str) -> float:
-        sides = [[getattr(stream, quantity) for stream in side] for side in (entering, leaving)]
-        scale = max(sum(map(abs, side)) for side in sides)
-        return float(abs(sum(sides[0]) - sum(sides[1])) / scale) if scale else 0.0
 
-    return Fields(energy=error("energy"), mass=error("mass"))
+def _error(net: float, entering: float, leaving: float) -> float:
+    return abs(net) / max(entering, leaving) if net else 0.0
 
 
 def describe(stream: Stream, names: list[str]) -> Fields:
-    source, target = (
-        "outside" if end == OUTSIDE else names[end] for end in (stream.source, stream.target)
-    )
-    fields = Fields(name=stream.name, source=source, target=target)
-    numbers = in_key_units(
-        mass_kg_s=stream.mass,
-        temperature_C=stream.temperature,
-        pressure_MPa=stream.pressure,
-        enthalpy_kW=stream.enthalpy,
-        chemical_heat_kW=stream.chemical_heat,
-    )
-    fields.update((key, value) for key, value in numbers.items() if value is not None)
+    """The last of `names` is that of OUTSIDE."""
+    fields = Fields(name=stream.name, source=names[stream.source], target=names[stream.target])
+    values = stream.mass, stream.temperature, stream.pressure, stream.enthalpy, stream.chemical_heat
+    for (key, unit), value in zip(_NUMBERS, values, strict=True):
+        if value is not None:
+            fields[key] = unit.from_si(value)
     if stream.mixture is not None:
-        amounts = stream.mixture.tolist()
-        fields["ash_kg_s"] = amounts[grid.ASH]
-        fields["species_kmol_s"] = Fields((name, amounts[at]) for name, at in grid.GASES.items())
+        fields["ash_kg_s"] = stream.mixture[grid.ASH]
+        fields["species_kmol_s"] = Fields(zip(grid.GASES, stream.mixture, strict=False))
     return fields

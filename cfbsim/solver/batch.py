@@ -32,6 +32,8 @@ class Chunk(NamedTuple):
     inputs: Vector
     output_slots: Sequence[int]
     tolerance: float = TOLERANCE
+    # The solver's work array, to start from a solution nearby. It is left at the last row's.
+    work: Vector | None = None
 
 
 class Solved(NamedTuple):
@@ -52,7 +54,8 @@ def solve_chunk(chunk: Chunk) -> Solved:
     outputs = np.empty((len(wanted), len(inputs)))
     arrays = layout.arrays(base.copy())
     batch = base, changed, inputs, wanted, outputs
-    solve_points(*arrays, new_work(arrays), *batch, True, chunk.tolerance, MOST_PASSES)
+    work = new_work(arrays) if chunk.work is None else chunk.work
+    solve_points(*arrays, work, *batch, not work.any(), chunk.tolerance, MOST_PASSES)
 
     status, culprit = outputs[-2:].view(np.int64)
     for straggler in np.flatnonzero(status == diagnosis.NOT_CONVERGED):

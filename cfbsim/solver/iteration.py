@@ -7,7 +7,7 @@ approximation. Each pass then improves the estimate, and a batch carries it from
 import math
 from collections.abc import Sequence
 
-from cfbsim.base.compiled import Vector, clip, kernel
+from cfbsim.base.compiled import Vector, clip, given_or, kernel
 from cfbsim.plant.state import Plant
 from cfbsim.solver.approximation import one_pass
 from cfbsim.solver.records import Unknown
@@ -17,6 +17,11 @@ STATE, RESIDUAL, _STEP, _CHANGE, _MISS, _ROW, TRAIL = range(7)
 TRAIL_ROWS = 6
 WORK_ROWS = TRAIL + TRAIL_ROWS
 
+# Where an iteration starts: at the work array's state; at the standard one; or there, with the fuel
+# and the dampers held for a while at one end or at the other.
+WARM, STANDARD, LEAN, RICH = range(4)
+
+_HELD_PASSES, _DAMPING = 12, 0.7
 _PLAIN_PASSES = 3  # from a cold start, before the residuals are worth learning from
 _PATIENCE = 16  # passes in which the residual does not halve
 _LONGEST_STEP = 0.5
@@ -98,16 +103,24 @@ def _learn(work: Vector) -> None:
 
 
 @kernel
+def _hold(unknowns: Sequence[Unknown], work: Vector, start: int) -> None:
+    """A damped step, in which the rest of the boiler settles around the unknowns that are held."""
+    for i, unknown in enumerate(unknowns):
+        free = clip(work[STATE, i] + _DAMPING * work[RESIDUAL, i], unknown.low, unknown.high)
+        work[STATE, i] = given_or(unknown.held_lean if start == LEAN else unknown.held_rich, free)
+
+
+@kernel
 def converge(
     plant: Plant,
     unknowns: Sequence[Unknown],
     work: Vector,
-    is_cold: bool,
+    start: int,
     tolerance: float,
     most_passes: int,
 ) -> None:
-    """Iterate from the work array's state, or from the standard one if `is_cold`."""
-    solving = plant.solving
+    solving, is_cold = plant.solving, start != WARM
+    held = _HELD_PASSES if start > STANDARD else 0
     if is_cold:
         _forget(work)
         for i, unknown in enumerate(unknowns):
@@ -115,7 +128,10 @@ def converge(
     best, stale = math.inf, 0
     for passes in range(1, most_passes + 1):
         solving.residual, solving.passes = _evaluate(plant, unknowns, work), passes
-        can_learn = passes > (_PLAIN_PASSES if is_cold else 1)
+        if passes < held and solving.residual < math.inf:
+            _hold(unknowns, work, start)
+            continue
+        can_learn = passes > held + (_PLAIN_PASSES if is_cold else 1)
         if solving.residual <= tolerance and can_learn:
             _learn(work)  # for a batch's next point, which may take only one step
         if solving.residual <= tolerance or solving.residual == math.inf or passes == most_passes:

@@ -6,12 +6,13 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from cfbsim.base.compiled import Indices, Vector
+from cfbsim.base.compiled import Indices, Mask, Vector
+from cfbsim.base.interpreting import structures
 from cfbsim.base.schema import Table, or_nan
 from cfbsim.base.units import Gauge
 from cfbsim.case.case import POINT_TABLES, TABLES, Case
 from cfbsim.case.components import missing_area
-from cfbsim.case.controls import OUTLETS, Regulator
+from cfbsim.case.controls import OUTLETS, Regulator, only_sprays
 from cfbsim.case.graph import Graph
 from cfbsim.case.sensors import Sensor
 from cfbsim.combustion.stoichiometry import Analysis
@@ -36,7 +37,6 @@ from cfbsim.solver.records import (
     Records,
     RecordType,
     Unknown,
-    as_tuples,
     declared,
     first_values,
     nested_tables,
@@ -56,10 +56,11 @@ def _scaled(field: str, start: float, low: float, high: float) -> Unknown:
 _COLDEST, _HOTTEST = (limit / Solving.temperature_scale for limit in TEMPERATURE_RANGE)
 _SCALES = {
     "heat": _scaled("heat_scale", 0.0, -2.0, 3.0),
-    "fuel": _scaled("fuel_scale", 1.0, *FUEL_RANGE),
+    "fuel": _scaled("fuel_scale", 1.0, *FUEL_RANGE)._replace(held_lean=0.9, held_rich=1.25),
     "temperature": _scaled("temperature_scale", 1.1, _COLDEST, _HOTTEST),
     "warming": _scaled("temperature_scale", 0.01, 0.0, 0.3),
     "share": _scaled("unit_scale", 0.3, 0.0, 1.0),
+    "damper": _scaled("unit_scale", 0.3, 0.0, 1.0)._replace(held_lean=1.0, held_rich=0.0),
 }
 
 
@@ -88,6 +89,8 @@ class Layout:
         self, graph: Graph, controls: tuple[Regulator, ...], zones: int, fans: FanModel
     ) -> None:
         self.graph, self._controls, self.fans = graph, controls, fans
+        self.slot, self.key_slot = cache(self._slot), cache(self._key_slot)
+        self._packed: dict[str, tuple[Table | None, Vector, Mask | None]] = {}  # the last of each
         self._counts = {
             POINT: 1,
             UNIT: len(graph.components),
@@ -131,11 +134,13 @@ class Layout:
 
     def pack(self, case: Case) -> Vector:
         buffer = self._template.copy()
-        values: list[float | None] = []
-        for name in POINT_TABLES:
-            _gather(values, TABLES[name], getattr(case, name))
-        # Numpy stores None as NaN.
-        buffer[_TABLE_SLOTS] = [case.absolute(x) if type(x) is Gauge else x for x in values]
+        for name, slots in _TABLE_SLOTS.items():
+            table = getattr(case, name)
+            if (last := self._packed.get(name)) is None or last[0] is not table:
+                self._packed[name] = last = table, *_numbers(TABLES[name], table)
+            buffer[slots] = (
+                last[1] if last[2] is None else last[1] + last[2] * case.operating.site_pressure
+            )
         buffer[_input_slots(("fuel",), Analysis._fields)] = case.fuel.as_received
         buffer[_FUEL_PRICE] = or_nan(case.fuel.price)
         if case.reference:
@@ -143,7 +148,7 @@ class Layout:
             buffer[_input_slots(("reference_fuel",), Analysis._fields)] = tested
         return buffer
 
-    def slot(self, component: str | None, field: str) -> int:
+    def _slot(self, component: str | None, field: str) -> int:
         """The place of a field of a component's state, or of a dotted one of the point."""
         if component is None:
             return offset(POINT, *field.split("."))
@@ -161,35 +166,40 @@ class Layout:
 
     def set_point(self, control: int, read: Callable[[int], Any]) -> Any:
         """`read` gives the value at a place in the buffer."""
-        loop = self.arrays(self._template).loops[control]
-        return read(int(loop["set_point"])) + float(loop["offset"])
+        slot = self._template.view(np.int64).item(
+            self._place(LOOP, control, "set_point", kind=np.int64)
+        )
+        return read(slot) + self._controls[control].offset
 
     def demand_slot(self, control: int) -> int:
         return self._place(LOOP, control, "demand")
 
-    def key_slot(self, key: Key) -> int:
+    def _key_slot(self, key: Key) -> int:
         """The place of a case's key, or of an item of its fuel's `Analysis`."""
         if key[0] == "components":
             return self._place(UNIT, self.graph.index[key[1]], "keys", *key[2:])
         return offset(POINT, "inputs", *key)
 
     def snapshot(self, buffer: Vector) -> Plant:
-        """A read-only plant of plain Python numbers, which Python reads far faster than records."""
-        arrays = self.arrays(buffer)
+        """The plant as Python reads it fastest."""
+        points, units, zones, sizes, loops = (
+            structures(record, count).from_buffer(buffer, start)
+            for count, record, start in self._parts
+        )
         return Plant(
             buffer=buffer,
-            **as_tuples(arrays.points)[0]._asdict(),
-            units=as_tuples(arrays.units),
-            zones=as_tuples(arrays.zones),
-            sizes=as_tuples(arrays.sizes),
-            loops=as_tuples(arrays.loops),
+            **{name: getattr(points[0], name) for name in declared(Point)},
+            units=list(units),
+            zones=list(zones),
+            sizes=sizes,
+            loops=loops,
             first_on_path=self._first_on_path.tolist(),
-            gases=arrays.gases,
+            gases=buffer[self._gases :].reshape(-1, grid.MIXTURE_SIZE).tolist(),
         )
 
-    def _place(self, record: RecordType, number: int, *field: str) -> int:
+    def _place(self, record: RecordType, number: int, *field: str, kind: type = np.float64) -> int:
         start: int = self._starts[record] + number * record.itemsize // WORD
-        return start + offset(record, *field)
+        return start + offset(record, *field, kind=kind)
 
     def _index(self, name: str | None = None) -> int:
         return NONE if name is None else self.graph.index[name]
@@ -223,6 +233,7 @@ class Layout:
         loop = arrays.loops[number]
         loop["sensor"] = self.sensor_slot(control.sensor)
         loop["gain"], loop["offset"] = 1 / control.authority, control.offset
+        loop["is_spray"] = only_sprays(self.graph, control.handles)
         if control.value is None:
             loop["set_point"] = self.key_slot(
                 ("operating", f"{OUTLETS[control.sensor.name]}_temperature")
@@ -235,7 +246,13 @@ class Layout:
             arrays.units[self._index(handle)]["control"] = number
 
     def _list_unknowns(self) -> Iterator[Unknown]:
-        places = [(self.demand_slot(n), "share") for n in range(self._counts[LOOP])]
+        places = [
+            (
+                self.demand_slot(number),
+                "share" if only_sprays(self.graph, own.handles) else "damper",
+            )
+            for number, own in enumerate(self._controls)
+        ]
         if self.fans == "warming":
             fields = ("air.primary_warming", "air.secondary_warming")
             places += [(self.slot(None, field), "warming") for field in fields]
@@ -290,7 +307,13 @@ def _gather(values: list[float | None], schema: type[Table], table: Table | None
         _gather(values, inner, given.get(name))
 
 
+def _numbers(schema: type[Table], table: Table | None) -> tuple[Vector, Mask | None]:
+    """With NaN for None; and which of them are gauge pressures, if any is."""
+    values: list[float | None] = []
+    _gather(values, schema, table)
+    is_gauge = [type(value) is Gauge for value in values]
+    return np.array(values, float), np.array(is_gauge) if any(is_gauge) else None
+
+
 _FUEL_PRICE = offset(POINT, "inputs", "fuel_price")
-_TABLE_SLOTS = np.array(
-    [slot for name in POINT_TABLES for slot in _table_slots(TABLES[name], (name,))]
-)
+_TABLE_SLOTS = {name: np.array(list(_table_slots(TABLES[name], (name,)))) for name in POINT_TABLES}

@@ -1,15 +1,19 @@
 """The one door into compiled code: solves a run of operating points, one after another."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from cfbsim.base.compiled import Indices, Vector, entry
+from cfbsim.base.compiled import Indices, Vector
+from cfbsim.base.entry import entry
+from cfbsim.base.interpreting import Rows
 from cfbsim.plant.point import Point
 from cfbsim.plant.state import Plant
 from cfbsim.solver import diagnosis
+from cfbsim.solver.choosing import Choice, is_plain, weigh
 from cfbsim.solver.extrapolation import extend_trail, extrapolate, keeps_stride
-from cfbsim.solver.iteration import WORK_ROWS, converge
+from cfbsim.solver.iteration import STANDARD, WARM, WORK_ROWS, converge
 from cfbsim.solver.layout import Arrays
 from cfbsim.solver.preparation import prepare
 from cfbsim.solver.summary import summarise
@@ -23,7 +27,7 @@ def new_work(arrays: Arrays) -> Vector:
     return np.zeros((WORK_ROWS + size, size))
 
 
-@entry
+@entry(rows="inputs")
 def solve_points(
     buffer: Vector,
     points: Any,
@@ -31,7 +35,7 @@ def solve_points(
     zones: Any,
     sizes: Any,
     loops: Any,
-    gases: Vector,
+    gases: Rows,
     first_on_path: Any,
     unknowns: Any,
     work: Vector,
@@ -47,7 +51,8 @@ def solve_points(
     """For each row of `inputs`: write it to its slots, solve, and read a column of `outputs`.
 
     A point starts from the one before, or from `work` for the first unless `is_cold`. If that
-    fails it starts again cold, from the `base` buffer; an empty `base` forbids this.
+    fails, or ends where other steady states may exist, it is solved from the `base` buffer as if
+    it stood alone. An empty `base` forbids this.
     """
     point: Point = points[0]
     plant = Plant(
@@ -76,20 +81,28 @@ def solve_points(
             extrapolate(unknowns, work, in_line)
         else:
             in_line = 0
+        start = STANDARD if is_cold else WARM
+        choice = Choice(STANDARD, math.inf, False, False)
         while True:
-            if is_cold:
-                for slot in range(len(base)):
-                    buffer[slot] = base[slot]
+            for slot in range(0 if start == WARM else len(base)):
+                buffer[slot] = base[slot]
             for column, slot in enumerate(input_slots):
                 buffer[slot] = inputs[row, column]
             prepare(plant)
             solving.status, solving.culprit = diagnosis.check_inputs(plant)
-            if solving.status == diagnosis.OK:
-                converge(plant, unknowns, work, is_cold, tolerance, most_passes)
-                solving.status, solving.culprit = diagnosis.check_solution(plant, tolerance)
-            was_cold, is_cold = is_cold, solving.status != diagnosis.OK
-            if was_cold or not is_cold or not len(base):
+            if solving.status != diagnosis.OK:
                 break
+            converge(plant, unknowns, work, start, tolerance, most_passes)
+            solving.status, solving.culprit = diagnosis.check_solution(plant, tolerance)
+            if not len(base) or choice.is_final or (start <= STANDARD and is_plain(plant)):
+                break
+            if start != WARM:
+                choice = weigh(choice, plant, start)
+            if choice.is_final and choice.start == start:
+                break
+            start = choice.start if choice.is_final else start + 1
+        is_cold = not is_plain(plant)
+        solving.has_rival = 1.0 if choice.has_rival and is_cold else 0.0
         if diagnosis.has_state(solving.status):
             summarise(plant)
         for position, slot in enumerate(output_slots):

@@ -1,6 +1,6 @@
-"""Turns the declared states and tables into numpy record types, and records into tuples."""
+"""Turns the declared states and tables into numpy record types."""
 
-from collections import namedtuple
+import math
 from collections.abc import Callable, Iterator
 from functools import cache
 from inspect import get_annotations
@@ -32,6 +32,9 @@ class Unknown(NamedTuple):
     start: float
     low: float
     high: float
+    # Where two further starts hold it for their first passes; NaN leaves it free.
+    held_lean: float = math.nan
+    held_rich: float = math.nan
 
 
 def _declared(state: type) -> dict[str, Any]:
@@ -100,6 +103,7 @@ SIZE_CLASS = _record(SizeClass)
 POINT, ZONE, LOOP, UNKNOWN = _record(Point), _record(Zone), _record(Loop), _record(Unknown)
 
 
+@cache
 def offset(record: RecordType, *names: str, kind: type = np.float64) -> int:
     """The place of a nested field. Raises KeyError unless it is a number of that `kind`."""
     total = 0
@@ -110,22 +114,3 @@ def offset(record: RecordType, *names: str, kind: type = np.float64) -> int:
     if record != kind:
         raise KeyError(names)
     return total // WORD
-
-
-@cache
-def _tuple_maker(record: RecordType) -> Any:
-    names = record.names or ()
-    make = namedtuple("Record", names)._make  # type: ignore[attr-defined]
-    nested = [(n, _tuple_maker(record[n])) for n in range(len(names)) if record[n].names]
-
-    def make_nested(row: tuple[Any, ...]) -> Any:
-        values = list(row)
-        for position, make_inner in nested:
-            values[position] = make_inner(values[position])
-        return make(values)
-
-    return make_nested if nested else make
-
-
-def as_tuples(records: Records) -> list[Any]:
-    return list(map(_tuple_maker(records.dtype), records.tolist()))

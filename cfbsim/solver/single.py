@@ -24,15 +24,20 @@ class _Attempt:
 
     def __init__(self, layout: Layout, packed: Vector) -> None:
         self.arrays = layout.arrays(packed.copy())
-        self.work = new_work(self.arrays)
+        self.work, self._layout = new_work(self.arrays), layout
 
     @property
     def stalled(self) -> bool:
-        return bool(self.arrays.points["solving"]["status"][0] == diagnosis.NOT_CONVERGED)
+        return self._layout.verdict(self.arrays.buffer)[0] == diagnosis.NOT_CONVERGED
 
     def iterate(self, passes: int, is_cold: bool = False) -> None:
         no_batch = _NO_BASE, NO_SLOTS, ONE_EMPTY_ROW, NO_SLOTS, _NO_OUTPUTS
         solve_points(*self.arrays, self.work, *no_batch, is_cold, TOLERANCE, passes)
+
+    def solve(self, packed: Vector) -> None:
+        """From cold, with the choice among steady states."""
+        alone = packed, NO_SLOTS, ONE_EMPTY_ROW, NO_SLOTS, _NO_OUTPUTS
+        solve_points(*self.arrays, self.work, *alone, True, TOLERANCE, MOST_PASSES)
 
     def residual(self, state: Vector) -> Vector:
         """One pass from `state`. Beyond a bound, the residual leads back to it."""
@@ -61,8 +66,16 @@ class _Attempt:
 
 def solve_packed(layout: Layout, packed: Vector, method: Method = "auto") -> Vector:
     """The solved buffer. Its status says whether it is a solution."""
+    return solve_with_work(layout, packed, method)[0]
+
+
+def solve_with_work(layout: Layout, packed: Vector, method: Method) -> tuple[Vector, Vector]:
+    """Also the work array, from which points nearby can start."""
     attempt = _Attempt(layout, packed)
-    attempt.iterate(MOST_PASSES if method == "auto" else _WARM_UP_PASSES, is_cold=True)
+    if method == "auto":
+        attempt.solve(packed)
+    else:
+        attempt.iterate(_WARM_UP_PASSES, is_cold=True)
     if attempt.stalled:
         attempt.find_root()
     if attempt.stalled:
@@ -72,7 +85,7 @@ def solve_packed(layout: Layout, packed: Vector, method: Method = "auto") -> Vec
         attempt.find_root()
     if attempt.stalled:
         attempt = _step_from_rated_load(layout, packed)
-    return attempt.arrays.buffer
+    return attempt.arrays.buffer, attempt.work
 
 
 def _step_from_rated_load(layout: Layout, packed: Vector) -> _Attempt:

@@ -98,7 +98,9 @@ def flows_of(supply: Supply, duties: Duties, fuel_flow: float | None) -> Flows:
     gas.add_air(flow, (firing.excess_air - 1) * reaction.stoichiometric_air, _HUMIDITY)
     gas.add_species(flow, grid.ASH, fly * reaction.residue)
     air = firing.excess_air * reaction.stoichiometric_air * (1 + _HUMIDITY)
-    return Flows(fuel_flow, fuel_flow * air, fuel_flow * flow, None if ratio else _AFTER_COIL)
+    return Flows(
+        fuel_flow, fuel_flow * air, gas.scaled(flow, fuel_flow), None if ratio else _AFTER_COIL
+    )
 
 
 def share_out(plate: Nameplate, duties: Duties, flows: Flows, hot: float, exit: float) -> Budget:

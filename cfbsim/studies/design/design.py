@@ -71,7 +71,7 @@ def new(
     try:
         for _ in range(_ROUNDS):
             draft = Draft(_basis(plate, supply, sizing))
-            sizing = size(_case(draft, {}, draft.targets))
+            sizing = size(_case(draft, sizing.areas_m2 if sizing else {}, draft.targets))
     except NoSolutionError as error:
         raise InputError(
             f'--fuel "{fuel}" gives no working boiler with these steam conditions. Try a drier '

@@ -52,8 +52,9 @@ class Draft:
 
     def text(self, areas: dict[str, float]) -> str:
         components = dict(self._components)
-        for name, area in areas.items():
-            components[name] = components[name] | {"area": _area(area)}
+        for name in (target["size"] for target in self.targets.values()):
+            if name in areas:
+                components[name] = components[name] | {"area": _area(areas[name])}
         return to_toml(self.data | {"components": components}, self._comments, _HEADING)
 
     def _add(self, name: str, path: str | None, remark: str = "", **keys: Any) -> None:

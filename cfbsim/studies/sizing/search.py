@@ -15,6 +15,7 @@ from cfbsim.components.attemperator import SPRAY_COOLING
 from cfbsim.estimation.directions import by_point, one_at_a_time
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
+from cfbsim.solver.points import new_work
 from cfbsim.solver.single import TOLERANCE
 
 _MOST_CHANGE = 300.0  # times the area that the case starts with
@@ -52,6 +53,7 @@ class Fitted(NamedTuple):
 def fit_areas(case: Case, surfaces: Sequence[str], targets: Sequence[Reading]) -> Fitted:
     layout = layout_of(case)
     base = layout.pack(case)
+    work = new_work(layout.arrays(base))
     areas = [layout.key_slot(("components", name, "area")) for name in surfaces]
     wanted = np.array([target.value for target in targets])
     per_kind = {
@@ -68,7 +70,8 @@ def fit_areas(case: Case, surfaces: Sequence[str], targets: Sequence[Reading]) -
 
     def misses(logarithms: Vector) -> Vector:
         """For each row of areas."""
-        chunk = Chunk(layout, base, areas, base[areas] * np.exp(logarithms), sensors, TOLERANCE)
+        inputs = base[areas] * np.exp(logarithms)
+        chunk = Chunk(layout, base, areas, inputs, sensors, TOLERANCE, work)
         readings, controlled = np.hsplit(by_point(solve_chunk(chunk), 1)[:, :, 0], [len(targets)])
         missed = (readings - wanted) * weights
         # Past a handle's limits, its control's floating target still points the way.
@@ -87,7 +90,9 @@ def fit_areas(case: Case, surfaces: Sequence[str], targets: Sequence[Reading]) -
     high = np.log(np.minimum(largest / base[areas], _MOST_CHANGE))
     point = np.zeros(len(areas))
     for restraint in _RESTRAINTS:
-        found = least_squares(residuals, point, slopes, (low, high), args=(restraint,))
+        found = least_squares(
+            residuals, point, slopes, (low, high), ftol=1e-5, xtol=1e-6, args=(restraint,)
+        )
         point = found.x
     own = slice(len(targets))
     is_at_bound = np.minimum(point - low, high - point) < 0.05
