@@ -40,7 +40,7 @@ def read_components(
 
     def read(name: str) -> tuple[str, Component]:
         key, table = ("components", name), written[name]
-        if known and table is known[0].get(key) and is_same_paths:
+        if known and is_same_paths and name in known[1] and table is known[0].get(key):
             return name, known[1][name]
         if not re.fullmatch(r"[^\W\d][\w-]{0,39}", name) or name in reserved:
             raise KeyProblem(key, "needs another name: a word of up to 40 letters, digits and _.")

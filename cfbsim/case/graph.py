@@ -59,6 +59,15 @@ class Graph:
         return {name: index for index, name in enumerate(self.components)}
 
     @cached_property
+    def shape(self) -> tuple[object, ...]:
+        """The same for boilers that differ only in their numbers."""
+        parts = tuple(
+            (name, type(own), own.has_surface, own.branches(), *own.reported())
+            for name, own in self.components.items()
+        )
+        return parts, *(tuple(own.items()) for own in (self.routes, self.upstream, self.guests))
+
+    @cached_property
     def is_section(self) -> bool:
         """Whether it starts from a given gas, with no furnace and no drum."""
         return not self.of_kind(Furnace)

@@ -131,7 +131,7 @@ def read_reading(sensor: Sensor, written: object, key: Key, extra: str) -> Readi
         return Reading(sensor, read_value(sensor.readings, written, key))
     check_keys(written, ("value", extra), key)
     if "value" not in written:
-        raise KeyProblem((*key, "value"), "is missing. Add it.")
+        raise KeyProblem((*key, "value"), "is missing. Give the reading, with its unit.")
     value = read_value(sensor.readings, written["value"], (*key, "value"))
     uncertainty = read_uncertainty(sensor, written.get("uncertainty"), (*key, "uncertainty"))
     return Reading(sensor, value, uncertainty, str(written["size"]) if "size" in written else None)

@@ -1,6 +1,6 @@
 """Packs a case into one buffer of numbers, and knows where each key and result lies in it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, lru_cache
 from typing import Any, Literal, NamedTuple
 
@@ -110,14 +110,31 @@ class Layout:
         self._unknowns = np.array(list(self._list_unknowns()), UNKNOWN)
 
         arrays = self.arrays(self._template)
-        for name, index in graph.index.items():
-            for field, value in self._describe(name):
-                _write(arrays.units[index], field, value)
         for field, value in first_values(Point):
             _write(arrays.points[0], field, value)
         _write(arrays.points[0], ("accounts", "exit"), self._index(graph.exit))
         _write(arrays.points[0], ("water", "is_once_through"), graph.is_once_through)
-        for number, control in enumerate(controls):
+        self._fill(graph.components)
+        self.first_of_shape = self  # it stands for them all in caches of what follows from places
+
+    def with_numbers_of(self, graph: Graph, controls: tuple[Regulator, ...]) -> "Layout":
+        """For a boiler of the same shape, in a small part of the time."""
+        twin = object.__new__(Layout)
+        vars(twin).update(
+            vars(self), graph=graph, _controls=controls, _template=self._template.copy()
+        )
+        twin._fill(
+            name for name, own in graph.components.items() if own is not self.graph.components[name]
+        )
+        return twin
+
+    def _fill(self, names: Iterable[str]) -> None:
+        arrays = self.arrays(self._template)
+        for name in names:
+            unit = arrays.units[self.graph.index[name]]
+            for field, value in self._describe(name):
+                _write(unit, field, value)
+        for number, control in enumerate(self._controls):
             self._wire(arrays, number, control)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
@@ -279,7 +296,24 @@ def layout_of(case: Case) -> Layout:
     return _cached_layout(case.graph, tuple(case.controls.values()), zones, fans)
 
 
-_cached_layout = lru_cache(maxsize=64)(Layout)
+@lru_cache(maxsize=64)
+def _cached_layout(
+    graph: Graph, controls: tuple[Regulator, ...], zones: int, fans: FanModel
+) -> Layout:
+    wiring = tuple((own.sensor, own.handles, own.holds_steam) for own in controls)
+    latest = _latest_of_shape((graph.shape, wiring, zones, fans))
+    layout = (
+        latest[0].with_numbers_of(graph, controls)
+        if latest
+        else Layout(graph, controls, zones, fans)
+    )
+    latest[:] = [layout]
+    return layout
+
+
+@lru_cache(maxsize=16)
+def _latest_of_shape(shape: object) -> list[Layout]:
+    return []
 
 
 def _write(record: Any, field: Key, value: float) -> None:

@@ -17,6 +17,7 @@ from cfbsim.base.constants import M_CO, M_SO2, REFERENCE_TEMPERATURE
 from cfbsim.combustion import trends
 from cfbsim.combustion.deposits import acid_dew_point, water_dew_point
 from cfbsim.combustion.stoichiometry import Analysis, vaporization_heat
+from cfbsim.components.furnace.burning import has_reference
 from cfbsim.components.metal import find_metal
 from cfbsim.components.registry import finish_unit
 from cfbsim.components.surface import SurfaceState, surface_at
@@ -70,6 +71,9 @@ def _emit(plant: Plant) -> None:
     so2, co = gas.dry_share(exit_gas, grid.SO2), gas.dry_share(exit_gas, grid.CO)
     accounts.so2 = trends.as_reported(so2, M_SO2, accounts.exit_o2, o2)
     accounts.co = trends.as_reported(co, M_CO, accounts.exit_o2, o2)
+    accounts.nox = accounts.n2o = math.nan
+    if not (has_reference(plant) and plant.inputs.reference_fuel.nitrogen > 0):
+        return
     restated = trends.dilution(reference.emission_o2, o2)
     accounts.nox = (
         restated * known(reference.nox) * trends.nox_ratio(reference, firing.now, firing.then)
