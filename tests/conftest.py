@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
+from cfbsim.base.patience import Patience
 from cfbsim.cli import invoke
 from tests.support import CASES
 
@@ -14,6 +15,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+Patience.seconds = 0.0  # the tests need the compiled solver sooner or later
 
 
 @pytest.fixture

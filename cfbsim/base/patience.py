@@ -2,7 +2,7 @@
 
 
 class Patience:
-    """A command ends soon, so it has some. A program may solve on and on, so it has none."""
+    """Enough for a program's first result. A command ends soon after that, so it takes more."""
 
-    seconds = 0.0
+    seconds = 1.0
     compiles_meanwhile = False  # in a thread, as suits a server

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 import cfbsim
+from cfbsim.base.patience import Patience
 from cfbsim.cli.options import CaseFile, Language, Settings, Units, settings
 
 
@@ -24,4 +25,5 @@ def serve(
     from cfbsim.web import server
     from cfbsim.web.session import Session
 
+    Patience.compiles_meanwhile = True
     server.serve(Session(cfbsim.load_case(case, settings(set_)), Style(lang, units), fuels), port)

@@ -25,8 +25,8 @@ def _changes(case: Case, excess_air: float) -> Iterator[tuple[str, dict[Key, flo
     """Each remedy's keys, with their new values in SI."""
     if excess_air > LEAST_EXCESS_AIR:
         lower = max(excess_air - AIR_STEP, LEAST_EXCESS_AIR)
-        unmeasured = dict.fromkeys((("operating", "o2"), ("operating", "o2_wet")), math.nan)
-        yield "less_excess_air", {("operating", "excess_air"): lower, **unmeasured}
+        air = {"excess_air": lower, "o2": math.nan, "o2_wet": math.nan}
+        yield "less_excess_air", {("operating", key): value for key, value in air.items()}
     keys = {name: vars(component) for name, component in case.components.items()}
     yield (
         "less_in_leakage",

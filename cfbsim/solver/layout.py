@@ -73,7 +73,7 @@ class Arrays(NamedTuple):
     zones: Records
     sizes: Records
     loops: Records
-    gases: Vector
+    gases: Any
     first_on_path: Indices
     unknowns: Records
 

@@ -18,9 +18,6 @@ from cfbsim.reports.figures import plot, schematic
 from cfbsim.reports.figures.diagram.sheet import lettering, name_of
 from cfbsim.reports.style import Style
 from cfbsim.results.result import Result, solve
-from cfbsim.solver.diagnosis import OK
-from cfbsim.solver.layout import layout_of
-from cfbsim.solver.single import solve_packed
 from cfbsim.web.controls import FOULING, Controls, readings
 
 _HERE = Path(__file__).parent
@@ -71,21 +68,6 @@ def _figures(result: Result) -> dict[str, Amount | None]:
     }
 
 
-def _solved(start: Case, values: Mapping[str, Any]) -> Result:
-    """The factors go straight into the buffer, as in a sweep. A changed component would have the
-    boiler laid out anew, which costs many solves."""
-    factors = {key: value for key, value in values.items() if key.endswith(".factor")}
-    case = start.with_values({key: values[key] for key in values if key not in factors})
-    layout = layout_of(case)
-    packed = layout.pack(case)
-    for key, factor in factors.items():
-        packed[layout.key_slot(case.full_key(key))] = factor
-    buffer = solve_packed(layout, packed, "auto")
-    if layout.verdict(buffer)[0] != OK:
-        return solve(start.with_values(values))  # which says why
-    return Result(case, buffer)
-
-
 def _subject(warning: str) -> tuple[object, ...]:
     """What a warning is about, without its numbers."""
     if not isinstance(warning, Note):
@@ -123,7 +105,7 @@ class Session:
     def view(self, moved: Mapping[str, Any]) -> dict[str, Any]:
         """All the text of the page that follows the controls."""
         values = self._controls.values(moved)
-        result = _solved(self.case, values)
+        result = solve(self.case.with_values(values))
         return {
             "set": values,
             "readings": readings(result),

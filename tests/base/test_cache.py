@@ -8,9 +8,13 @@ import pytest
 
 SCRIPT = """
 import logging
-from cfbsim.base.compiled import clip, entry
+from cfbsim.base.compiled import clip
+from cfbsim.base.entry import entry
+from cfbsim.base.patience import Patience
 
-@entry
+Patience.seconds = 0.0
+
+@entry()
 def clipped(value):
     return clip(value, 0.0, 1.0)
 
@@ -69,18 +73,10 @@ def test_it_works_with_nowhere_to_write(start, tmp_path):
 )
 def test_another_version_of_a_library_gets_new_entries(start, tmp_path, library, tables):
     # The script stays as it is, because an edit alone would give a new entry.
-    (tmp_path / "script.py").write_text("import upgrade" + TABLES + SCRIPT)
-    (tmp_path / "upgrade.py").touch()
+    (tmp_path / "script.py").write_text(TABLES + SCRIPT)
     messages(start())
-    if library == "CoolProp":
-        (tmp_path / "CoolProp-99.dist-info").mkdir()
-        (tmp_path / "CoolProp-99.dist-info" / "METADATA").write_text(
-            "Name: CoolProp\nVersion: 99\n"
-        )
-    else:
-        (tmp_path / "upgrade.py").write_text(
-            f"import numba, {library}\n{library}.__version__ += '.1'"
-        )
+    (newer := tmp_path / f"{library}-99.dist-info").mkdir()
+    (newer / "METADATA").write_text(f"Name: {library}\nVersion: 99\n")
     messages(start())
     assert len(list((tmp_path / "cache").glob("*-code-*"))) == 2
     assert len(list((tmp_path / "cache").glob("*-tables-*"))) == tables
