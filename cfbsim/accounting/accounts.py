@@ -6,7 +6,6 @@ from itertools import pairwise
 from cfbsim.accounting import asme, bridge, db21, dlt964, simple
 from cfbsim.accounting.asme import total
 from cfbsim.accounting.boundary import Boundary
-from cfbsim.base.constants import REFERENCE_TEMPERATURE
 from cfbsim.base.fields import Fields, in_key_units, percentages
 from cfbsim.base.notes import Note
 from cfbsim.properties import gas
@@ -20,7 +19,7 @@ def _fuel_consumption(boundary: Boundary, useful_heat: float) -> Fields:
 
 def asme_account(boundary: Boundary) -> Fields:
     fuel = boundary.fuel
-    losses, credits = asme.heats(boundary, REFERENCE_TEMPERATURE, gas.empty())
+    losses, credits = asme.own_heats(boundary)
     account = in_key_units(
         excess_air=asme.exit_excess_air(boundary),
         undiluted_exit_gas_C=asme.undiluted_temperature(boundary, gas.empty()),

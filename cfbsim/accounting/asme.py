@@ -1,5 +1,6 @@
 """The energy-balance method of ASME PTC 4. Heats are J per kg of fuel."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from cfbsim.accounting.boundary import Boundary, mean_carbon
@@ -149,3 +150,9 @@ def heats(boundary: Boundary, reference: float, scratch: gas.Mixture) -> tuple[L
         drive_power=b.drive_energy,
     )
     return losses, credits
+
+
+@lru_cache(maxsize=1)
+def own_heats(boundary: Boundary) -> tuple[Losses, Credits]:
+    """From the code's own reference. Both its account and the bridge start with them."""
+    return heats(boundary, c.REFERENCE_TEMPERATURE, gas.empty())

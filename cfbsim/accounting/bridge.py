@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from cfbsim.accounting import asme, dlt964
 from cfbsim.accounting.asme import fuel_efficiency, gross_efficiency, total
 from cfbsim.accounting.boundary import Boundary
-from cfbsim.base.constants import REFERENCE_TEMPERATURE
 from cfbsim.properties import gas
 
 
 def stations(boundary: Boundary) -> Iterator[tuple[str, float]]:
     """The start, and then the efficiency after each change. The last is DL/T 964's own."""
-    fuel, scratch = boundary.fuel, gas.empty()
-    losses, credits = asme.heats(boundary, REFERENCE_TEMPERATURE, scratch)
+    fuel = boundary.fuel
+    losses, credits = asme.own_heats(boundary)
     yield "start", fuel_efficiency(fuel.hhv, total(asme.on_hhv(losses, boundary)), total(credits))
     yield "heating_value", fuel_efficiency(fuel.lhv, total(losses), total(credits))
 
@@ -23,7 +22,7 @@ def stations(boundary: Boundary) -> Iterator[tuple[str, float]]:
 
     # DL/T 964 counts from the air at the fans, and takes the gas as it leaves the air heater.
     diluted = boundary._replace(heater_leakage=0.0)
-    losses, credits = asme.heats(diluted, boundary.ambient_temperature, scratch)
+    losses, credits = asme.heats(diluted, boundary.ambient_temperature, gas.empty())
     yield "reference_and_boundary", gross()
 
     theirs, outside_heat = dlt964.heats(boundary, dlt964.excess_air(boundary.o2))

@@ -47,11 +47,11 @@ def of_sorbent(dosing: Dosing, sulfur: float) -> tuple[float, float]:
 
 def chemical(mixture: gas.Mixture, ambient: float) -> float:
     """Of the gases in a mixture."""
-    return sum(
-        amount * (standard + c.GAS_CONSTANT * ambient * math.log(amount / mixture[grid.MOLES]))
-        for species, standard in _GASES.items()
-        if (amount := mixture[species]) > 0
-    )
+    total, mixing = 0.0, c.GAS_CONSTANT * ambient
+    for species, standard in _GASES.items():
+        if (amount := mixture[species]) > 0:
+            total += amount * (standard + mixing * math.log(amount / mixture[grid.MOLES]))
+    return total
 
 
 def physical(mixture: gas.Mixture, temperature: float, ambient: float) -> float:

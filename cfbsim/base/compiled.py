@@ -6,7 +6,8 @@ it. Kernels allocate nothing, so they are built without numba's reference counti
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeGuard, TypeVar, get_args
+from functools import lru_cache
+from typing import Any, TypeGuard, TypeVar, cast, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,11 @@ def inlined(function: Function) -> Function:
     """
     KERNELS[function] = True
     return function
+
+
+def remembered(function: Function) -> Function:
+    """Under `kernel`, for a look-up that Python makes again and again within one result."""
+    return cast(Function, lru_cache(maxsize=32)(function))
 
 
 @kernel

@@ -142,11 +142,12 @@ def _register_kernels() -> None:
     arrays: dict[int, Any] = {}
     while KERNELS:
         function, is_inlined = KERNELS.popitem()
-        scope = dict(function.__globals__)
-        for name in function.__code__.co_names:
+        bare = inspect.unwrap(function)
+        scope = dict(bare.__globals__)
+        for name in bare.__code__.co_names:
             if isinstance(table := scope.get(name), Constants):
                 scope[name] = arrays.setdefault(id(table), np.array(table))
-        twin = FunctionType(function.__code__, scope, argdefs=function.__defaults__)
+        twin = FunctionType(bare.__code__, scope, argdefs=bare.__defaults__)
         options = _OPTIONS | {"forceinline": is_inlined}  # else it is inherited
         overload(function, jit_options=options, strict=False)(_giving(twin))
 

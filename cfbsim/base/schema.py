@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validator
@@ -36,7 +36,9 @@ class Quantity:
 
     def read(self, written: object) -> float:
         """The SI value. A ValueError completes a sentence that starts with the key and value."""
-        readings = self._readings(written)
+        if isinstance(written, bool) or not isinstance(written, str | int | float):
+            raise ValueError(f"is no {self.kind.name}. Write it like {self.high!r}.")
+        readings = _known_readings(self, str(written))
         low, high = self.bounds
         slack = 1e-12 * max(abs(low), abs(high))
         allowed = [value for value in readings if low - slack <= value <= high + slack]
@@ -47,9 +49,7 @@ class Quantity:
             raise ValueError(f"is out of range. {hint}Give a value from {self.low} to {self.high}.")
         return allowed[0]
 
-    def _readings(self, written: object) -> list[float]:
-        if isinstance(written, bool) or not isinstance(written, str | int | float):
-            raise ValueError(f"is no {self.kind.name}. Write it like {self.high!r}.")
+    def _readings(self, written: Written) -> list[float]:
         numbers, spelling = units.split(str(written))
         o2 = None
         if self.molar_mass or self.kind is units.EMISSION:
@@ -95,6 +95,10 @@ class Quantity:
         if self.kind is units.SPECIFIC_ENERGY:
             return "Is the unit right (MJ/kg, kJ/kg, kcal/kg, Btu/lb)? "
         return ""
+
+
+# A change to one key has its whole table read again.
+_known_readings = lru_cache(maxsize=16)(Quantity._readings)
 
 
 def quantity(

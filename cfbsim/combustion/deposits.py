@@ -63,7 +63,7 @@ class AshAnalysis(Table):
 
     @property
     def fouls(self) -> bool | None:
-        return bool(sodium_excess(dict(self)) > 0) if "Na2O" in self.model_fields_set else None
+        return bool(sodium_excess(vars(self)) > 0) if "Na2O" in self.model_fields_set else None
 
 
 def sodium_excess(oxides: Mapping[str, Any]) -> Any:

@@ -34,8 +34,9 @@ def moved(points: Chunk, directions: Sequence[Direction], scores: Vector) -> Chu
     logarithms, values = np.zeros((2, len(directions), len(slots)))
     for number, own in enumerate(directions):
         for changes, into in ((own.logarithm, logarithms), (own.value, values)):
-            into[number, [column[slot] for slot in changes]] = list(changes.values())
-    inputs = np.tile(points.base[slots], (len(points.inputs), 1))
+            for slot, change in changes.items():
+                into[number, column[slot]] = change
+    inputs = points.base[slots][None].repeat(len(points.inputs), axis=0)
     inputs[:, [column[slot] for slot in points.input_slots]] = points.inputs
     inputs = inputs[:, None, :] * np.exp(scores @ logarithms) + scores @ values
     return points._replace(input_slots=slots, inputs=inputs.reshape(-1, len(slots)))

@@ -59,6 +59,7 @@ class Firing:
     now: Conditions
     then: Conditions  # at the reference
     unburnt_then: float  # share of the fuel's carbon in the fly ash
+    air_then: float = 1.0  # stoichiometric, for one kg
     unburnt: float
     reactivity: float  # of the limestone at its best temperature
 

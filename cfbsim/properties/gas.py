@@ -7,17 +7,13 @@ second's flow. Enthalpy, heat capacity and entropy are totals for that amount, f
 import math
 from collections.abc import MutableSequence
 
-import numpy as np
-
 from cfbsim.base import constants
-from cfbsim.base.compiled import Constants, clip, inlined, kernel
+from cfbsim.base.compiled import Constants, clip, inlined, kernel, remembered
 from cfbsim.base.constants import GAS_CONSTANT, REFERENCE_TEMPERATURE
 from cfbsim.properties import grid
 from cfbsim.properties.tables import SPECIES
 
 Mixture = MutableSequence[float]
-
-_GAUSS = np.column_stack(np.polynomial.legendre.leggauss(6)).tolist()  # nodes and weights
 
 
 def empty() -> Mixture:
@@ -51,13 +47,21 @@ def add_species(mixture: Mixture, species: int, amount: float) -> None:
     add(mixture, SPECIES[species], amount)
 
 
+def _one_kg_of_dry_air() -> Mixture:
+    air = empty()
+    add_species(air, grid.N2, constants.AIR_N2)
+    add_species(air, grid.O2, constants.AIR_O2)
+    add_species(air, grid.AR, constants.AIR_AR)
+    add_species(air, grid.CO2, constants.AIR_CO2)
+    return scaled(air, 1 / constants.M_AIR)
+
+
+_DRY_AIR = Constants(_one_kg_of_dry_air())
+
+
 @inlined
 def add_air(mixture: Mixture, dry_mass: float, humidity: float) -> None:
-    moles = dry_mass / constants.M_AIR
-    add_species(mixture, grid.N2, moles * constants.AIR_N2)
-    add_species(mixture, grid.O2, moles * constants.AIR_O2)
-    add_species(mixture, grid.AR, moles * constants.AIR_AR)
-    add_species(mixture, grid.CO2, moles * constants.AIR_CO2)
+    add(mixture, _DRY_AIR, dry_mass)
     add_species(mixture, grid.H2O, dry_mass * humidity / constants.M_H2O)
 
 
@@ -104,6 +108,7 @@ def temperature(mixture: Mixture, total_enthalpy: float, guess: float) -> float:
 
 
 @kernel
+@remembered
 def species_enthalpy(species: int, temperature: float) -> float:
     """Per kmol of a gas, or per kg of ash."""
     return enthalpy(SPECIES[species], temperature)
@@ -157,11 +162,16 @@ def film_group(mixture: Mixture, temperature: float) -> float:
 
 def entropy_rise(mixture: Mixture, start: float, end: float) -> float:
     """The integral of heat capacity over ln T, at constant pressure."""
-    half_span = math.log(end / start) / 2
-    return half_span * sum(
-        weight * heat_capacity(mixture, start * math.exp(half_span * (node + 1)))
-        for node, weight in _GAUSS
-    )
+    # The polynomial is divided by T. The quotient is integrated, and the remainder gives ln T.
+    first = (start - REFERENCE_TEMPERATURE) / grid.TEMPERATURE_SCALE
+    last = (end - REFERENCE_TEMPERATURE) / grid.TEMPERATURE_SCALE
+    root = -REFERENCE_TEMPERATURE / grid.TEMPERATURE_SCALE
+    term = at_first = at_last = 0.0
+    for power in range(grid.ENTHALPY_TERMS - 1, 0, -1):
+        term = term * root + (power + 1) * mixture[grid.FIRST_ENTHALPY_TERM + power]
+        at_first, at_last = (at_first + term / power) * first, (at_last + term / power) * last
+    remainder = term * root + mixture[grid.FIRST_ENTHALPY_TERM]
+    return at_last - at_first + remainder * math.log(end / start)
 
 
 @kernel
@@ -169,16 +179,8 @@ def species_rise(species: int, start: float, end: float) -> float:
     return species_enthalpy(species, end) - species_enthalpy(species, start)
 
 
-def _one_kg_of_dry_air() -> Mixture:
-    air = empty()
-    add_air(air, 1.0, 0.0)
-    return air
-
-
-_DRY_AIR = Constants(_one_kg_of_dry_air())
-
-
 @kernel
+@remembered
 def air_enthalpy(temperature: float, humidity: float) -> float:
     """Per kg of dry air."""
     vapour = species_enthalpy(grid.H2O, temperature) / constants.M_H2O

@@ -6,7 +6,7 @@ Above the critical pressure, "saturation" is the peak of the heat capacity, with
 import math
 from typing import NamedTuple
 
-from cfbsim.base.compiled import clip, inlined, kernel
+from cfbsim.base.compiled import clip, inlined, kernel, remembered
 from cfbsim.properties import grid
 from cfbsim.properties.grid import LIQUID, VAPOUR
 from cfbsim.properties.tables import WATER
@@ -75,6 +75,7 @@ def _high_stencil(pressure: float) -> tuple[int, Weights]:
 
 
 @inlined
+@remembered
 def isobar(pressure: float) -> Isobar:
     inside = clip(pressure, grid.LOWEST_PRESSURE, grid.HIGHEST_PRESSURE)
     if inside <= grid.HIGHEST_BOILING:
@@ -108,6 +109,7 @@ def _by_enthalpy(at: Isobar, name: int, enthalpy: float) -> float:
 
 
 @kernel
+@remembered
 def temperature(at: Isobar, enthalpy: float) -> float:
     if at.liquid_enthalpy <= enthalpy <= at.vapour_enthalpy:
         return at.saturation_temperature
@@ -138,6 +140,7 @@ def quality(at: Isobar, enthalpy: float) -> float:
 
 
 @kernel
+@remembered
 def entropy(at: Isobar, enthalpy: float) -> float:
     """J/(kg K)."""
     if not at.liquid_enthalpy <= enthalpy <= at.vapour_enthalpy:

@@ -141,7 +141,9 @@ def _controls(case: Case, read: Read) -> Iterator[Check]:
         handles = [handle for number in numbers for handle in controls[number].handles]
         reading = read(layout.sensor_slot(sensor))
         set_points = [layout.set_point(number, read) for number in numbers]
-        nearest = np.clip(reading, np.minimum.reduce(set_points), np.maximum.reduce(set_points))
+        nearest = np.minimum(
+            np.maximum(reading, reduce(np.minimum, set_points)), reduce(np.maximum, set_points)
+        )
         demands = [read(layout.demand_slot(number)) for number in numbers]
 
         flag = "spray_exhausted" if only_sprays(case.graph, handles) else "control_at_limit"

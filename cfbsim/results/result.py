@@ -45,7 +45,7 @@ def solve(case: Case | FilePath, *, method: Method = "auto") -> "Result":
     status, culprit = layout.verdict(buffer)
     if status != diagnosis.OK:
         raise NoSolutionError(list(case.components)[culprit], diagnosis.REASONS[status])
-    return Result(case, buffer, work if method == "auto" else None)
+    return Result(case, buffer, work)
 
 
 class Result:
@@ -53,7 +53,7 @@ class Result:
 
     converged = True
 
-    def __init__(self, case: Case, buffer: Vector, work: Vector | None = None) -> None:
+    def __init__(self, case: Case, buffer: Vector, work: Vector) -> None:
         self.case, self._work = case, work
         self._layout, self._buffer = layout_of(case), buffer
         groups = columns_of(self._layout).read(buffer)
@@ -183,8 +183,15 @@ class Result:
     @property
     def _point(self) -> Chunk:
         """As the start of a batch of points nearby."""
-        work = None if self._work is None else self._work.copy()
-        return Chunk(self._layout, self._buffer, [], ONE_EMPTY_ROW, [], work=work)
+        return Chunk(self._layout, self._buffer, [], ONE_EMPTY_ROW, [], work=self._probed.copy())
+
+    @cached_property
+    def _probed(self) -> Vector:
+        work = self._work.copy()
+        solve_chunk(
+            Chunk(self._layout, self._buffer, [], ONE_EMPTY_ROW, [], work=work, probes=True)
+        )
+        return work
 
     @cached_property
     def _plant(self) -> Plant:

@@ -1,11 +1,13 @@
 """Warnings about a solved point."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.base.notes import Amount, Note
 from cfbsim.base.units import PERCENT, POWER, TEMPERATURE
 from cfbsim.case.case import Case
+from cfbsim.case.graph import Graph
 from cfbsim.components.air_heater import AirHeater
 from cfbsim.components.base import idle_notes
 from cfbsim.components.cyclone import Cyclone
@@ -31,7 +33,7 @@ def review(case: Case, plant: Plant) -> Iterator[Note]:
         keys = [key for key in Operating.model_fields if key.startswith("reheat")]
         yield from idle_notes("operating", case.operating, keys)
     yield from _furnace_notes(case, plant)
-    yield from _datasheet_notes(case)
+    yield from _datasheet_notes(case.graph)
     if case.calibrated.parameters and "input_scale" not in case.calibrated.model_fields_set:
         yield Note("this calibration's intervals leave out the uncertain inputs; calibrate again")
     if case.graph.is_section and not case.graph.of_kind(AirHeater):
@@ -42,12 +44,12 @@ def review(case: Case, plant: Plant) -> Iterator[Note]:
     yield from price_notes(case, plant)
     yield from (check.note() for check in checks(case, plant.buffer.item) if check.is_crossed)
     for name, (sensor, given, *_) in case.measured.items():
-        miss = plant.buffer[layout_of(case).sensor_slot(sensor)] - given
+        miss = plant.buffer.item(layout_of(case).sensor_slot(sensor)) - given
         if sensor.kind is TEMPERATURE and abs(miss - ZERO_CELSIUS) < _KELVIN_SLIP:
             yield Note("{name} is measured some 273 K too low; is it °C typed as K?", name=name)
     for name, component in case.components.items():
         unit = plant.units[case.graph.index[name]]
-        yield from idle_notes(name, component, component.idle_keys())
+        yield from _idle_notes(case.graph)[name]
         yield from component.review(name, plant, unit)
         if unit.duty < -_NOTABLE_DUTY * plant.solving.heat_scale:
             yield Note(
@@ -109,15 +111,22 @@ def price_notes(case: Case, plant: Plant) -> Iterator[Note]:
         yield Note("{name}: {key} has no effect beside the other keys", name="prices", key="fuel")
 
 
-def _datasheet_notes(case: Case) -> Iterator[Note]:
+@lru_cache(maxsize=16)
+def _idle_notes(graph: Graph) -> dict[str, list[Note]]:
+    parts = graph.components.items()
+    return {name: list(idle_notes(name, part, part.idle_keys())) for name, part in parts}
+
+
+@lru_cache(maxsize=16)
+def _datasheet_notes(graph: Graph) -> list[Note]:
     keys = [
         f"{name}.{part.missing_reference}"
-        for name, part in case.components.items()
+        for name, part in graph.components.items()
         if isinstance(part, Surface) and part.missing_reference
     ]
-    if keys:
-        yield Note(
-            "a datasheet's k follows the load alone, and not the air or the fuel, until you give "
-            "{keys}; take them from a run at the datasheet's point",
-            keys=", ".join(keys),
-        )
+    note = Note(
+        "a datasheet's k follows the load alone, and not the air or the fuel, until you give "
+        "{keys}; take them from a run at the datasheet's point",
+        keys=", ".join(keys),
+    )
+    return [note] if keys else []

@@ -34,6 +34,7 @@ class Chunk(NamedTuple):
     tolerance: float = TOLERANCE
     # The solver's work array, to start from a solution nearby. It is left at the last row's.
     work: Vector | None = None
+    probes: bool = False  # whether to measure the Jacobian at the first row
 
 
 class Solved(NamedTuple):
@@ -55,7 +56,7 @@ def solve_chunk(chunk: Chunk) -> Solved:
     arrays = layout.arrays(base.copy())
     batch = base, changed, inputs, wanted, outputs
     work = new_work(arrays) if chunk.work is None else chunk.work
-    solve_points(*arrays, work, *batch, not work.any(), chunk.tolerance, MOST_PASSES)
+    solve_points(*arrays, work, *batch, not work.any(), chunk.probes, chunk.tolerance, MOST_PASSES)
 
     status, culprit = outputs[-2:].view(np.int64)
     for straggler in np.flatnonzero(status == diagnosis.NOT_CONVERGED):

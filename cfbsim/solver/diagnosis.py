@@ -118,7 +118,7 @@ def check_inputs(plant: Plant) -> tuple[int, int]:
     if (
         firing.released_heat < 0.2 * plant.inputs.fuel.lhv
         or plant.inputs.fuel.lhv < LEAST_LHV
-        or not min(firing.stoichiometric_air, plant.solving.fuel_scale) > 0
+        or not min(firing.stoichiometric_air, firing.air_then, plant.solving.fuel_scale) > 0
     ):
         return NO_HEAT, 0
     if plant.air.excess - plant.units[0].leakage < 0.5:

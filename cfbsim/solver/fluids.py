@@ -16,13 +16,14 @@ _LEAST_SHARE = 0.02  # of a path's flow that its sprays leave, even in a trial s
 def _heat_water(unit: Unit, at: water.Isobar, flow: float) -> None:
     """The stream's response and film properties, at the unit's inlet pressure."""
     start, end = unit.enthalpy_in, unit.enthalpy_out
-    is_steam = start >= at.liquid_enthalpy
+    is_steam = unit.path != paths.WATER  # by the state, the duty would jump at saturation
+    is_subcooled = not is_steam and start < at.liquid_enthalpy
     unit.heat_to_saturation = 0.0
-    if not is_steam:
+    if is_subcooled:
         unit.heat_to_saturation = flow * (at.liquid_enthalpy - start)
         end = min(end, at.liquid_enthalpy)
     if abs(end - start) < _LEAST_RISE:
-        end = start + (_LEAST_RISE if is_steam else -_LEAST_RISE)
+        end = start + (-_LEAST_RISE if is_subcooled else _LEAST_RISE)
     heated = water.temperature(at, end)
     unit.response = (heated - unit.fluid_in) / (flow * (end - start))
     if unit.has_tubes:

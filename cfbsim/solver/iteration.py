@@ -24,7 +24,7 @@ WARM, STANDARD, LEAN, RICH = range(4)
 _HELD_PASSES, _DAMPING = 12, 0.7
 _PLAIN_PASSES = 3  # from a cold start, before the residuals are worth learning from
 _PATIENCE = 16  # passes in which the residual does not halve
-_LONGEST_STEP = 0.5
+_LONGEST_STEP, _PROBE = 0.5, 1e-6
 
 
 @kernel
@@ -100,6 +100,19 @@ def _learn(work: Vector) -> None:
         miss = (work[_STEP, i] - work[_MISS, i]) / overlap
         for j in range(size):
             work[WORK_ROWS + i, j] += miss * work[_ROW, j]
+
+
+@kernel
+def probe(plant: Plant, unknowns: Sequence[Unknown], work: Vector) -> None:
+    """At a solution, make the estimate exact, so that a point nearby takes one step."""
+    for i, unknown in enumerate(unknowns):
+        for j in range(len(unknowns)):
+            work[_STEP, j] = 0.0
+        work[_STEP, i] = _PROBE if work[STATE, i] + _PROBE < unknown.high else -_PROBE
+        work[STATE, i] += work[_STEP, i]
+        _evaluate(plant, unknowns, work)
+        _learn(work)  # an update keeps what steps at right angles to its own have taught
+    polish(work)
 
 
 @kernel

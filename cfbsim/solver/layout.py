@@ -17,7 +17,6 @@ from cfbsim.case.graph import Graph
 from cfbsim.case.sensors import Sensor
 from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.components.furnace.furnace import Furnace
-from cfbsim.components.furnace.zones import TEMPERATURE_RANGE
 from cfbsim.components.registry import KINDS
 from cfbsim.components.surface import Surface
 from cfbsim.files.document import Key
@@ -53,12 +52,15 @@ def _scaled(field: str, start: float, low: float, high: float) -> Unknown:
     return Unknown(NONE, offset(POINT, "solving", field), start, low, high)
 
 
-_COLDEST, _HOTTEST = (limit / Solving.temperature_scale for limit in TEMPERATURE_RANGE)
+# The bounds are far outside any boiler. A state beyond its limits must converge too, to say why.
+_COLDEST, _HOTTEST = (
+    own / Solving.temperature_scale for own in (grid.COLDEST_GAS, grid.HOTTEST_GAS)
+)
 _SCALES = {
-    "heat": _scaled("heat_scale", 0.0, -2.0, 3.0),
+    "heat": _scaled("heat_scale", 0.0, -30.0, 30.0),
     "fuel": _scaled("fuel_scale", 1.0, *FUEL_RANGE)._replace(held_lean=0.9, held_rich=1.25),
     "temperature": _scaled("temperature_scale", 1.1, _COLDEST, _HOTTEST),
-    "warming": _scaled("temperature_scale", 0.01, 0.0, 0.3),
+    "warming": _scaled("temperature_scale", 0.01, 0.0, 1.5),
     "share": _scaled("unit_scale", 0.3, 0.0, 1.0),
     "damper": _scaled("unit_scale", 0.3, 0.0, 1.0)._replace(held_lean=1.0, held_rich=0.0),
 }
@@ -176,7 +178,7 @@ class Layout:
     def verdict(self, buffer: Vector) -> tuple[int, int]:
         """A solved buffer's status, and the unit at fault."""
         whole, (status, culprit) = buffer.view(np.int64), self.verdict_slots
-        return int(whole[status]), int(whole[culprit])
+        return whole.item(status), whole.item(culprit)
 
     def sensor_slot(self, sensor: Sensor) -> int:
         return self.slot(sensor.component, sensor.field)
@@ -283,6 +285,7 @@ class Layout:
         return (_SCALES[scale]._replace(slot=slot) for slot, scale in places)
 
 
+@lru_cache(maxsize=4)
 def layout_of(case: Case) -> Layout:
     if case.unsized:
         with case.document.blaming():

@@ -13,7 +13,7 @@ from cfbsim.plant.state import Plant
 from cfbsim.solver import diagnosis
 from cfbsim.solver.choosing import Choice, is_plain, weigh
 from cfbsim.solver.extrapolation import extend_trail, extrapolate, keeps_stride
-from cfbsim.solver.iteration import STANDARD, WARM, WORK_ROWS, converge
+from cfbsim.solver.iteration import STANDARD, WARM, WORK_ROWS, converge, probe
 from cfbsim.solver.layout import Arrays
 from cfbsim.solver.preparation import prepare
 from cfbsim.solver.summary import summarise
@@ -45,6 +45,7 @@ def solve_points(
     output_slots: Indices,
     outputs: Vector,
     is_cold: bool,
+    probes: bool,
     tolerance: float,
     most_passes: int,
 ) -> None:
@@ -52,7 +53,7 @@ def solve_points(
 
     A point starts from the one before, or from `work` for the first unless `is_cold`. If that
     fails, or ends where other steady states may exist, it is solved from the `base` buffer as if
-    it stood alone. An empty `base` forbids this.
+    it stood alone. An empty `base` forbids this. `probes` pays where the rows lie close together.
     """
     point: Point = points[0]
     plant = Plant(
@@ -107,3 +108,5 @@ def solve_points(
             summarise(plant)
         for position, slot in enumerate(output_slots):
             outputs[position, row] = buffer[slot]
+        if probes and not (row or is_cold):
+            probe(plant, unknowns, work)

@@ -32,12 +32,12 @@ class _Attempt:
 
     def iterate(self, passes: int, is_cold: bool = False) -> None:
         no_batch = _NO_BASE, NO_SLOTS, ONE_EMPTY_ROW, NO_SLOTS, _NO_OUTPUTS
-        solve_points(*self.arrays, self.work, *no_batch, is_cold, TOLERANCE, passes)
+        solve_points(*self.arrays, self.work, *no_batch, is_cold, False, TOLERANCE, passes)
 
     def solve(self, packed: Vector) -> None:
         """From cold, with the choice among steady states."""
         alone = packed, NO_SLOTS, ONE_EMPTY_ROW, NO_SLOTS, _NO_OUTPUTS
-        solve_points(*self.arrays, self.work, *alone, True, TOLERANCE, MOST_PASSES)
+        solve_points(*self.arrays, self.work, *alone, True, False, TOLERANCE, MOST_PASSES)
 
     def residual(self, state: Vector) -> Vector:
         """One pass from `state`. Beyond a bound, the residual leads back to it."""

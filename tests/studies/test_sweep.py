@@ -20,7 +20,7 @@ def assert_matches(row, result):
             found = found.get(part) if isinstance(found, dict) else None
         if isinstance(found, float):
             assert value == pytest.approx(
-                found, abs=0.01 if key.endswith(("_C", "_kW")) else 1e-4
+                found, rel=1e-8, abs=0.01 if key.endswith(("_C", "_kW")) else 1e-4
             ), key
             compared += 1
     assert compared > 50

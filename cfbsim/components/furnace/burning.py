@@ -92,7 +92,7 @@ def prepare_reference(plant: Plant, furnace: FurnaceState) -> None:
         stated.fly_ash_share, stated.carbon_in_fly_ash, stated.carbon_in_bottom_ash
     )
     reaction = stoichiometry.react(fuel, dosing, carbon)
-    air = reaction.stoichiometric_air * (1 + humidity)
+    firing.air_then = air = reaction.stoichiometric_air * (1 + humidity)
     stoichiometry.fill_products(flow, fuel, dosing, reaction, humidity, 0.0)
     gas.add(flow, plant.gases[MOIST_AIR], (excess - 1) * air)
     gas.assign(flow, flow, fuel_flow)
