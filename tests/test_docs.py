@@ -123,7 +123,11 @@ def test_the_example_of_a_new_component_compiles_and_conserves(tmp_path):
         source = source.replace(before, "".join(line[1:] for line in hunk.splitlines(True)))
     (tmp_path / name).write_text(source, encoding="utf-8")
 
-    command = [sys.executable, "-m", "cfbsim", "run", "cases/finned.toml", "--json"]
+    program = (
+        "import cfbsim.cli as cli; cli.Patience.seconds = 0; "
+        "import logging; logging.basicConfig(level='INFO'); cli.invoke()"
+    )
+    command = [sys.executable, "-c", program, "run", "cases/finned.toml", "--json"]
     environment = os.environ | {"CFBSIM_CACHE": str(tmp_path / "cache")}
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert "Compiling the solver" in done.stderr

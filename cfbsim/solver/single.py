@@ -17,6 +17,8 @@ _NO_BASE, _NO_OUTPUTS = np.empty(0), np.empty((0, 1))
 _WARM_UP_PASSES = 6
 _RELAXED_PASSES, _RELAXATION = 400, 0.3
 _LOAD_STEPS = 8
+_TIME_STEPS, _FIRST_TIME_STEP, _SHORTEST_TIME_STEP = 150, 0.3, 1e-3  # a pass is the unit of time
+_DIFFERENCE, _LONGEST_MOVE = 1e-7, 0.5
 
 
 class _Attempt:
@@ -52,6 +54,31 @@ class _Attempt:
             state = self.work[STATE].copy()
             self.work[STATE] = state + _RELAXATION * self.residual(state)
 
+    def settle(self) -> None:
+        """Follow the passes as a transient, in implicit steps that lengthen as it comes to rest.
+
+        This is pseudo-transient continuation: Kelley and Keyes, SIAM J. Numer. Anal. 35 (1998) 508.
+        """
+        bounds = self.arrays.unknowns["low"], self.arrays.unknowns["high"]
+        state, duration = self.work[STATE].copy(), _FIRST_TIME_STEP
+        identity, residual = np.eye(len(state)), self.residual(state)
+        for _ in range(_TIME_STEPS):
+            if not (self.stalled and np.isfinite(residual).all()):
+                return
+            nudged = [self.residual(state + _DIFFERENCE * unit) for unit in identity]
+            jacobian = (np.array(nudged) - residual).T / _DIFFERENCE
+            while True:
+                move = np.linalg.solve(identity / duration - jacobian, residual)
+                move = np.clip(state + move, *bounds) - state
+                after = self.residual(state + move)
+                error = abs(after - residual - jacobian @ move).max() / abs(residual).max()
+                is_short = error < 0.5 and abs(move).max() < _LONGEST_MOVE
+                if is_short or duration <= _SHORTEST_TIME_STEP:
+                    break
+                duration /= 3
+            state, residual = state + move, after
+            duration *= 2.5 if error < 0.2 else 1
+
     def find_root(self) -> None:
         from scipy.optimize import root
 
@@ -76,13 +103,13 @@ def solve_with_work(layout: Layout, packed: Vector, method: Method) -> tuple[Vec
         attempt.solve(packed)
     else:
         attempt.iterate(_WARM_UP_PASSES, is_cold=True)
-    if attempt.stalled:
         attempt.find_root()
-    if attempt.stalled:
-        attempt = _Attempt(layout, packed)
-        attempt.iterate(1, is_cold=True)
-        attempt.relax()
-        attempt.find_root()
+    for approach in (_Attempt.settle, _Attempt.relax):
+        if attempt.stalled:
+            attempt = _Attempt(layout, packed)
+            attempt.iterate(1, is_cold=True)
+            approach(attempt)
+            attempt.find_root()
     if attempt.stalled:
         attempt = _step_from_rated_load(layout, packed)
     return attempt.arrays.buffer, attempt.work
