@@ -26,7 +26,7 @@ from cfbsim.results.review import review
 from cfbsim.solver import diagnosis
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
-from cfbsim.solver.points import ONE_EMPTY_ROW
+from cfbsim.solver.points import ONE_EMPTY_ROW, new_work
 from cfbsim.solver.single import Method, solve_with_work
 from cfbsim.solver.summary import boundary_of
 
@@ -53,7 +53,7 @@ class Result:
 
     converged = True
 
-    def __init__(self, case: Case, buffer: Vector, work: Vector) -> None:
+    def __init__(self, case: Case, buffer: Vector, work: Vector | None = None) -> None:
         self.case, self._work = case, work
         self._layout, self._buffer = layout_of(case), buffer
         groups = columns_of(self._layout).read(buffer)
@@ -187,7 +187,9 @@ class Result:
 
     @cached_property
     def _probed(self) -> Vector:
-        work = self._work.copy()
+        work = (
+            new_work(self._layout.arrays(self._buffer)) if self._work is None else self._work.copy()
+        )
         solve_chunk(
             Chunk(self._layout, self._buffer, [], ONE_EMPTY_ROW, [], work=work, probes=True)
         )

@@ -34,8 +34,9 @@ def test_a_function_takes_the_released_parameters(name):
 @pytest.mark.parametrize("command", INTERFACE["commands"])
 def test_a_command_takes_the_released_arguments_and_flags(command):
     old, new = INTERFACE["commands"][command], record.command_line()[command]
-    if command == "monitor":  # a last argument that takes several still takes one
-        new["argument 2"]["many"] = False
+    # What takes several now still takes one.
+    if widened := {"monitor": "argument 2", "size": "--out"}.get(command):
+        new[widened]["many"] = False
     assert {spelling: new.get(spelling) for spelling in old} == old
     assert [spelling for spelling in new.keys() - old.keys() if new[spelling]["required"]] == []
 
