@@ -228,19 +228,27 @@ class Fit:
         misses = noise.whiten(self.noise.colour(self.misses))
         return float(misses @ misses + self.scores @ self.scores)
 
-    def offset_significance(self, candidates: Mask) -> Vector:
-        """To first order, in σ: how strongly each row's readings seem to share an offset."""
-        patterns = self.noise.whiten(candidates.T.astype(float))
-        mimicked = self.slopes[: len(patterns)].T @ patterns
-        left = (patterns**2).sum(axis=0) - (mimicked * (self.covariance @ mimicked)).sum(axis=0)
-        pull = self.misses @ patterns - (self.residuals @ self.slopes @ self.covariance) @ mimicked
+    def offset_significance(self, groups: Indices) -> Vector:
+        """To first order, in σ: how strongly the readings of each group seem to share an offset.
+
+        `groups` numbers each reading's group, which has at most one reading of a point.
+        """
+        noise, slopes = self.noise, self.slopes[: len(self.misses)]
+        sums = np.zeros((groups.max() + 1, len(self.scores) + 2))
+        weighed = noise.weigh(np.column_stack([self.misses, slopes]))
+        np.add.at(sums, groups, np.column_stack([noise.precisions, weighed]))
+        precision, pull, mimicked = sums[:, 0], sums[:, 1], sums[:, 2:]
+        left = precision - (mimicked @ self.covariance * mimicked).sum(axis=1)
+        pull = pull - mimicked @ (self.residuals @ self.slopes @ self.covariance)
         return np.asarray(np.abs(pull) / np.sqrt(left))
 
     def left_out(self, groups: Indices) -> Vector:
-        """Predicted less measured had each reading's group been left out, to first order."""
+        """Predicted less measured had each reading's group been left out, to first order.
+
+        The readings of a group follow each other.
+        """
         whitened, information = self.misses.copy(), self.slopes.T @ self.slopes
-        for group in np.unique(groups):
-            own = np.flatnonzero(groups == group)
+        for own in np.split(np.arange(len(groups)), np.flatnonzero(np.diff(groups)) + 1):
             slopes = self.slopes[own]
             shift = np.linalg.solve(information - slopes.T @ slopes, slopes.T @ self.misses[own])
             whitened[own] += slopes @ shift

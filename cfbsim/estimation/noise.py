@@ -37,17 +37,22 @@ class Noise:
         """Of each reading."""
         return np.asarray((self._shared**2).sum(axis=2)[self.is_read])
 
+    @property
+    def precisions(self) -> Vector:
+        """Of each reading, given the others: the diagonal of the inverse covariance."""
+        return np.asarray((self._inverse**2).sum(axis=1)[self.is_read])
+
     def whiten(self, misses: Vector) -> Vector:
         """Readings along the first axis, made independent with unit variance."""
-        return np.asarray(
-            (self._inverse @ self._by_point(misses))[self.is_read].reshape(misses.shape)
-        )
+        return self._times(self._inverse, misses)
 
     def colour(self, whitened: Vector) -> Vector:
         """The inverse of `whiten`."""
-        return np.asarray(
-            (self._factor @ self._by_point(whitened))[self.is_read].reshape(whitened.shape)
-        )
+        return self._times(self._factor, whitened)
+
+    def weigh(self, whitened: Vector) -> Vector:
+        """The transpose of `whiten`. After that, it gives the misses over their covariance."""
+        return self._times(self._inverse.transpose(0, 2, 1), whitened)
 
     def along_inputs(self, whitened: Vector) -> Vector:
         """The most likely disturbances, in their σ: [point and disturbance, column]."""
@@ -62,6 +67,9 @@ class Noise:
     @cached_property
     def _whitened_slopes(self) -> Vector:
         return np.asarray(self._inverse @ self._shared)
+
+    def _times(self, matrices: Vector, flat: Vector) -> Vector:
+        return np.asarray((matrices @ self._by_point(flat))[self.is_read].reshape(flat.shape))
 
     def _by_point(self, flat: Vector) -> Vector:
         columns = flat.reshape(len(flat), -1)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from cfbsim.base.compiled import Mask
+from cfbsim.base.compiled import Indices
 from cfbsim.base.fields import Fields, in_key_units, suffix_of
 from cfbsim.base.notes import Amount, Note
 from cfbsim.case.sensors import Sensor
@@ -57,10 +57,9 @@ class Suspect(NamedTuple):
 def find_suspects(fit: Fit) -> list[Suspect]:
     """The one fault that best explains the data, and any that explain them as well."""
     problem = fit.problem
-    whole = problem.sensor == np.arange(len(problem.sensors))[:, None]
-    suspects = _test(fit, whole, is_single=False)
+    suspects = _test(fit, problem.sensor, is_single=False)
     if len(problem.point_names) > 1:
-        suspects += _test(fit, np.eye(len(problem.measured), dtype=bool), is_single=True)
+        suspects += _test(fit, np.arange(len(problem.measured)), is_single=True)
     quietest = min((own.fit.noise.sensor_scale for own in suspects), default=1.0)
     common = replace(fit.noise, sensor_scale=max(quietest, 1.0), input_scale=1.0)
 
@@ -73,14 +72,14 @@ def find_suspects(fit: Fit) -> list[Suspect]:
     return [suspect for suspect in as_good if suspect.is_firm or suspect is doubts[0]]
 
 
-def _test(fit: Fit, candidates: Mask, is_single: bool) -> list[Suspect]:
+def _test(fit: Fit, groups: Indices, is_single: bool) -> list[Suspect]:
     """A bad sensor drags the fit and inflates its scatter, so each likely one gets its own fit."""
     problem = fit.problem
-    threshold = -float(ndtri(_FALSE_ALARMS / 2 / len(candidates)))
-    rough = fit.offset_significance(candidates)
+    rough = fit.offset_significance(groups)
+    threshold = -float(ndtri(_FALSE_ALARMS / 2 / len(rough)))
     suspects = []
     for number in np.argsort(-rough)[: 1 if is_single else _MOST_REFITS]:
-        readings = candidates[number]
+        readings = groups == number
         if rough[number] < _WORTH_A_REFIT or readings.all():
             continue
         offset, significance, freed = problem.test_offset(fit, readings)

@@ -1,10 +1,13 @@
 """The statistics, against a standard's example and against plain linear algebra."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 
 from cfbsim.estimation import causes, series
+from cfbsim.estimation.fitting import Fit
 from cfbsim.estimation.noise import Noise
 from cfbsim.estimation.vdi2048 import COVERAGE, Adjustment
 
@@ -70,6 +73,27 @@ def test_whitening_by_point_is_that_of_the_whole_covariance():
     whitened = noise.whiten(misses)
     assert whitened @ whitened == pytest.approx(misses @ np.linalg.solve(covariance, misses))
     assert noise.colour(whitened) == pytest.approx(misses)
+    assert noise.weigh(whitened) == pytest.approx(np.linalg.solve(covariance, misses))
+    assert noise.precisions == pytest.approx(np.diag(np.linalg.inv(covariance)))
+
+
+@pytest.mark.parametrize("by_sensor", [True, False])
+def test_an_offsets_significance_is_what_freeing_it_takes_off_chi_square(by_sensor):
+    generator = np.random.default_rng(0)
+    is_read = generator.random((6, 5)) < 0.8
+    noise = Noise(is_read, np.full((6, 5), 2.0), generator.normal(size=(6, 5, 2)))
+    count = is_read.sum()
+    slopes = np.vstack([generator.normal(size=(count, 3)), np.eye(3)])
+    residuals = generator.normal(size=count + 3)
+    fit = Fit(SimpleNamespace(measured=np.zeros(count)), np.zeros(3), residuals, slopes, noise, 0)
+    groups = np.nonzero(is_read)[1] if by_sensor else np.arange(count)
+
+    def chi_square(*columns):
+        return np.linalg.lstsq(np.column_stack(columns), residuals, rcond=None)[1][0]
+
+    offsets = (np.r_[noise.whiten(1.0 * (groups == own)), 0, 0, 0] for own in np.unique(groups))
+    gains = [chi_square(slopes) - chi_square(slopes, offset) for offset in offsets]
+    assert fit.offset_significance(groups) ** 2 == pytest.approx(gains)
 
 
 @pytest.mark.parametrize("memory", [0.0, 0.9])

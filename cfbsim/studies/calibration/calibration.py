@@ -1,5 +1,6 @@
 """Fits one set of parameters to the measurements at any number of operating points."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 from os import PathLike
@@ -69,15 +70,22 @@ def _calibrate(
             again = with_lags(observations, rows, chosen, found.apply(rows.case))
             return Calibration([again], rows.files, [*rows.notes, *notes])
         return found
-    for first, second in combinations(cases, 2):
-        if first.document.data == second.document.data:
-            raise InputError(f"{second.document.path} is given twice. A point may count only once.")
-    names = [case.name for case in cases]
+    uses = Counter(case.name for case in cases)
     groups = [
-        _observations(case, name if names.count(name) == 1 else f"{name} ({number})")
-        for number, (case, name) in enumerate(zip(cases, names, strict=True), 1)
+        _observations(case, case.name if uses[case.name] == 1 else f"{case.name} ({number})")
+        for number, case in enumerate(cases, 1)
     ]
+    _check_distinct(cases)
     return Calibration(groups, [])
+
+
+def _check_distinct(cases: list[Case]) -> None:
+    alike: dict[frozenset[float], list[Data]] = defaultdict(list)
+    for case in cases:
+        others = alike[frozenset(reading.value for reading in case.measured.values())]
+        if case.document.data in others:
+            raise InputError(f"{case.document.path} is given twice. A point may count only once.")
+        others.append(case.document.data)
 
 
 def _observations(case: Case, name: str) -> Observations:
@@ -246,7 +254,7 @@ class Calibration:
 
     def _describe_point(self, number: int) -> Fields:
         problem, described = self._problem, Fields()
-        for reading in np.flatnonzero(problem.point == number):
+        for reading in range(*np.searchsorted(problem.point, [number, number + 1])):
             sensor = problem.sensors[problem.sensor[reading]]
             values = {f"measured{suffix_of(sensor.kind)}": problem.measured[reading]}
             for stage, misses in self._misses.items():
