@@ -6,12 +6,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 import cfbsim
-from benchmarks import blends, live, peer
+from benchmarks import blends, live, peer, readings
 from benchmarks.measuring import CASES, Row, median_seconds, process_cost, run_quietly
 from cfbsim.studies.history.history import read_history
 from scripts.synthetic_history import TAGS, make_history
@@ -19,6 +20,7 @@ from scripts.synthetic_history import TAGS, make_history
 CASE = CASES / "zhundong_100.toml"
 RUN = "-m", "cfbsim", "run", CASE
 LOADS = [{"operating.steam_flow": f"{3.25 * percent} t/h"} for percent in range(100, 49, -5)]
+FOULING = {"economizer": lambda day: 1 - 0.01 * (day % 20)}
 
 
 def one_point(tespy: float) -> Iterator[Row]:
@@ -99,12 +101,18 @@ def calibration(tespy: float) -> Iterator[Row]:
     seconds = median_seconds(lambda: cfbsim.calibrate(cases), 5)
     measured = f"{seconds:.2f} s, {seconds / tespy:.1f} TESPy points"
     yield Row("Two-point calibration with its diagnosis", measured, "10", seconds <= 10 * tespy)
+    few, many = (
+        median_seconds(partial(cfbsim.calibrate, readings.measured_cases(count)), 3)
+        for count in (30, 300)
+    )
+    measured = f"{many:.1f} s, {many / few:.1f} × the time for 30"
+    yield Row("Calibration to 300 points", measured, "linear", many < 12.5 * few)
 
 
 def monitoring(tespy: float) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         history, out = Path(folder) / "year.csv", Path(folder) / "out.csv"
-        rows = make_history(365, 1, {"economizer": lambda day: 1 - 0.01 * (day % 20)})
+        rows = make_history(365, 1, FOULING)
         rows.write_csv(history)
         arguments = ["monitor", str(CASE), str(history), "--tags", str(TAGS), "--out", str(out)]
         seconds = median_seconds(lambda: run_quietly(arguments), 3) / len(rows)
@@ -120,6 +128,19 @@ def monitoring(tespy: float) -> Iterator[Row]:
         "1000 MB",
         memory < 1000,
     )
+    small, large = map(_monitoring_megabytes, (150_000, 1_500_000))
+    measured = f"{large:.0f} MB, {large / small:.2f} × the {small:.0f} MB for 150,000"
+    yield Row("Peak memory for 1,500,000 rows, CSV to CSV", measured, "1.5 ×", large <= 1.5 * small)
+
+
+def _monitoring_megabytes(rows: int) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        history, out = Path(folder) / "history.csv", Path(folder) / "out.csv"
+        make_history(rows // 1440 + 1, 1, FOULING).head(rows).write_csv(history)
+        cost = process_cost("-m", "cfbsim", "monitor", CASE, history, "--tags", TAGS, "--out", out)
+        if pl.scan_csv(out).filter(status="ok").select(pl.len()).collect().item() != rows:
+            raise SystemExit("Not every row of the history came out.")
+    return cost.megabytes
 
 
 def reading(tespy: float) -> Iterator[Row]:

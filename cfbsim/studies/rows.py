@@ -1,7 +1,5 @@
 """The table that sweeps and monitoring share: its columns, and where its rows are kept."""
 
-import io
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -13,8 +11,8 @@ import polars as pl
 from cfbsim.base.compiled import Vector
 from cfbsim.base.errors import CutShort
 from cfbsim.base.fields import unit_of
-from cfbsim.base.notes import Note
 from cfbsim.case.case import Case
+from cfbsim.files.spool import Rows, Spool
 from cfbsim.results import limits
 from cfbsim.results.keys import COST_KEYS, EFFICIENCY_KEYS, columns_of
 from cfbsim.solver import diagnosis
@@ -106,84 +104,31 @@ class ResultColumns:
         ]
 
 
-def _scanned(file: Path) -> pl.LazyFrame:
-    return pl.scan_ipc(file, glob=False)  # a folder may have [ ] in its name
-
-
-class Rows:
-    """A table that arrives in pieces. A large one waits in a temporary folder, not in memory."""
-
-    def __init__(self) -> None:
-        self.count = 0
-        self._pieces: list[pl.DataFrame] = []
-        self._bytes = 0.0
-        self._files: list[Path] = []
-
-    @cached_property
-    def _folder(self) -> tempfile.TemporaryDirectory[str]:
-        return tempfile.TemporaryDirectory(prefix="cfbsim-rows-", ignore_cleanup_errors=True)
-
-    def add(self, piece: pl.DataFrame) -> None:
-        self._pieces.append(piece)
-        self.count += len(piece)
-        self._bytes += piece.estimated_size()
-        if self._bytes > _IN_MEMORY_BYTES:
-            self._files, self._pieces, self._bytes = [*self._files, self._stored()], [], 0.0
-
-    def _stored(self) -> Path:
-        rows, packed = pl.concat(self._pieces, how="diagonal", rechunk=False), io.BytesIO()
-        rows.write_ipc(packed, compression="lz4")
-        try:
-            file = Path(self._folder.name) / f"{len(self._files)}.arrow"
-            file.write_bytes(packed.getbuffer())
-        except OSError as error:
-            note = Note(
-                "the temporary folder takes no more rows ({cause}); make room in it, or set "
-                "TMPDIR to another",
-                cause=error.strerror,
-            )
-            raise CutShort(note) from None
-        return file
-
-    def pieces(self) -> Iterator[pl.DataFrame]:
-        """One at a time, each with all the columns."""
-        empty = pl.DataFrame(schema=self.scan().collect_schema())
-        for file in self._files:
-            yield pl.concat([empty, _scanned(file).collect()], how="diagonal", rechunk=False)
-        yield pl.concat([empty, *self._pieces], how="diagonal", rechunk=False)
-
-    def scan(self) -> pl.LazyFrame:
-        parts = [_scanned(file) for file in self._files]
-        if self._pieces:
-            parts.append(pl.concat(self._pieces, how="diagonal", rechunk=False).lazy())
-        return (
-            pl.concat(parts, how="diagonal")
-            if parts
-            else pl.LazyFrame(schema={"status": pl.String})
-        )
-
-
 class Tabulated:
     """A job whose outcome is a table, with a `status` of "ok" or the reason in each row."""
 
-    def __init__(self, case: Case, files: Iterable[Path], warnings: Iterable[str]) -> None:
+    def __init__(
+        self, case: Case, files: Iterable[Path], warnings: Iterable[str], spool: Spool | None = None
+    ) -> None:
         self.case = case
         self.files = [*case.document.files, *files]
         self.warnings = list(warnings)
         self.interrupted = False
         self.why_cut_short: str | None = None  # if it was not by Ctrl-C
-        self._rows = Rows()
+        self._rows = Rows(spool or Spool(_IN_MEMORY_BYTES, "lz4"))
 
     def __len__(self) -> int:
-        return self._rows.count
+        return len(self._rows)
 
     def scan(self) -> pl.LazyFrame:
         """The rows, without loading them all."""
-        return self._rows.scan()
+        return (
+            self._rows.scan() if self._rows.schema else pl.LazyFrame(schema={"status": pl.String})
+        )
 
     def pieces(self) -> Iterator[pl.DataFrame]:
         """The rows in order, some tens of MB at a time."""
-        return self._rows.pieces()
+        return self._rows.pieces() if self._rows.schema else iter([self.table])
 
     @cached_property
     def table(self) -> pl.DataFrame:

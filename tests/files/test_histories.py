@@ -5,6 +5,7 @@ import random
 import re
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -47,10 +48,15 @@ def read(tmp_path):
     return run
 
 
+def whole(history):
+    return history.take(np.arange(len(history)))
+
+
 def rows_of(history):
-    numbers = pl.DataFrame(history.inputs).hstack([pl.Series("m", history.measured[:, 0])])
+    rows = whole(history)
+    numbers = pl.DataFrame(rows.inputs).hstack([pl.Series("m", rows.measured[:, 0])])
     numbers = numbers.fill_nan(None).select(pl.all().round(6))
-    return numbers.hstack([history.times, history.frame["status"]]).rows()
+    return numbers.hstack([history.times, rows.frame["status"]]).rows()
 
 
 SPELLINGS = [
@@ -259,7 +265,7 @@ def test_exports_that_overlap_and_agree(read, tmp_path):
         FORMATS["csv"](tmp_path / "a", PLAIN[:10]),
         FORMATS["csv"](tmp_path / "b", [HEADER, *PLAIN[6:]]),
     ]
-    statuses = read(files).frame["status"].to_list()
+    statuses = whole(read(files)).frame["status"].to_list()
     assert (statuses.count("ok"), statuses.count("duplicate")) == (16, 4)
 
 
@@ -299,8 +305,8 @@ def test_the_clock_is_set_back(read, tmp_path):
     ]
     for keys in ("", '[time]\nzone = "Europe/Warsaw"'):
         found = read(rows, keys)
-        assert found.frame["line"].to_list() == [2, 3, 4, 5, 6, 7]
-        assert set(found.frame["status"]) == {"ok"}
+        assert whole(found).frame["line"].to_list() == [2, 3, 4, 5, 6, 7]
+        assert set(whole(found).frame["status"]) == {"ok"}
         assert found.times.dt.to_string("%H:%M").to_list() == clocks
         assert any("set back" in note for note in found.notes) == (not keys)
     table = cfbsim.monitor(CASE, tmp_path / "h.csv", tmp_path / "tags.toml").table
@@ -357,7 +363,7 @@ def test_a_row_is_kept_where_only_the_steam_flow_is_missing(read):
         for m in range(0, 60, 10)
         if (n, m) != (0, 20)
     ]
-    assert read(long_table(samples)).frame["status"].to_list() == [
+    assert whole(read(long_table(samples))).frame["status"].to_list() == [
         "ok",
         "ok",
         "flow: gap",
@@ -400,14 +406,14 @@ def test_a_contradiction_or_a_doubt_is_refused(read, rows, message):
 
 
 def test_keys_settle_quality_codes_and_a_quality_of_another_name(read):
-    assert read(CODES, "[table]\ngood = [0]").frame["status"][-2:].to_list() == [
+    assert whole(read(CODES, "[table]\ngood = [0]")).frame["status"][-2:].to_list() == [
         "ok",
         "o2: bad value",
     ]
     rows = [[*row, code] for row, code in zip(PLAIN, ["check", *["Good"] * 15, "Bad"], strict=True)]
     assert 'column "check" looks like a quality' in read(rows).notes[0]
     named = read(rows, tags=TAGS.replace('"degC"', '"degC", quality = "check"'))
-    assert (named.frame["status"][-1], named.notes) == ("exit_gas: bad value", [])
+    assert (whole(named).frame["status"][-1], named.notes) == ("exit_gas: bad value", [])
 
 
 def test_three_decimals_after_a_comma(read, tmp_path):

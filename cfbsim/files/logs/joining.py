@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from cfbsim.files.spool import StoredFrame
 from cfbsim.files.times import TIME
 
 Times = NDArray[np.int64]  # µs, rising
@@ -31,7 +32,7 @@ class Rhythm(NamedTuple):
         return cls(median if is_regular else int(np.quantile(steps, 0.9)), median, bool(is_regular))
 
 
-def microseconds(frame: pl.DataFrame) -> Times:
+def microseconds(frame: pl.DataFrame | StoredFrame) -> Times:
     return frame[TIME].to_physical().to_numpy()
 
 

@@ -16,15 +16,17 @@ from cfbsim.files.logs import joining
 from cfbsim.files.logs.channels import Channel
 from cfbsim.files.logs.clock import Clock
 from cfbsim.files.logs.joining import Rhythm, microseconds
-from cfbsim.files.logs.samples import Run, Sampler, value_column
+from cfbsim.files.logs.samples import SOURCE, Run, Sampler, value_column
 from cfbsim.files.settings import TableKeys, TimeKeys
 from cfbsim.files.sources import TableInput
+from cfbsim.files.spool import Rows, Spool, StoredFrame
 from cfbsim.files.tables import OVERFLOW, SHORT, not_used
-from cfbsim.files.times import TIME
+from cfbsim.files.times import IS_UTC, TIME
 
-SOURCE = "source"
+_IN_MEMORY_BYTES = 16e6
 _MOST_PLACES_NAMED = 6
 _FEW_WHOLE_ROWS, _MANY_CONFLICTS = 0.1, 0.2
+_IS_READABLE = ~pl.col(OVERFLOW) & ~pl.col(SHORT)
 
 
 class MissingTags(Exception):
@@ -38,8 +40,8 @@ class Log(NamedTuple):
     """`rows` are sorted by TIME, the timeless last. They have the LINE and the SOURCE's number,
     OVERFLOW and SHORT, and a `value_column` for each channel."""
 
-    rows: pl.DataFrame
-    sources: list[str]
+    rows: StoredFrame
+    sources: dict[int, str]
     files: list[Path]
     clock: Clock
     notes: list[Note]
@@ -49,7 +51,7 @@ class _Part(NamedTuple):
     place: str
     names: tuple[str, ...]
     is_wide: bool
-    rows: pl.DataFrame  # in time order
+    rows: StoredFrame  # in time order
     start: float
     end: float
 
@@ -58,7 +60,8 @@ def read_log(
     given: TableInput, channels: Sequence[Channel], keys: TableKeys, time: TimeKeys
 ) -> Log:
     """Where the tags have times of their own, the first channel's lead."""
-    sampler = Sampler(channels, keys, time)
+    spool = Spool(_IN_MEMORY_BYTES, "uncompressed")
+    sampler = Sampler(channels, keys, time, spool)
     runs, notes = sampler.runs(given), sampler.notes
     summaries = [run for run in runs if _is_summary(run, runs)]
     notes += [not_used(run.place) for run in summaries]
@@ -66,23 +69,24 @@ def read_log(
     found = {name for run in runs for name in run.names}
     if missing := [own.name for own in channels if own.name not in found]:
         raise MissingTags(missing, _listed(list(sampler.places)), list(sampler.seen))
-    sources = list(dict.fromkeys(run.place for run in runs))
+    sources = {sampler.places[run.place]: run.place for run in runs}
     files = list(dict.fromkeys(run.path for run in runs if run.path))
     clock = Clock(time.zone_name, time.zone)
-    parts = _in_time_order(runs, clock, sources, sampler.has_offsets)
+    parts = _in_time_order(runs, clock, sampler.has_offsets)
     for part in parts:
-        if not part.rows[TIME].count() and sampler.unread_time:
+        if np.isnan(part.start) and sampler.unread_time:
             raise InputError(
                 f"{sampler.unread_time}. Under [time] in the tags, name its column or its format."
             )
     _check_one_boiler(parts)
     if len(sources) > 1:
-        notes.append(Note("the history is joined from {places}", places=_listed(sources)))
+        places = _listed(list(sources.values()))
+        notes.append(Note("the history is joined from {places}", places=places))
     is_set = time.interval or time.max_age
-    if not is_set and _can_stack(parts) and not _is_sparse(stacked := _stacked(parts)):
+    if not is_set and _can_stack(parts) and not _is_sparse(stacked := _stacked(parts, spool)):
         rows = stacked
     else:
-        rows = _joined(parts, channels, time, notes)
+        rows = _joined(parts, channels, time, notes, spool)
     return Log(rows, sources, files, clock, list(dict.fromkeys([*notes, *clock.notes()])))
 
 
@@ -102,27 +106,19 @@ def _is_summary(run: Run, runs: list[Run]) -> bool:
     )
 
 
-def _in_time_order(
-    runs: list[Run], clock: Clock, sources: list[str], has_offsets: bool
-) -> list[_Part]:
-    frames = [pl.concat(run.parts.pop(key) for key in sorted(run.parts)) for run in runs]
-    for run, frame in zip(runs, frames, strict=True):
-        clock.study(frame, run.place, has_offsets)
+def _in_time_order(runs: list[Run], clock: Clock, has_offsets: bool) -> list[_Part]:
+    for run in runs:
+        clock.study(run.rows.select(TIME, IS_UTC), run.place, has_offsets)
     parts = []
     for run in runs:
-        frame = frames.pop(0)
-        source = pl.lit(sources.index(run.place), pl.UInt16).alias(SOURCE)
-        rows = _sorted(frame.with_columns(clock.steady(frame).alias(TIME), source))
-        times = microseconds(rows[: rows[TIME].count()])
-        span = (times[0], times[-1]) if len(times) else (np.nan, np.nan)
-        parts.append(_Part(run.place, run.names, run.is_wide, rows, *span))
+        written = pl.DataFrame([run.rows[TIME], run.rows.pop(IS_UTC)])
+        times = clock.steady(written).alias(TIME)
+        if not (times.equals(written[TIME]) and times.is_sorted(nulls_last=True)):
+            run.rows.store(times)
+            run.rows.sort(TIME)
+        span = np.array([times.to_physical().min(), times.to_physical().max()], float)
+        parts.append(_Part(run.place, run.names, run.is_wide, run.rows, *span))
     return parts
-
-
-def _sorted(rows: pl.DataFrame) -> pl.DataFrame:
-    if rows[TIME].is_sorted(nulls_last=True):
-        return rows
-    return rows.sort(TIME, nulls_last=True, maintain_order=True)
 
 
 def _overlap(first: _Part, second: _Part) -> bool:
@@ -145,10 +141,8 @@ def _check_one_boiler(parts: list[_Part]) -> None:
                 )
 
 
-def _differ(first: pl.DataFrame, second: pl.DataFrame, column: str) -> bool:
-    first, second = (
-        own.select(TIME, column).fill_nan(None).drop_nulls() for own in (first, second)
-    )
+def _differ(one: StoredFrame, other: StoredFrame, column: str) -> bool:
+    first, second = (own.select(TIME, column).fill_nan(None).drop_nulls() for own in (one, other))
     if first.is_empty():
         return False
     times = microseconds(first)
@@ -166,36 +160,36 @@ def _can_stack(parts: list[_Part]) -> bool:
     )
 
 
-def _stacked(parts: list[_Part]) -> pl.DataFrame:
-    return _sorted(pl.concat((part.rows for part in parts), how="diagonal"))
+def _stacked(parts: list[_Part], spool: Spool) -> StoredFrame:
+    if len(parts) == 1:
+        return parts[0].rows
+    rows = StoredFrame(Rows(spool, (block for part in parts for block in part.rows.blocks())))
+    rows.sort(TIME)
+    return rows
 
 
-def _is_sparse(rows: pl.DataFrame) -> bool:
+def _is_sparse(rows: StoredFrame, counted: pl.Expr | bool = True) -> bool:
     """A raw export has a row for each value that was logged."""
-    used = [
-        name for name in rows.columns if name.startswith(value_column("")) and rows[name].count()
-    ]
-    if len(used) < 2 or sum(rows[name].count() for name in used) > 0.6 * len(used) * len(rows):
+    values = pl.selectors.starts_with(value_column(""))
+    cells = pl.concat(block.filter(counted).select(values.is_not_null()) for block in rows.blocks())
+    used = [column for column in cells if column.any()]
+    if len(used) < 2 or sum(int(own.sum()) for own in used) > 0.6 * len(used) * len(cells):
         return False
-    filled = rows.select(pl.sum_horizontal(pl.col(name).is_not_null() for name in used)).to_series()
-    return (
-        len(filled.filter(filled == len(used)))
-        < _FEW_WHOLE_ROWS * len(filled.filter(filled > 0)) + 1
-    )
+    filled = pl.DataFrame(used).sum_horizontal()
+    return int((filled == len(used)).sum()) < _FEW_WHOLE_ROWS * int((filled > 0).sum()) + 1
 
 
-def _samples(parts: list[_Part], name: str, notes: list[Note]) -> pl.DataFrame:
-    """Of one tag, one for each time. A row that cannot be read gives none."""
+def _samples(parts: list[tuple[_Part, bool]], name: str, notes: list[Note]) -> pl.DataFrame:
+    """Of one tag, one for each time. Each part comes with whether it is sparse."""
     column, frames = value_column(name), []
-    for part in parts:
-        if name in part.names:
-            rows = (
-                part.rows.filter(~pl.col(OVERFLOW) & ~pl.col(SHORT)) if part.is_wide else part.rows
-            )
-            if part.is_wide and _is_sparse(rows):
-                rows = rows.drop_nulls(column)
-            frames.append(rows.select(TIME, LINE, SOURCE, column))
-    rows = _sorted(pl.concat(frames))
+    for part, is_sparse in parts:
+        rows = part.rows.select(TIME, LINE, SOURCE, column)
+        if part.is_wide:
+            rows = rows.filter(part.rows.select(OVERFLOW, SHORT).select(_IS_READABLE).to_series())
+        frames.append(rows.drop_nulls(column) if is_sparse else rows)
+    rows = pl.concat(frames)
+    if not rows[TIME].is_sorted(nulls_last=True):
+        rows = rows.sort(TIME, nulls_last=True, maintain_order=True)
     if lost := rows[TIME].null_count():
         notes.append(
             Note("{count} values of {name} have no time and are left out", count=lost, name=name)
@@ -206,7 +200,7 @@ def _samples(parts: list[_Part], name: str, notes: list[Note]) -> pl.DataFrame:
         return rows
     conflicts = rows.filter(is_again & (rows[column] != rows[column].shift()))
     if len(conflicts) > max(_MANY_CONFLICTS * len(rows), 2):
-        place = next(part.place for part in parts if name in part.names)
+        place = parts[0][0].place
         raise InputError(
             f'{place}, line {conflicts[LINE][0]}: "{name}" often has two values at one time. If '
             "they are of two boilers, export one; if the clock has its own column, name both "
@@ -224,28 +218,31 @@ def _samples(parts: list[_Part], name: str, notes: list[Note]) -> pl.DataFrame:
 
 
 def _joined(
-    parts: list[_Part], channels: Sequence[Channel], keys: TimeKeys, notes: list[Note]
-) -> pl.DataFrame:
-    slow = {own.name: own.is_slow for own in channels}
-    samples = {name: _samples(parts, name, notes) for name in slow}
-    parts.clear()  # so that each tag's memory is freed once it is used
+    parts: list[_Part], channels: Sequence[Channel], keys: TimeKeys, notes: list[Note], spool: Spool
+) -> StoredFrame:
+    judged = [(part, part.is_wide and _is_sparse(part.rows, _IS_READABLE)) for part in parts]
+    slow, samples = {own.name: own.is_slow for own in channels}, {}
+    for name in slow:
+        with_it = [own for own in judged if name in own[0].names]
+        samples[name] = StoredFrame.of(spool, _samples(with_it, name, notes))
     lead = channels[0].name
-    if samples[lead].is_empty():
+    if not len(samples[lead]):
         raise InputError(f'The export has no value of "{lead}" with a time.')
     times, step = joining.row_times(
-        microseconds(samples[lead]), (microseconds(own) for own in samples.values()), keys.interval
+        microseconds(samples[lead]), map(microseconds, samples.values()), keys.interval
     )
-    columns, is_moved = [pl.Series(TIME, times).cast(pl.Datetime("us"))], False
-    for name in slow:
-        own = samples.pop(name)
-        if own.is_empty():
-            columns.append(own[value_column(name)].clear(len(times)))
+    frame = pl.Series(TIME, times).cast(pl.Datetime("us")).to_frame()
+    rows = StoredFrame.of(spool, frame.with_columns(**{OVERFLOW: False, SHORT: False}))
+    is_moved = False
+    for name, own in samples.items():
+        if not len(own):
+            rows.store(own[value_column(name)].clear(len(times)))
             continue
-        picks = joining.pick(microseconds(own), times, step, keys.max_age, slow[name])
-        columns.append(own[value_column(name)].gather(picks))
-        is_moved |= bool((own[TIME].gather(picks) != columns[0]).any())
-        if name == lead:
-            columns += [own[LINE].gather(picks), own[SOURCE].gather(picks)]
+        logged = own.select(TIME)
+        picks = joining.pick(microseconds(logged), times, step, keys.max_age, slow[name])
+        is_moved |= bool((logged[TIME].gather(picks) != frame[TIME]).any())
+        for column in (value_column(name), *[LINE, SOURCE] * (name == lead)):
+            rows.store(own[column].gather(picks))
     if is_moved:
         notes.append(
             Note(
@@ -255,6 +252,4 @@ def _joined(
                 ),
             )
         )
-    return pl.DataFrame(columns).with_columns(
-        pl.lit(False).alias(OVERFLOW), pl.lit(False).alias(SHORT)
-    )
+    return rows

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,9 +22,11 @@ from cfbsim.files.logs.time_columns import NoTime, Time
 from cfbsim.files.numbers import NumberReader, Undecided
 from cfbsim.files.settings import TableKeys, TimeKeys
 from cfbsim.files.sources import TableInput
+from cfbsim.files.spool import Rows, Spool, StoredFrame
 from cfbsim.files.tables import OVERFLOW, SHORT, UserTable, not_used, read_tables
 from cfbsim.files.times import IS_UTC, TIME, TimeReader
 
+SOURCE = "source"  # the number of a row's file or sheet
 _DECIMAL_REMEDY = 'Under [table] in the tags, write decimal = "comma" or "point".'
 _MOST_TAGS_LISTED, _MOST_UNITS_CHECKED = 2000, 20
 
@@ -42,17 +44,19 @@ class Run:
     path: Path | None
     names: tuple[str, ...]
     is_wide: bool  # its rows are the table's own
-    parts: dict[int, pl.DataFrame] = field(default_factory=dict)  # by the number of the batch
+    rows: StoredFrame
 
 
 class Sampler:
-    def __init__(self, channels: Sequence[Channel], keys: TableKeys, time: TimeKeys) -> None:
-        self._channels, self._keys, self._time_keys = channels, keys, time
+    def __init__(
+        self, channels: Sequence[Channel], keys: TableKeys, time: TimeKeys, spool: Spool
+    ) -> None:
+        self._channels, self._keys, self._time_keys, self._spool = channels, keys, time, spool
         self._numbers, self._times = NumberReader(keys.decimal, _DECIMAL_REMEDY), TimeReader(time)
         self._by_key: dict[str, list[Channel]] = defaultdict(list)
         for channel in channels:
             self._by_key[heading_key(channel.name)].append(channel)
-        self._runs: dict[object, Run] = {}
+        self._runs: dict[tuple[str, tuple[str, ...]], tuple[Path | None, bool, Rows]] = {}
         self._layout: tuple[Header, Layout] | None = None
         self._codes: dict[str, int] = {"": 0}  # of quality, numbered as they come
         self._faults: list[str] = []
@@ -61,34 +65,39 @@ class Sampler:
         self.unread_time: str | None = None  # a place with an example
         self.notes: list[Note] = []
         self.seen: dict[str, None] = {}  # the headings or tags that the export has
-        self.places: dict[str, None] = {}
+        self.places: dict[str, int] = {}  # each with its number
 
     def runs(self, given: TableInput) -> list[Run]:
         expected = (
             f"the tag file's columns, such as {self._channels[0].name}; or time, tag and value"
         )
         waiting, timeless = [], None
-        for number, table in enumerate(
-            read_tables(given, self._weight, expected, self.notes, self._keys)
-        ):
+        for table in read_tables(given, self._weight, expected, self.notes, self._keys):
             try:
-                self._take(number, table)
+                self._take(table)
             except Undecided:
-                waiting.append((number, table))
+                cells = Rows(self._spool, [table.cells])
+                waiting.append((replace(table, cells=pl.DataFrame()), cells))
             except NoTime as error:
                 timeless = timeless or error
                 self.notes.append(not_used(table.place()))
-        for number, table in waiting:
-            self._take(number, table)
+        for table, cells in waiting:
+            self._take(replace(table, cells=cells.scan().collect()))
         if timeless and not self._runs:
             raise timeless
         if self._faults:
             raise listing(self._faults)
         bad = bad_codes(self._codes, self._keys.good, self._quality_place)
-        for run in self._runs.values():
-            for number, part in run.parts.items():
-                run.parts[number] = _without_bad(part, [self._codes[code] for code in bad])
-        return list(self._runs.values())
+        runs = [
+            Run(place, path, names, is_wide, StoredFrame(rows))
+            for (place, names), (path, is_wide, rows) in self._runs.items()
+        ]
+        late = {table.place() for table, _ in waiting}
+        for run in runs:
+            _mark_bad(run.rows, [self._codes[code] for code in bad])
+            if run.place in late:
+                run.rows.sort(LINE)
+        return runs
 
     def _weight(self, heading: str) -> int:
         if any(name in self._by_key for name in names_of(heading)):
@@ -101,17 +110,17 @@ class Sampler:
         is_named = heading_key(heading) in {heading_key(name) for name in named if name}
         return int(is_named or bool(role and (not role[1] or role[1] in self._by_key)))
 
-    def _take(self, number: int, table: UserTable) -> None:
+    def _take(self, table: UserTable) -> None:
         if not self._layout or self._layout[0] is not table.header:
-            self.places[table.place()] = None
+            self.places.setdefault(table.place(), len(self.places))
             layout = find_layout(table, self._channels, self._keys, self._time_keys)
             self._layout = table.header, layout
             self._check_header(table, layout)
         layout = self._layout[1]
         if layout.long:
-            self._take_long(number, table, layout.long)
+            self._take_long(table, layout.long)
         elif layout.wide:
-            self._take_wide(number, table, layout.wide)
+            self._take_wide(table, layout.wide)
         else:
             self.notes.append(not_used(table.place()))
 
@@ -134,13 +143,15 @@ class Sampler:
                     Note("{place} has no numbers and is skipped", place=table.place(line))
                 )
 
-    def _take_wide(self, number: int, table: UserTable, layout: dict[Channel, Columns]) -> None:
+    def _take_wide(self, table: UserTable, layout: dict[Channel, Columns]) -> None:
         numbers = self._numbers.read(
             table, {own.value: channel.highest for channel, own in layout.items()}
         )
-        times = {own.time: None for own in layout.values()}
-        for time in times:
-            part = self._read_times(table, time).hstack(table.cells.select(LINE, OVERFLOW, SHORT))
+        # All are read before any row is kept, since an undecided table comes again.
+        columns = dict.fromkeys(own.time for own in layout.values())
+        times = {time: self._read_times(table, time) for time in columns}
+        for time, read in times.items():
+            part = read.hstack(table.cells.select(LINE, OVERFLOW, SHORT))
             timeless = part[TIME].is_null().arg_true().head(_MOST_UNITS_CHECKED)
             tags = {channel: own for channel, own in layout.items() if own.time == time}
             for channel, own in tags.items():
@@ -154,9 +165,9 @@ class Sampler:
                 part = part.hstack(self._with_codes(channel, values, table, own))
             if len(times) > 1:  # a shorter tag leaves empty cells at the end
                 part = part.drop_nulls(TIME)
-            self._add(number, table, tuple(own.name for own in tags), len(times) == 1, part)
+            self._add(table, tuple(own.name for own in tags), len(times) == 1, part)
 
-    def _take_long(self, number: int, table: UserTable, layout: Columns) -> None:
+    def _take_long(self, table: UserTable, layout: Columns) -> None:
         """Only the wanted tags' rows are read."""
         table = self._filled_down(table, layout.tags) if len(layout.tags) == 1 else table
         table = self._filled_down(table, layout.time)
@@ -183,7 +194,7 @@ class Sampler:
             parts[channel.name].append(times[span].hstack(columns))
         for name, frames in parts.items():
             part = pl.concat(frames).unique(LINE).sort(LINE) if len(frames) > 1 else frames[0]
-            self._add(number, table, (name,), False, part)
+            self._add(table, (name,), False, part)
 
     def _filled_down(self, table: UserTable, columns: tuple[int, ...]) -> UserTable:
         """A tag or a time may stand once for its rows, as in merged cells. Then most are empty."""
@@ -239,9 +250,8 @@ class Sampler:
                 cell: self._codes.setdefault(code_of(cell, heading), len(self._codes))
                 for cell in cells.unique()
             }
-            kind = pl.UInt8 if len(self._codes) < 256 else pl.UInt32
             columns.append(
-                cells.replace_strict(codes, return_dtype=kind).alias(
+                cells.replace_strict(codes, return_dtype=pl.UInt32).alias(
                     f"{position} {columns[0].name}"
                 )
             )
@@ -274,23 +284,15 @@ class Sampler:
         return times if order is None else times[order.arg_sort()]
 
     def _add(
-        self,
-        number: int,
-        table: UserTable,
-        names: tuple[str, ...],
-        is_wide: bool,
-        part: pl.DataFrame,
+        self, table: UserTable, names: tuple[str, ...], is_wide: bool, part: pl.DataFrame
     ) -> None:
-        run = self._runs.setdefault(
-            (table.place(), names), Run(table.place(), table.path, names, is_wide)
-        )
-        run.parts[number] = part
+        place = table.place()
+        *_, rows = self._runs.setdefault((place, names), (table.path, is_wide, Rows(self._spool)))
+        rows.add(part.with_columns(pl.lit(self.places[place], pl.UInt16).alias(SOURCE)))
 
 
-def _without_bad(part: pl.DataFrame, bad: list[int]) -> pl.DataFrame:
-    for name in part.columns:
-        if name[0].isdecimal():
-            values = name.partition(" ")[2]
-            marked = pl.when(pl.col(name).is_in(bad)).then(float("nan")).otherwise(values)
-            part = part.with_columns(marked.alias(values)).drop(name)
-    return part
+def _mark_bad(rows: StoredFrame, bad: list[int]) -> None:
+    """Drops the columns of quality codes, and makes NaN of the values that they condemn."""
+    for name in rows.columns:
+        if name[0].isdecimal() and (is_bad := rows.pop(name).is_in(bad).fill_null(False)).any():
+            rows.store(rows[name.partition(" ")[2]].set(is_bad, float("nan")))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import polars as pl
 
 from cfbsim.base.notes import Name, Note
@@ -19,8 +18,7 @@ _MOST_STEPS_MARKED = 200
 def charts(monitoring: Monitoring, style: Style) -> Iterator[Chart]:
     time_axis = axis(style, None, type="date", tickformat="%Y-%m-%d<br>%H:%M")
     for name, surface in monitoring.surfaces.items():
-        column = monitoring.steady_logarithms[:, monitoring.surface_names.index(name)]
-        rows = pl.DataFrame({"time": monitoring.times, "value": 100 * np.exp(column)}).drop_nans()
+        rows = monitoring.cleanliness(name).with_columns(pl.col("value") * 100)
         traces = [_binned(rows, plot.RED if surface.alarm else plot.BLUE)]
         if steps := surface.steps[-_MOST_STEPS_MARKED:]:
             symbols = [
@@ -67,13 +65,11 @@ def charts(monitoring: Monitoring, style: Style) -> Iterator[Chart]:
 def _binned(rows: pl.DataFrame, colour: str) -> Spec:
     """The median of each run of rows, as dots: a line would bridge the gaps."""
     size = max(len(rows) // _MOST_BINS + 1, _LEAST_ROWS_IN_BIN if len(rows) > 300 else 1)
-    bins = rows.group_by((pl.int_range(pl.len()) // size).alias("bin"), maintain_order=True).agg(
-        pl.col("time").get(pl.len() // 2), pl.col("value").median().round(2)
-    )
-    times = bins["time"].dt.strftime("%Y-%m-%d %H:%M:%S").to_list()
+    bins = list(rows.iter_slices(size))
+    medians = pl.Series([own["value"].median() for own in bins], dtype=pl.Float64)
     return {
-        "x": times,
-        "y": bins["value"].to_list(),
+        "x": [f"{own['time'][len(own) // 2]:%Y-%m-%d %H:%M:%S}" for own in bins],
+        "y": medians.round(2).to_list(),
         "mode": "markers",
         "marker": {"size": 4, "color": colour},
         "name": "",

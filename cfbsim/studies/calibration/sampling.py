@@ -24,10 +24,10 @@ _MEMORY_HOURS = 12
 
 def steady_observations(history: History) -> tuple[Observations, Indices, list[Note]]:
     """Steady rows, as many from each band of load, and spread over time within it."""
-    usable = np.flatnonzero(history.is_steady & ~np.isnan(history.measured).all(axis=1))
+    usable = np.flatnonzero(history.is_steady & history.has_reading)
     if not len(usable):
         raise InputError(
-            f"{history.sources[0]} has no steady row with a measurement. "
+            f"{next(iter(history.sources.values()))} has no steady row with a measurement. "
             "Run cfbsim monitor to see each row's status."
         )
     loads = history.load[usable]
@@ -38,13 +38,14 @@ def steady_observations(history: History) -> tuple[Observations, Indices, list[N
         chosen.append(rows[np.linspace(0, len(rows) - 1, _ROWS_IN_BAND).round().astype(int)])
     rows = np.unique(np.concatenate(chosen))
 
-    is_read = ~np.isnan(history.measured[rows]).all(axis=0)
+    sample = history.take(rows)
+    is_read = np.asarray(~np.isnan(sample.measured).all(axis=0))
     signals = [
         signal for signal, read in zip(history.tags.measured.values(), is_read, strict=True) if read
     ]
     sensors = [signal.sensor for signal in signals if signal.sensor]
-    measured = history.measured[rows][:, is_read]
-    wild = _wild_readings(history, rows, sensors, measured)
+    measured = sample.measured[:, is_read]
+    wild = _wild_readings(history, sample.inputs, sensors, measured)
     notes = [
         Note("{name}: {count} readings are far from the model and left out", name=s.name, count=n)
         for s, n in zip(sensors, wild.sum(axis=0).tolist(), strict=True)
@@ -52,12 +53,13 @@ def steady_observations(history: History) -> tuple[Observations, Indices, list[N
     ]
     measured[wild] = np.nan
     is_kept = ~np.isnan(measured).all(axis=1)
-    rows = rows[is_kept]
+    sample = sample[np.flatnonzero(is_kept)]
+    rows = sample.positions
     observations = Observations(
         history.case,
-        [str(time) for time in history.times.gather(rows)],
+        [str(time) for time in history.shown_times(sample)],
         history.input_slots,
-        history.inputs[rows],
+        sample.inputs,
         sensors,
         measured[is_kept],
         np.array([or_nan(signal.uncertainty) for signal in signals]),
@@ -74,14 +76,13 @@ def with_lags(
     slots = [layout.sensor_slot(sensor) for sensor in observations.sensors]
     if not any(slot in surfaces for slot in slots):
         return observations
-    usable = np.flatnonzero(history.can_solve)
-    hours = history.hours[usable]
-    next_chosen = history.hours[rows][np.searchsorted(rows, usable).clip(max=len(rows) - 1)]
-    usable = usable[(next_chosen - hours < _MEMORY_HOURS) & (usable <= rows[-1])]
-    base = layout.pack(case)
-    solved = solve_chunk(Chunk(layout, base, history.input_slots, history.inputs[usable], slots))
+    usable, hours = np.flatnonzero(history.can_solve), history.hours
+    next_chosen = hours[rows][np.searchsorted(rows, usable).clip(max=len(rows) - 1)]
+    usable = usable[(next_chosen - hours[usable] < _MEMORY_HOURS) & (usable <= rows[-1])]
+    base, before = layout.pack(case), history.take(usable)
+    solved = solve_chunk(Chunk(layout, base, history.input_slots, before.inputs, slots))
     steady = np.where(solved.ok, solved.outputs, np.nan)
-    times, places = history.frame["time"].gather(usable), np.searchsorted(usable, rows)
+    times, places = before.frame["time"], np.searchsorted(usable, rows)
 
     def delay(values: Mapping[str, Vector]) -> Vector:
         count = len(next(iter(values.values())))
@@ -99,13 +100,13 @@ def with_lags(
 
 
 def _wild_readings(
-    history: History, rows: Indices, sensors: list[Sensor], measured: Vector
+    history: History, inputs: Vector, sensors: list[Sensor], measured: Vector
 ) -> Mask:
     """The model is not fitted yet, so each sensor's median miss is allowed for."""
     layout = layout_of(history.case)
     slots = [layout.sensor_slot(sensor) for sensor in sensors]
     base = layout.pack(history.case)
-    solved = solve_chunk(Chunk(layout, base, history.input_slots, history.inputs[rows], slots))
+    solved = solve_chunk(Chunk(layout, base, history.input_slots, inputs, slots))
     predicted = np.where(solved.ok, solved.outputs, np.nan).T
     usual = [
         np.quantile(own, 0.5, method="nearest") if len(own := misses[~np.isnan(misses)]) else 0.0

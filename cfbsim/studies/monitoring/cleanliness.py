@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cfbsim.base.compiled import Indices, Mask, Vector
+from cfbsim.base.compiled import Mask, Vector
 from cfbsim.estimation.directions import one_at_a_time
 from cfbsim.estimation.vdi2048 import COVERAGE
 from cfbsim.studies.monitoring.diagnosis import Diagnosis
-from cfbsim.studies.monitoring.model import HistoryModel
+from cfbsim.studies.monitoring.model import HistoryModel, bands_of
 
 _SMALL, _LARGE = 1e-3, -0.5  # steps in the logarithm, for the slope and for the curvature
 # Prior σ of the logarithm. A wide one leaves the answer to the readings.
@@ -40,7 +40,7 @@ class _Gain(NamedTuple):
 
 class Estimator:
     def __init__(self, model: HistoryModel, diagnosis: Diagnosis) -> None:
-        self._model, self._diagnosis, history = model, diagnosis, model.history
+        self._model, self._diagnosis = model, diagnosis
         names = [own.name for own in model.surfaces]
         self._priors = np.array([_NARROW if model.is_hidden(name) else _WIDE for name in names])
         # A far-off sensor may feel a surface too, but then any error of the model would as well.
@@ -55,10 +55,9 @@ class Estimator:
         self._responses: dict[int, _Response] = {}
         self._gains: dict[tuple[int, bytes], _Gain] = {}
         self.surfaces: dict[str, int] = {}
-        if history.can_solve.any() and model.sensors:
-            usual_band = int(np.bincount(model.bands[history.can_solve]).argmax())
-            ever_read = np.asarray(~np.isnan(history.measured).all(axis=0))
-            is_resolved = np.isfinite(self._gain(usual_band, ever_read).curvature)
+        if model.usual_band is not None and model.sensors:
+            ever_read = ~np.isnan(model.history.highest)
+            is_resolved = np.isfinite(self._gain(model.usual_band, ever_read).curvature)
             self.surfaces = {name: n for n, name in enumerate(names) if is_resolved[n]}
 
     def _response(self, band: int) -> _Response:
@@ -67,7 +66,7 @@ class Estimator:
             moves = [*model.surfaces, *model.inputs]
             small = _SMALL * one_at_a_time(len(moves))
             scores = np.vstack([small, _LARGE * np.eye(count, len(moves))])
-            (outputs,) = model.varied(model.at([model.row_of(band)]), moves, scores)
+            (outputs,) = model.varied(model.at_bands([band]), moves, scores)
             changes = (outputs[:, 1:] - outputs[:, :1]) / model.sigmas[:, None]
             slopes = np.nan_to_num(changes[:, : len(moves)] / _SMALL)
             self._responses[band] = _Response(
@@ -94,10 +93,10 @@ class Estimator:
             self._gains[key] = _Gain(gain, np.where(is_resolved, curvature, np.nan), sigma)
         return self._gains[key]
 
-    def logarithms(self, rows: Indices, excess: Vector) -> tuple[Vector, Vector]:
+    def logarithms(self, load: Vector, excess: Vector) -> tuple[Vector, Vector]:
         """From measured less predicted, to ln(cleanliness) and its 95 % half-width, by surface."""
-        misses, bands = excess / self._model.sigmas, self._model.bands[rows]
-        found, widths = np.full((2, len(rows), len(self.surfaces)), np.nan)
+        misses, bands = excess / self._model.sigmas, bands_of(load)
+        found, widths = np.full((2, len(load), len(self.surfaces)), np.nan)
         if not self.surfaces:
             return found, widths
         is_read, wanted = ~np.isnan(misses), list(self.surfaces.values())

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfbsim.base.compiled import Indices, Mask, Vector
+from cfbsim.base.compiled import Mask, Vector
 from cfbsim.base.fields import Fields, in_key_units, suffix_of
 from cfbsim.base.units import PERCENT, Kind, difference_of
 from cfbsim.case.sensors import usual_uncertainty
 from cfbsim.estimation import causes, series
 from cfbsim.estimation.directions import Direction, linearise
 from cfbsim.estimation.disturbances import HEATING_VALUE, RELATIVE
+from cfbsim.studies.history.history import Stretch
 from cfbsim.studies.monitoring.model import HistoryModel
 
 _WINDOW_HOURS, _BLOCK_HOURS = 24, 4
@@ -39,7 +40,7 @@ class Cause(NamedTuple):
 class Diagnosis:
     """Says which surfaces have changed, and lists the `suspects` among the instruments."""
 
-    def __init__(self, model: HistoryModel, rows: Indices, excess: Vector) -> None:
+    def __init__(self, model: HistoryModel, rows: Stretch, excess: Vector) -> None:
         """`excess` is measured less predicted at the steady `rows` of the latest days."""
         self._model = model
         self._chances: dict[str, float] = {}
@@ -49,14 +50,14 @@ class Diagnosis:
         self._best: tuple[int, ...] = ()
         if not len(rows) or not np.isfinite(excess).any():
             return
-        per_hour = series.rows_per_hour(model.history.hours[rows])
+        per_hour = series.rows_per_hour(rows.hours)
         window = max(int(_WINDOW_HOURS * per_hour), _LEAST_ROWS)
         block = max(int(_BLOCK_HOURS * per_hour), _LEAST_BLOCK)
         misses = excess / model.sigmas
         scatters = [series.scatter_of(own[np.isfinite(own)], block) for own in misses.T]
         # A surface that was fouled some days ago is likelier than another to be so now.
         for days in [slice(window)] * (len(rows) > 2 * window) + [slice(-window, None)]:
-            by_load = rows[days][np.argsort(model.history.load[rows[days]], kind="stable")]
+            by_load = rows.inputs[days][np.argsort(rows.load[days], kind="stable")]
             self._sample = by_load[
                 (np.arange(0.5, _SAMPLE_ROWS) / _SAMPLE_ROWS * len(by_load)).astype(int)
             ]

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cfbsim.base.compiled import Indices, Vector
 from cfbsim.case.sensors import Sensor, usual_uncertainty
@@ -15,10 +16,40 @@ from cfbsim.estimation.intervals import Intervals
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.single import TOLERANCE
-from cfbsim.studies.history.history import History
+from cfbsim.studies.history.history import History, Stretch
 
-_LOAD_STEP = 0.03
+Bands = NDArray[np.int8]
+
+_LOAD_STEP, _LAST_BAND = 0.03, 100
+_SAMPLE_ROWS = 500
 _LOOSE = 20.0
+
+
+def bands_of(load: Vector) -> Bands:
+    """Rows of about one load respond alike, so slopes are found once for each such band."""
+    return np.nan_to_num(load / _LOAD_STEP).clip(0, _LAST_BAND).round().astype(np.int8)
+
+
+def _sample(rows: Indices) -> Indices:
+    return rows[:: len(rows) // _SAMPLE_ROWS + 1].copy()
+
+
+def _most_typical(inputs: Vector) -> Vector:
+    """The row that lies nearest the middle."""
+    distances = np.abs(inputs - np.median(inputs, axis=0)) / (inputs.std(axis=0) + 1e-30)
+    return np.asarray(inputs[distances.sum(axis=1).argmin()])
+
+
+def _typical_by_band(history: History) -> tuple[dict[int, Vector], int | None]:
+    """The inputs of a typical row of each band, and the band with most rows that can be solved."""
+    bands = np.where(history.can_solve, bands_of(history.load), -1)
+    counts = {band: np.count_nonzero(bands == band) for band in range(_LAST_BAND + 1)}
+    if not (used := [band for band, count in counts.items() if count]):
+        return {}, None
+    rows = np.sort(np.concatenate([_sample(np.flatnonzero(bands == band)) for band in used]))
+    inputs = history.inputs_at(rows)
+    typical = {band: _most_typical(inputs[bands[rows] == band]) for band in used}
+    return typical, max(used, key=counts.__getitem__)
 
 
 class HistoryModel:
@@ -28,18 +59,14 @@ class HistoryModel:
         self.base = self.layout.pack(self.case)
         self.sensors: list[Sensor] = []
         sigmas, rated = [], self.case.boiler.rated_steam_flow
-        for number, signal in enumerate(history.tags.measured.values()):
+        signals = history.tags.measured.values()
+        for signal, highest in zip(signals, np.fmax(history.highest, 0), strict=True):
             assert signal.sensor
-            highest = np.fmax.reduce(history.measured[:, number], initial=0)
             self.sensors.append(signal.sensor)
             sigmas.append(signal.uncertainty or usual_uncertainty(signal.sensor, highest, rated))
         self.sigmas = np.array(sigmas)
         self.sensor_slots = [self.layout.sensor_slot(sensor) for sensor in self.sensors]
-        # Rows of about one load respond alike, so slopes are found once for each such band.
-        self.bands: Indices = (
-            np.nan_to_num(history.load / _LOAD_STEP).clip(0, 100).round().astype(np.int64)
-        )
-        self._typical: dict[int, int] = {}
+        self._typical, self.usual_band = _typical_by_band(history)
 
     @cached_property
     def surfaces(self) -> list[Direction]:
@@ -65,7 +92,7 @@ class HistoryModel:
     @cached_property
     def looseness(self) -> Vector:
         """A factor on each input's σ, which leaves to the readings what no instrument gives."""
-        is_measured = self.case.operating.gas_temperature is not None
+        is_measured = disturbances.is_measured(self.case, "gas_temperature")
         loose = () if is_measured else ("operating.gas_temperature",)
         return np.array(
             [
@@ -74,31 +101,22 @@ class HistoryModel:
             ]
         )
 
-    def at(self, rows: Indices | list[int], slots: list[int] | None = None) -> Chunk:
-        """Those rows, with the sensors or else `slots` as the outputs."""
-        history, outputs = self.history, slots or self.sensor_slots
-        return Chunk(
-            self.layout, self.base, history.input_slots, history.inputs[rows], outputs, TOLERANCE
-        )
+    def at(self, inputs: Vector, slots: list[int] | None = None) -> Chunk:
+        """At those rows of inputs, with the sensors or else `slots` as the outputs."""
+        outputs = slots or self.sensor_slots
+        return Chunk(self.layout, self.base, self.history.input_slots, inputs, outputs, TOLERANCE)
+
+    def at_bands(self, bands: list[int]) -> Chunk:
+        return self.at(np.array([self._typical[band] for band in bands]))
+
+    def at_typical(self, rows: Indices, slots: list[int]) -> Chunk:
+        return self.at(_most_typical(self.history.inputs_at(_sample(rows)))[None], slots)
 
     def varied(self, points: Chunk, moves: list[Direction], scores: Vector) -> Vector:
         """The outputs as [point, output, row of scores]."""
         return directions.by_point(
             solve_chunk(directions.moved(points, moves, scores)), len(scores)
         )
-
-    def typical_row(self, rows: Indices) -> int:
-        """The one whose inputs lie nearest the middle."""
-        rows = rows[:: len(rows) // 500 + 1]
-        inputs = self.history.inputs[rows]
-        distances = np.abs(inputs - np.median(inputs, axis=0)) / (inputs.std(axis=0) + 1e-30)
-        return int(rows[distances.sum(axis=1).argmin()])
-
-    def row_of(self, band: int) -> int:
-        if band not in self._typical:
-            rows = np.flatnonzero((self.bands == band) & self.history.can_solve)
-            self._typical[band] = self.typical_row(rows)
-        return self._typical[band]
 
 
 class PredictionWidths:
@@ -107,16 +125,16 @@ class PredictionWidths:
     def __init__(self, model: HistoryModel) -> None:
         self._model = model
         self._intervals = Intervals(model.case, dict(zip(model.sensors, model.sigmas, strict=True)))
-        self._by_band = np.full((model.bands.max(initial=0) + 1, len(model.sensors)), np.nan)
+        self._by_band = np.full((_LAST_BAND + 1, len(model.sensors)), np.nan)
         self._found: set[int] = set()
 
-    def at(self, rows: slice) -> Vector:
+    def at(self, rows: Stretch) -> Vector:
         """A column for each sensor."""
         model, intervals = self._model, self._intervals
-        bands = model.bands[rows]
-        new = sorted(set(np.unique(bands[model.history.can_solve[rows]]).tolist()) - self._found)
+        bands = bands_of(rows.load)
+        new = sorted(set(np.unique(bands[rows.can_solve]).tolist()) - self._found)
         if new and model.sensors:
-            points = intervals.chunk(model.at([model.row_of(band) for band in new]))
+            points = intervals.chunk(model.at_bands(new))
             self._by_band[new] = intervals.half_widths(solve_chunk(points)).T
             self._found.update(new)
         return np.asarray(self._by_band[bands])

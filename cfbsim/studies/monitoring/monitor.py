@@ -6,30 +6,31 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from cfbsim.base.compiled import Indices, Vector
-from cfbsim.base.fields import Fields, in_key_units, suffix_of
+from cfbsim.base.compiled import Indices, Mask, Vector
+from cfbsim.base.fields import Fields, suffix_of
 from cfbsim.base.notes import Amount, Name, Note
 from cfbsim.base.units import PERCENT
 from cfbsim.base.version import __version__
 from cfbsim.case.case import Case, as_case
-from cfbsim.estimation.vdi2048 import COVERAGE
 from cfbsim.files.document import FilePath
 from cfbsim.files.sources import TableInput
+from cfbsim.files.spool import Spool
+from cfbsim.files.times import TIME
 from cfbsim.solver import diagnosis
 from cfbsim.solver.batch import CHUNK_POINTS, Chunk, Solved, solve_chunk, solve_chunks
-from cfbsim.solver.layout import layout_of
-from cfbsim.studies.history.history import IMPLAUSIBLE, OK, History, read_history
+from cfbsim.studies.history.history import History, Stretch, read_history
 from cfbsim.studies.history.lag import Lags
 from cfbsim.studies.history.plausibility import is_wild
 from cfbsim.studies.history.tags import AIR_KEYS
-from cfbsim.studies.monitoring import blowing, trends
+from cfbsim.studies.history.verdicts import AFTER_GAP, IMPLAUSIBLE, OK
 from cfbsim.studies.monitoring.cleanliness import Estimator
 from cfbsim.studies.monitoring.diagnosis import Diagnosis
 from cfbsim.studies.monitoring.model import HistoryModel, PredictionWidths
+from cfbsim.studies.monitoring.surfaces import LOGARITHM, ROW, Surfaces
 from cfbsim.studies.rows import Progress, ResultColumns, Tabulated, number_column
 
 _TOLERANCE = 3e-6  # under 0.01 K, far below what any historian resolves
-_ALARM_SIGMAS = 3.0
+_CHUNK_ROWS, _IN_MEMORY_BYTES = 4 * CHUNK_POINTS, 8e6
 _LATEST_ROWS = 96
 _DIAGNOSED_HOURS, _MOST_DIAGNOSED_ROWS = 7 * 24, 3000
 
@@ -60,30 +61,51 @@ class Monitoring(Tabulated):
     def __init__(
         self, case: Case, history: History, scheduler: str | None, progress: Progress | None
     ) -> None:
-        super().__init__(case, history.files, history.notes)
+        super().__init__(case, history.files, history.notes, Spool(_IN_MEMORY_BYTES, "lz4"))
         self._history = history
         self._model = model = HistoryModel(history)
-        self._diagnosis = Diagnosis(model, *self._latest_days())
-        self._estimator = Estimator(model, self._diagnosis)
         self._columns = ResultColumns(history.case, model.sensor_slots)
-        self._lags = Lags(history.case, self._columns.output_slots)
-        self._widths = PredictionWidths(model)
-        self.suspect_sensors = self._diagnosis.suspects
         exit_gas, names = f"{case.graph.exit}.gas_out", list(history.tags.measured)
         self._exit_gas = names.index(exit_gas) if exit_gas in names else None
-        rows = len(history.frame)
-        self.steady_logarithms = np.full((rows, len(self._estimator.surfaces)), np.nan)
+        # Each row's cleanliness depends on the diagnosis, so the latest days are solved first.
+        latest = history.take(_latest_rows(history))
+        order, chunk = self._chunk(latest, latest.can_solve)
+        self._latest, self._latest_solved = latest.positions[order], solve_chunk(chunk)
+        verdict = self._diagnose(latest, _in_place(self._latest_solved, order, len(latest)))
+        self._estimator = Estimator(model, verdict)
+        self._surfaces = Surfaces(model, verdict, self._estimator.surfaces)
+        self._lags = Lags(history.case, self._columns.output_slots)
+        self._widths = PredictionWidths(model)
+        self.suspect_sensors = verdict.suspects
 
         pieces = (
             self._piece(*job, solved) for job, (solved,) in solve_chunks(self._jobs(), scheduler)
         )
-        self._fill(pieces, rows, progress)
-        self.times, self.time_zone = history.times, history.clock.label
+        self._fill(pieces, len(history), progress)
+        self.time_zone = history.clock.label
         self.errors = self._errors()
         self.surfaces = Fields(
-            sorted(self._follow_surfaces(), key=lambda item: item[1].cleanliness_pct)
+            sorted(self._surfaces.summaries(), key=lambda item: item[1].cleanliness_pct)
         )
         self.warnings += self._notes()
+
+    @property
+    def times(self) -> pl.Series:
+        return self._history.times
+
+    @property
+    def steady_logarithms(self) -> Vector:
+        """Of each row's cleanliness, by surface; NaN where the row is not steady."""
+        found = np.full((len(self._history), len(self.surface_names)), np.nan)
+        for number, name in enumerate(self.surface_names):
+            rows = self._surfaces.series(name, ROW, LOGARITHM)
+            found[rows[ROW].to_numpy(), number] = rows[LOGARITHM].to_numpy()
+        return found
+
+    def cleanliness(self, surface: str) -> pl.DataFrame:
+        """Its `value` at each steady row that has one, and the `time` of that row."""
+        times, logarithms = self._surfaces.series(surface, TIME, LOGARITHM)
+        return pl.DataFrame({TIME: self._history.clock.shown(times), "value": logarithms.exp()})
 
     @property
     def surface_names(self) -> list[str]:
@@ -99,67 +121,69 @@ class Monitoring(Tabulated):
         }
         return {"name": self.case.name, "version": __version__, "statuses": statuses, **summary}
 
-    def _latest_days(self) -> tuple[Indices, Vector]:
-        """Their steady rows, and measured less predicted there."""
-        history, model = self._history, self._model
-        rows = np.flatnonzero(history.can_solve)
-        if not len(rows) or not model.sensors:
-            return rows[:0], history.measured[:0]
-        hours = history.hours[rows]
-        rows = rows[hours > min(hours[-1] - _DIAGNOSED_HOURS, hours[-_LATEST_ROWS:][0] - 1)]
-        rows = rows[:: len(rows) // _MOST_DIAGNOSED_ROWS + 1]
-        solved = solve_chunk(model.at(rows)._replace(tolerance=_TOLERANCE))
-        rows, predicted = rows[solved.ok], solved.outputs[:, solved.ok]
-        Lags(history.case, model.sensor_slots).apply(history.frame["time"].gather(rows), predicted)
-        measured, is_steady = history.measured[rows], history.is_steady[rows]
-        excess = np.where(
-            is_wild(model.sensors, predicted.T, measured), np.nan, measured - predicted.T
-        )
-        return rows[is_steady], excess[is_steady]
+    def _diagnose(self, rows: Stretch, solved: Solved) -> Diagnosis:
+        lags = Lags(self._history.case, self._columns.output_slots)
+        predicted, trusted = self._compared(rows, solved, lags)
+        used = np.flatnonzero(solved.ok & rows.is_steady)
+        return Diagnosis(self._model, rows[used], (trusted - predicted)[used])
 
-    def _jobs(self) -> Iterator[tuple[tuple[slice, Indices], list[Chunk]]]:
-        history, layout = self._history, layout_of(self._history.case)
-        base = layout.pack(history.case)
-        for first in range(0, len(history.frame), 4 * CHUNK_POINTS):
-            span = slice(first, min(first + 4 * CHUNK_POINTS, len(history.frame)))
-            rows = first + np.flatnonzero(history.can_solve[span])
-            rows = rows[np.argsort(history.load[rows], kind="stable")]  # a near start is a fast one
-            slots, inputs = history.input_slots, history.inputs[rows]
-            if self._exit_gas is not None:
-                slots = [*slots, layout.slot(None, "inputs.measured_exit_temperature")]
-                inputs = np.column_stack([inputs, history.measured[rows, self._exit_gas]])
-            yield (
-                (span, rows),
-                [Chunk(layout, base, slots, inputs, self._columns.output_slots, _TOLERANCE)],
+    def _chunk(self, rows: Stretch, is_wanted: Mask) -> tuple[Indices, Chunk]:
+        """Some of the rows, in the order in which they are solved."""
+        model, order = self._model, np.flatnonzero(is_wanted)
+        order = order[np.argsort(rows.load[order], kind="stable")]  # a near start is a fast one
+        slots, inputs = self._history.input_slots, rows.inputs[order]
+        if self._exit_gas is not None:
+            slots = [*slots, model.layout.slot(None, "inputs.measured_exit_temperature")]
+            inputs = np.column_stack([inputs, rows.measured[order, self._exit_gas]])
+        outputs = self._columns.output_slots
+        return order, Chunk(model.layout, model.base, slots, inputs, outputs, _TOLERANCE)
+
+    def _jobs(self) -> Iterator[tuple[tuple[Stretch, Indices], list[Chunk]]]:
+        count = len(self._history)
+        for first in range(0, count, _CHUNK_ROWS):
+            rows = self._history.take(np.arange(first, min(first + _CHUNK_ROWS, count)))
+            order, chunk = self._chunk(
+                rows, rows.can_solve & ~np.isin(rows.positions, self._latest)
             )
+            yield (rows, order), [chunk]
 
-    def _piece(self, span: slice, rows: Indices, solved: Solved) -> pl.DataFrame:
-        history, model, columns = self._history, self._model, self._columns
-        frame = history.frame[span]
-        solved = _in_place(solved, rows - span.start, len(frame))
-        if self._lags:
+    def _with_latest(self, rows: Stretch, order: Indices, solved: Solved) -> Solved:
+        """The solution of each row, with those that the diagnosis has found already."""
+        if (is_own := np.isin(self._latest, rows.positions)).any():
+            order = np.r_[order, self._latest[is_own] - rows.positions[0]]
+            pairs = zip(solved, self._latest_solved, strict=True)
+            solved = Solved(*(np.hstack([new, old[..., is_own]]) for new, old in pairs))
+        return _in_place(solved, order, len(rows))
+
+    def _compared(self, rows: Stretch, solved: Solved, lags: Lags) -> tuple[Vector, Vector]:
+        """Lags `solved`. Gives what each sensor should read, and its readings less wild ones."""
+        if lags:
             lagged = solved.outputs[:, solved.ok]
-            self._lags.apply(frame["time"].filter(solved.ok), lagged)
+            lags.apply(rows.frame[TIME].filter(solved.ok), lagged)
             solved.outputs[:, solved.ok] = lagged
-        was_solved = pl.Series(history.can_solve[span])
-        status = columns.status(solved).zip_with(
-            was_solved & pl.Series(~solved.ok), frame["status"]
-        )
-        predicted = np.full(history.measured[span].shape, np.nan)
-        for number, slot in enumerate(model.sensor_slots):
-            predicted[:, number] = np.where(solved.ok, columns.read(solved, slot), np.nan)
-        wild = is_wild(model.sensors, predicted, history.measured[span])
+        predicted = np.full(rows.measured.shape, np.nan)
+        for number, slot in enumerate(self._model.sensor_slots):
+            predicted[:, number] = np.where(solved.ok, self._columns.read(solved, slot), np.nan)
+        wild = is_wild(self._model.sensors, predicted, rows.measured)
+        return predicted, np.where(wild, np.nan, rows.measured)
+
+    def _piece(self, rows: Stretch, order: Indices, solved: Solved) -> pl.DataFrame:
+        history, model, columns, frame = self._history, self._model, self._columns, rows.frame
+        solved = self._with_latest(rows, order, solved)
+        predicted, trusted = self._compared(rows, solved, self._lags)
+        has_failed = pl.Series(rows.can_solve & ~solved.ok)
+        status = columns.status(solved).zip_with(has_failed, frame["status"])
+        wild = np.isnan(trusted) & ~np.isnan(rows.measured)
         for sensor, own in zip(model.sensors, wild.T, strict=True):
             if own.any():
                 label = f"{sensor.name}: {IMPLAUSIBLE}"
                 status = status.set((status == str(OK)) & pl.Series(own), label)
-        trusted = np.where(wild, np.nan, history.measured[span])
 
         every = [
-            history.times[span],
+            history.shown_times(rows),
             status,
-            *history.labels(span),
-            number_column("load_pct", history.load[span]),
+            *history.labels(rows),
+            number_column("load_pct", rows.load),
         ]
         for series in columns.numbers(solved):
             if not series.name.startswith(("efficiency.", "exergy.")):
@@ -169,10 +193,10 @@ class Monitoring(Tabulated):
                     series.scatter(np.flatnonzero(np.isnan(trusted[:, self._exit_gas])), None)
                 )
 
-        widths = self._widths.at(span)
+        widths = self._widths.at(rows)
         for number, sensor in enumerate(model.sensors):
             own = predicted[:, number]
-            measured, suffix = history.measured[span, number], suffix_of(sensor.kind)
+            measured, suffix = rows.measured[:, number], suffix_of(sensor.kind)
             every += [
                 number_column(sensor.name + suffix, own),
                 number_column(
@@ -186,81 +210,31 @@ class Monitoring(Tabulated):
                     f"{sensor.name}_difference{suffix_of(sensor.difference)}", own - measured
                 ),
             ]
-        logarithms, widths = self._estimator.logarithms(
-            np.arange(span.start, span.stop), trusted - predicted
-        )
-        self.steady_logarithms[span] = np.where(history.is_steady[span, None], logarithms, np.nan)
+        logarithms, widths = self._estimator.logarithms(rows.load, trusted - predicted)
+        self._surfaces.add(rows, logarithms)
         for number, name in enumerate(self._estimator.surfaces):
             cleanliness = np.exp(logarithms[:, number])
             every.append(number_column(f"{name}.cleanliness", cleanliness))
             width = cleanliness * widths[:, number]
             every.append(number_column(f"{name}.cleanliness_u95", width, decimals=3))
-        every += [frame["flag.after_gap"], *columns.flags(solved)]
+        every += [frame[AFTER_GAP], *columns.flags(solved)]
         return self._frame(every)
 
     def _errors(self) -> Fields:
         """Calculated less measured over the rows that are ok, by sensor."""
-        found = Fields()
-        for sensor in self._model.sensors if len(self) else ():
-            suffix = suffix_of(sensor.difference)
-            miss = pl.col(f"{sensor.name}_difference{suffix}").filter(pl.col("status") == str(OK))
-            mean, rms = (
-                self.scan().select(mean=miss.mean(), rms=miss.pow(2).mean().sqrt()).collect().row(0)
+        suffixes = {sensor.name: suffix_of(sensor.difference) for sensor in self._model.sensors}
+        if not len(self) or not suffixes:
+            return Fields()
+        misses = pl.col(*(f"{name}_difference{suffix}" for name, suffix in suffixes.items()))
+        moments = misses.mean().name.prefix("mean "), misses.pow(2).mean().sqrt()
+        found = self.scan().filter(status=str(OK)).select(moments).collect().row(0)
+        return Fields(
+            (name, Fields({f"mean{suffix}": mean, f"rms{suffix}": rms}))
+            for (name, suffix), mean, rms in zip(
+                suffixes.items(), found, found[len(suffixes) :], strict=False
             )
-            if rms is not None:
-                found[sensor.name] = Fields({f"mean{suffix}": mean, f"rms{suffix}": rms})
-        return found
-
-    def _follow_surfaces(self) -> Iterator[tuple[str, Fields]]:
-        hours = self._history.hours
-        for name, column in zip(self._estimator.surfaces, self.steady_logarithms.T, strict=True):
-            if not len(rows := np.flatnonzero(np.isfinite(column))):
-                continue
-            trend = trends.follow(column[rows], hours[rows])
-            is_low = np.exp(trend.now) < 1 - self._history.tags.screening.alarm
-            found = in_key_units(
-                cleanliness_pct=np.exp(trend.now), **self._cost(name, trend.now, rows)
-            )
-            is_low &= trend.now < -_ALARM_SIGMAS * trend.error
-            found["cleanliness_u95_pct"] = found.cleanliness_pct * COVERAGE * trend.error
-            found["alarm"] = bool(is_low and self._diagnosis.is_changed(name))
-            found["undecidable"] = bool(is_low and self._diagnosis.is_in_doubt(name))
-            found["steps"] = [
-                Fields(
-                    time=str(self.times[int(rows[step.row])]),
-                    **in_key_units(before_pct=np.exp(step.before), after_pct=np.exp(step.after)),
-                )
-                for step in trend.steps
-            ]
-            found["blowing"] = self._blowing(name, column[rows], rows)
-            yield name, found
-
-    def _fouled(self, name: str, logarithms: Vector, rows: Indices) -> Vector:
-        """Exit gas, efficiency and cost a day of a typical row, with only this surface changed."""
-        model = self._model
-        fields = "exit_gas_temperature", "lhv_fuel_efficiency", "cost_per_output", "cost_per_day"
-        slots = [model.layout.slot(None, f"accounts.{own}") for own in fields]
-        surface = model.surfaces[self._estimator.surfaces[name]]
-        point = model.at([model.typical_row(rows)], slots)
-        found = model.varied(point, [surface], np.r_[0.0, logarithms][:, None])[0]
-        found[2] *= found[3, 0] / found[2, 0]  # at the clean boiler's output
-        return np.asarray(found[:3])
-
-    def _cost(self, name: str, logarithm: float, rows: Indices) -> dict[str, float | None]:
-        exit_gas, efficiency, cost = self._fouled(name, np.array([logarithm]), rows)
-        costs = {
-            "exit_gas_rise_K": exit_gas[1] - exit_gas[0],
-            "extra_fuel_pct": efficiency[0] / efficiency[1] - 1,
-            "cost_per_day": cost[1] - cost[0],
-        }
-        return {key: cost if np.isfinite(cost) else None for key, cost in costs.items()}
-
-    def _blowing(self, name: str, logarithms: Vector, rows: Indices) -> Fields | None:
-        if not (growth := blowing.fit_growth(logarithms, self._history.hours[rows])):
-            return None
-        own, prices = vars(self.case.components[name])["blow_cost"], self.case.prices
-        blow_cost = own or (prices.soot_blowing if prices else None)
-        return blowing.advice(growth, lambda at: self._fouled(name, at, rows)[2, 1:], blow_cost)
+            if rms is not None
+        )
 
     def _doubts(self) -> Iterator[Note]:
         for suspect in self.suspect_sensors:
@@ -310,6 +284,15 @@ class Monitoring(Tabulated):
             yield Note("the tagged measurements single out no surface; tag more temperatures")
         if self._exit_gas is not None and not self._history.tags.inputs.keys() & AIR_KEYS:
             yield Note("no O2 is tagged, so the efficiencies rest on the case's excess air")
+
+
+def _latest_rows(history: History) -> Indices:
+    """Those of the latest days that can be solved, thinned if they are many."""
+    if not len(rows := np.flatnonzero(history.can_solve)):
+        return rows
+    hours = history.hours[rows]
+    rows = rows[hours > min(hours[-1] - _DIAGNOSED_HOURS, hours[-_LATEST_ROWS:][0] - 1)]
+    return np.array(rows[:: len(rows) // _MOST_DIAGNOSED_ROWS + 1])
 
 
 def _in_place(solved: Solved, positions: Indices, rows: int) -> Solved:
