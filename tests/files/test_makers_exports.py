@@ -4,7 +4,7 @@ import pytest
 
 import cfbsim
 from tests.files import test_histories
-from tests.files.test_histories import HEADER, PLAIN, TIMES, UNITS, VALUES, rows_of
+from tests.files.test_histories import HEADER, PLAIN, TIMES, UNITS, VALUES, rows_of, whole
 from tests.files.writing import save_xlsx
 
 read = test_histories.read
@@ -40,14 +40,14 @@ def wide(header, row):
 )
 def test_a_makers_quality(read, headings, good, bad, keys):
     rows = [["time", "tag", "value", *headings], *([*own, *good] for own in SAMPLES[:-1])]
-    assert read([*rows, [*SAMPLES[-1], *bad]], keys).frame["status"].to_list() == LAST_IS_BAD
+    assert whole(read([*rows, [*SAMPLES[-1], *bad]], keys)).frame["status"].to_list() == LAST_IS_BAD
 
 
 def test_a_quality_before_each_value(read):
     header = ["time", *(cell for name in UNITS for cell in ("Quality", name))]
     rows = wide(header, lambda time, row: [time, *(cell for x in row for cell in ("Good", x))])
     rows[-1][-2] = "Bad"
-    assert read(rows).frame["status"].to_list() == LAST_IS_BAD
+    assert whole(read(rows)).frame["status"].to_list() == LAST_IS_BAD
 
 
 @pytest.mark.parametrize(
