@@ -33,9 +33,9 @@ class Spool:
         return tempfile.TemporaryDirectory(prefix="cfbsim-rows-", ignore_cleanup_errors=True)
 
     def add(self, part: "_Part", piece: pl.DataFrame) -> None:
+        part.columns.update(piece.columns)
         part.pieces.append(piece)
         part.count += len(piece)
-        part.columns.update(piece.columns)
         self._waiting[part] = None
         self._bytes += piece.estimated_size()
         if self._bytes > self._memory_bytes:
@@ -49,7 +49,7 @@ class Spool:
         _stacked(pieces).write_ipc(packed, compression=self._compression)
         try:
             file = Path(self._folder.name) / f"{self._files}.arrow"
-            file.write_bytes(packed.getbuffer())
+            _write_whole(file, packed)
         except OSError as error:
             note = Note(
                 "the temporary folder takes no more rows ({cause}); make room in it, or set "
@@ -58,6 +58,14 @@ class Spool:
             )
             raise CutShort(note) from None
         return file
+
+
+def _write_whole(file: Path, content: io.BytesIO) -> None:
+    try:
+        file.write_bytes(content.getbuffer())
+    except OSError:
+        file.unlink(missing_ok=True)  # the finished rows may need its room
+        raise
 
 
 class _Part:
@@ -93,9 +101,9 @@ class Rows:
         return sum(part.count for part in self._parts)
 
     def add(self, piece: pl.DataFrame) -> None:
+        self.schema |= piece.schema
         if not self._parts or self._parts[-1].file:
             self._parts.append(_Part())
-        self.schema |= piece.schema
         self.spool.add(self._parts[-1], piece)
 
     def scan(self) -> pl.LazyFrame:
