@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from cfbsim.files.grids import HEAD_ROWS, WIDTH, Wanted, cell_names, numbered
+from cfbsim.files.sizes import MOST_COLUMNS, check_columns
 
 _SEPARATOR = b"\x1f"
 _HEAD_BYTES, _BATCH_CELLS = 2_000_000, 20_000_000
@@ -25,7 +26,7 @@ _PADDINGS = (
 Splitter = Callable[[bytes], bytes]  # puts the separator between cells, and keeps every line
 
 
-def text_batches(pieces: Iterator[bytes], wanted: Wanted) -> Iterator[pl.DataFrame]:
+def text_batches(pieces: Iterator[bytes], wanted: Wanted, name: str) -> Iterator[pl.DataFrame]:
     """`pieces` hold whole lines."""
     first = b""
     for piece in pieces:
@@ -33,6 +34,7 @@ def text_batches(pieces: Iterator[bytes], wanted: Wanted) -> Iterator[pl.DataFra
         if first.count(b"\n") >= HEAD_ROWS or len(first) > _HEAD_BYTES:
             break
     head = b"\n".join(first[:_HEAD_BYTES].split(b"\n")[:HEAD_ROWS]).decode(errors="ignore")
+    check_columns(name, 1 + max(row.count(own) for row in head.split("\n") for own in _DELIMITERS))
     split, line = _choose_splitter(head, wanted), 1
     for piece in chain([first], pieces):
         batch = _parse(split(piece if piece.endswith(b"\n") else piece + b"\n"), line)
@@ -123,7 +125,7 @@ def _parse(text: bytes, first_line: int) -> pl.DataFrame:
     ends, separators = np.flatnonzero(cells == ord("\n")), np.flatnonzero(cells == _SEPARATOR[0])
     widths = np.diff(np.searchsorted(separators, ends), prepend=0) + 1
     # A made-up first row fixes the columns. One wild line must not make them countless.
-    names = cell_names(max(min(widths.max(), _BATCH_CELLS // len(ends)), 2))
+    names = cell_names(max(min(widths.max(), _BATCH_CELLS // len(ends), MOST_COLUMNS), 2))
     batch = pl.read_csv(
         _SEPARATOR.join(name.encode() for name in names) + b"\n" + text,
         separator=_SEPARATOR.decode(),

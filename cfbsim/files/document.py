@@ -2,8 +2,6 @@
 
 import json
 import re
-import tomllib
-import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -17,6 +15,7 @@ import numpy as np
 from cfbsim.base.errors import InputError, KeyProblem, listing
 from cfbsim.base.notes import Note
 from cfbsim.files.text import Decoder, read_bytes
+from cfbsim.files.toml_reading import MOST_PARTS, check_nesting, loads, parse, too_many_parts
 
 FORMAT = 1
 MOST_BYTES, MOST_FILES = 1_000_000, 32
@@ -94,6 +93,8 @@ class Document:
 
     def split(self, dotted: str) -> Key:
         parts = tuple(part.strip("\"' ") for part in dotted.split("."))
+        if len(parts) > MOST_PARTS:
+            raise too_many_parts(f'"{dotted[:40]}…"')
         for table in self.rules.dotted:
             if parts[: len(table)] == table and len(parts) > len(table):
                 return (*table, ".".join(parts[len(table) :]))
@@ -103,6 +104,7 @@ class Document:
         """A copy in which each key has its new value, or is gone if that is None."""
         data = self.data
         for key, value in values.items():
+            check_nesting(value, ".".join(key))
             data = _with_value(data, key, value.item() if isinstance(value, np.generic) else value)
             for rival in _rivals(self.rules, key) if value is not None else ():
                 if rival not in values:  # both at once is a contradiction, which the schema names
@@ -172,7 +174,7 @@ def read_document(path: FilePath, rules: Rules) -> Document:
 
 def document_of(text: str, name: str, rules: Rules) -> Document:
     """Of a text that no file holds yet, and that extends none."""
-    data = _parse(text, Path(name))
+    data = parse(text, Path(name))
     _check_format(data.pop("format", None))
     return Document(data, (Layer(Path(name), text, data),), rules)
 
@@ -180,7 +182,7 @@ def document_of(text: str, name: str, rules: Rules) -> Document:
 def _read_layers(path: Path, rules: Rules, heirs: tuple[Path, ...], layers: list[Layer]) -> None:
     decoder = Decoder(str(path))
     text = decoder.whole(read_bytes(path, MOST_BYTES))
-    data = _parse(text, path)
+    data = parse(text, path)
     own = Document(dict(data), (Layer(path, text, dict(data)),), rules)
     parents = data.pop("extends", [])
     parents = [parents] if isinstance(parents, str) else parents
@@ -212,33 +214,6 @@ def _is_file(path: Path) -> bool:
         return path.is_file()
     except OSError:
         return False
-
-
-def _parse(text: str, path: Path) -> Data:
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise InputError(f"{path} is nested too deeply to be read.") from None
-    except ValueError as error:
-        # Chinese input methods and word processors put in their own quotes, brackets and digits.
-        if (ordinary := _with_ordinary_punctuation(text)) != text:
-            return _parse(ordinary, path)
-        found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
-        number = int(found[2]) if found else text.rstrip().count("\n") + 1
-        line = text.split("\n")[number - 1].strip()[:100]
-        remedy = 'Write key = value, with text and units in plain quotes: "326 t/h".'
-        if re.search("overwrite|twice", str(error)):
-            remedy = "Each key and each [table] may stand only once in a file."
-        elif "\\" in line:
-            remedy = "Write a path with / in place of \\, or in 'single quotes'."
-        cause = found[1] if found else error
-        raise InputError(
-            f"{path}, line {number}: `{line}` is not TOML ({cause}). {remedy}"
-        ) from None
-
-
-def _with_ordinary_punctuation(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).translate(str.maketrans("“”‘’【】", "\"\"''[]"))
 
 
 def _check_format(version: object) -> None:
@@ -311,6 +286,7 @@ def _merged(base: Data, later: Data, table: Key, rules: Rules) -> Data:
 def parse_value(text: str) -> object:
     """A value from the command line: TOML if it is that, or else the text itself."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
+        (value,) = loads(f"value = {text}", f'"{text[:40]}…"').values()
+    except ValueError:
         return text
+    return value

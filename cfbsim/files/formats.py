@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from itertools import chain
 
-import polars as pl
-
 from cfbsim.base.notes import Note
 from cfbsim.files.delimited import text_batches
 from cfbsim.files.grids import Grid, Wanted, grid_of_frame
 from cfbsim.files.markup import is_markup, markup_batch
+from cfbsim.files.parquet import PARQUET_MARK, parquet_rows
 from cfbsim.files.settings import TableKeys
-from cfbsim.files.sources import Source, pieces, whole
+from cfbsim.files.sources import Source, pieces
 from cfbsim.files.text import Decoder
 from cfbsim.files.workbooks import WORKBOOK_MARKS, sheets
 
@@ -23,12 +22,10 @@ def grids(source: Source, wanted: Wanted, keys: TableKeys, notes: list[Note]) ->
         return
     start = source.content.read(4)
     source.content.seek(0)
-    if start == b"PAR1":
-        is_packed = getattr(source.content, "name", None) != str(source.path)
-        rows = pl.scan_parquet(whole(source) if is_packed else source.path.absolute(), glob=False)
-        yield grid_of_frame(source.name, rows, wanted)
+    if start == PARQUET_MARK:
+        yield grid_of_frame(source.name, parquet_rows(source), wanted)
     elif start in WORKBOOK_MARKS:
-        yield from sheets(source.name, whole(source), keys.sheets, notes)
+        yield from sheets(source, keys.sheets, notes)
     else:
         decoder = Decoder(source.name, keys.encoding)
         lines = decoder.lines(pieces(source, PIECE_BYTES))
@@ -37,5 +34,5 @@ def grids(source: Source, wanted: Wanted, keys: TableKeys, notes: list[Note]) ->
         if is_markup(first):
             yield Grid(source.name, [markup_batch(b"".join(lines).decode(), source.name)])
         else:
-            yield Grid(source.name, text_batches(lines, wanted))
+            yield Grid(source.name, text_batches(lines, wanted, source.name))
         notes += decoder.notes

@@ -7,7 +7,6 @@ import polars as pl
 
 LINE, WIDTH = "line", "width"
 HEAD_ROWS = 60  # in which a header is looked for
-MOST_CELLS = 50_000_000  # of a sheet, with the empty ones between
 _BATCH_CELLS = 2_000_000
 
 # How much a cell looks like a heading that the caller wants; 0 for not at all.

@@ -6,7 +6,8 @@ from html.parser import HTMLParser
 import polars as pl
 
 from cfbsim.base.errors import InputError
-from cfbsim.files.grids import MOST_CELLS, batch_of_rows
+from cfbsim.files.grids import batch_of_rows
+from cfbsim.files.sizes import MOST_CELLS, check_columns
 
 _START = re.compile(
     rb"\s*<(?:!doctype|!--|\?xml|html|head|meta|body|table|div|style|workbook)", re.I
@@ -37,6 +38,7 @@ class _Rows(HTMLParser):
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag in ("tr", "row"):
             self.rows.append([])
+            self._check_cells()
             self._cell = None
         elif tag in ("td", "th", "cell") and self.rows:
             counts = {
@@ -58,7 +60,11 @@ class _Rows(HTMLParser):
             self._covered_until[len(row)] = line + down
             row.append("")
         self._widest = max(self._widest, len(row))
-        if self._widest * line > MOST_CELLS:
+        check_columns(self._name, self._widest)
+        self._check_cells()
+
+    def _check_cells(self) -> None:
+        if self._widest * len(self.rows) > MOST_CELLS:
             raise InputError(f"{self._name} has over the limit of {MOST_CELLS:,} cells. Split it.")
 
     def handle_endtag(self, tag: str) -> None:

@@ -15,9 +15,10 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple, Protocol
 
 from cfbsim.base.errors import InputError
+from cfbsim.files.sizes import MOST_BYTES, check_unpacked
 from cfbsim.files.text import check_file, reading
 
-MOST_BYTES = 2_000_000_000
+_SAMPLE_BYTES = 1_000_000
 _MOST_NESTING = 2
 _TABLE_SUFFIXES = ".csv .tsv .txt .dat .prn .xls .xlsx .xlsm .xlsb .ods .htm .html .xml .parquet"
 _SUFFIXES = {*_TABLE_SUFFIXES.split(), ".gz", ".bz2", ".xz", ".zip"}
@@ -46,6 +47,11 @@ class Source(NamedTuple):
     content: Any  # a binary stream, open until the next source is asked for; or a frame
     is_named: bool = True  # by the user, and not just found in a folder or an archive
 
+    @property
+    def packed_bytes(self) -> int:
+        """The size of the user's file."""
+        return self.path.stat().st_size if self.path else 0
+
 
 def sources(given: TableInput) -> Iterator[Source]:
     """Each file of a list, a folder, a pattern or an archive, unpacked."""
@@ -60,7 +66,7 @@ def sources(given: TableInput) -> Iterator[Source]:
                 if path.resolve() not in seen:
                     seen.add(path.resolve())
                     with reading(path), path.open("rb") as file:
-                        yield from _unpacked(Source(str(path), path, file, is_named), 0)
+                        yield from _unpacked(Source(str(path), path, file, is_named), file, 0)
         elif type(one).__name__ in ("DataFrame", "LazyFrame"):
             yield Source("the frame" if len(several) == 1 else f"frame {number}", None, one)
         else:
@@ -92,7 +98,7 @@ def _files(path: Path) -> list[tuple[Path, bool]]:
     return [(file, False) for file in files]
 
 
-def _unpacked(source: Source, depth: int) -> Iterator[Source]:
+def _unpacked(source: Source, file: IO[bytes], depth: int) -> Iterator[Source]:
     """By what the bytes are, since a name may say otherwise."""
     with unpacking(source.name):
         start = source.content.read(8)
@@ -112,7 +118,27 @@ def _unpacked(source: Source, depth: int) -> Iterator[Source]:
     for name, open_member in members.items():
         with unpacking(name), open_member() as stream:
             is_named = source.is_named and len(members) == 1
-            yield from _unpacked(Source(name, source.path, stream, is_named), depth + 1)
+            inner = Source(name, source.path, stream, is_named)
+            if unpack:
+                _check_start(inner, file)
+            yield from _unpacked(inner, file, depth + 1)
+
+
+def _check_start(source: Source, file: IO[bytes]) -> None:
+    """Such a stream does not state its size. It is unpacked for as long as it looks too large."""
+    size = 0
+    for piece in pieces(source, _SAMPLE_BYTES):
+        size, used = size + len(piece), file.tell()
+        check_unpacked(source.name, size, used)
+        likely = size / used * source.packed_bytes
+        if used > _SAMPLE_BYTES and likely < MOST_BYTES:
+            break
+        if size > MOST_BYTES / 10 and likely > 1.25 * MOST_BYTES:
+            raise InputError(
+                f"{source.name} would unpack to over the limit of {MOST_BYTES / 1e6:g} MB, to "
+                "judge by its start. Split it, or unpack it first."
+            )
+    source.content.seek(0)
 
 
 def _members(source: Source) -> dict[str, Callable[[], Any]] | None:
@@ -121,8 +147,8 @@ def _members(source: Source) -> dict[str, Callable[[], Any]] | None:
         archive = zipfile.ZipFile(source.content)
     except zipfile.BadZipFile:
         archive = None
-    if archive and sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-        raise too_large(source.name)
+    size = sum(member.file_size for member in archive.infolist()) if archive else 0
+    check_unpacked(source.name, size, source.packed_bytes)
     if not archive or _WORKBOOK_PARTS & set(archive.namelist()):
         source.content.seek(0)
         return None
@@ -130,10 +156,6 @@ def _members(source: Source) -> dict[str, Callable[[], Any]] | None:
     if not names:
         raise InputError(f"{source.name} is a zip file with no table such as a .csv in it.")
     return {f"{source.name}/{name}": partial(archive.open, name) for name in names}
-
-
-def too_large(name: str) -> InputError:
-    return InputError(f"{name} unpacks to over the limit of {MOST_BYTES / 1e6:g} MB. Split it.")
 
 
 @contextmanager
@@ -145,14 +167,13 @@ def unpacking(name: str) -> Iterator[None]:
 
 
 def pieces(source: Source, size: int) -> Iterator[bytes]:
-    total = 0
+    total, packed = 0, source.packed_bytes
     while True:
         with unpacking(source.name):
             piece = source.content.read(size)
         if not piece:
             return
-        if (total := total + len(piece)) > MOST_BYTES:
-            raise too_large(source.name)
+        check_unpacked(source.name, total := total + len(piece), packed)
         yield piece
 
 

@@ -71,7 +71,7 @@ def read_tables(
                     yield table
                 if not has_rows and any(map(any, cutter.head)):
                     why_not = cutter.why_empty(expected)
-        except (pl.exceptions.PolarsError, csv.Error) as error:
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, csv.Error) as error:
             cause = str(error).splitlines()[0][:200]
             message = f"{source.name} cannot be read as a table ({cause}). Export it again."
             raise InputError(message) from None
@@ -175,16 +175,23 @@ class _Cutter:
         least = max(score(self.header.rows[self.header.main], self._wanted) / 2, 1.5)
         rows = batch.drop(LINE, WIDTH, strict=False).with_row_index()
         for name in rows.columns[1:]:
+            if rows[name].null_count() == len(rows):
+                continue
             if rows[name].dtype != pl.String:
                 rows = rows.filter(pl.col(name).is_null())
-            elif len(rows):
+            else:
                 rows = rows.filter(~pl.col(name).str.contains(DATA_LIKE).fill_null(False))
-        runs: list[list[int]] = []
-        for position, row in zip(rows["index"], _rows(rows.drop("index")), strict=True):
-            if not runs or runs[-1][1] != position:
-                runs.append([position, position, 0])
-            runs[-1][1:] = position + 1, max(runs[-1][2], score(row, self._wanted))
-        return ((first, end) for first, end, best in runs if best > least)
+        # A stray cell may stand below a million empty rows, so only the others are looked at.
+        position = pl.col("index").cast(pl.Int64)
+        run = (position.diff() != 1).fill_null(True).cum_sum()
+        filled = rows.select(
+            pl.any_horizontal(False, pl.exclude("index").is_not_null())
+        ).to_series()
+        runs = rows.select(first=position.min().over(run), end=position.max().over(run) + 1)
+        texts = zip(
+            runs.filter(filled).rows(), _rows(rows.filter(filled).drop("index")), strict=True
+        )
+        return iter(dict.fromkeys(own for own, row in texts if score(row, self._wanted) > least))
 
     def _table(self, header: Header, rows: pl.DataFrame) -> UserTable:
         names = cell_names(len(header.rows[0]))
@@ -201,7 +208,8 @@ class _Cutter:
         rows = rows.select(LINE, *names, OVERFLOW, SHORT)
         empty = rows.with_row_index()
         for name in names:
-            empty = empty.filter(~_is_filled(rows, name))
+            if empty[name].count():
+                empty = empty.filter(~_is_filled(rows, name))
         if len(empty):
             rows = rows.filter(~pl.int_range(pl.len()).is_in(empty["index"].to_list()))
         return UserTable(self._grid._replace(batches=()), self._path, header, rows, self._is_turned)

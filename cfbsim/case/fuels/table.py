@@ -77,9 +77,13 @@ def _weight(heading: str) -> int:
 
 def read_fuels(given: TableInput) -> FuelTable:
     notes: list[Note] = []
-    tables = list(read_tables(given, _weight, _EXPECTED, notes, may_be_turned=True))
-    if sum(len(table.cells) for table in tables) > MOST_FUELS:
-        raise InputError(f"{tables[0].place()} has more than the limit of {MOST_FUELS:,} fuels.")
+    tables, count = list[UserTable](), 0
+    for table in read_tables(given, _weight, _EXPECTED, notes, may_be_turned=True):
+        tables.append(table)
+        if (count := count + len(table.cells)) > MOST_FUELS:
+            raise InputError(
+                f"{tables[0].place()} has more than the limit of {MOST_FUELS:,} fuels."
+            )
     scores = [score(table.headings, _weight) for table in tables]
     faults: list[str] = []
     entries, used = [], []
