@@ -14,6 +14,7 @@ import polars as pl
 import cfbsim
 from benchmarks import blends, live, peer, readings
 from benchmarks.measuring import CASES, Row, median_seconds, process_cost, run_quietly
+from benchmarks.refusals import refusals
 from cfbsim.studies.history.history import read_history
 from scripts.synthetic_history import TAGS, make_history
 
@@ -183,7 +184,17 @@ def serving(tespy: float) -> Iterator[Row]:
         yield Row(what, f"{seconds * 1e3:.1f} ms, {ratio:.1f} × a full solve", "3 ×", ratio <= 3)
 
 
-BENCHMARKS = (one_point, start_up, sweeps, calibration, monitoring, reading, blending, serving)
+BENCHMARKS = (
+    one_point,
+    start_up,
+    sweeps,
+    calibration,
+    monitoring,
+    reading,
+    blending,
+    serving,
+    refusals,
+)
 
 
 def main() -> None:
