@@ -6,11 +6,12 @@ import re
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import cfbsim
 from cfbsim.case.fuels.table import read_fuels
+from tests.fuzz.texts import examples
 from tests.support import CASES, shipped
 
 CASE = shipped("zhundong_100")
@@ -337,7 +338,7 @@ def mangled(draw, text):
     ],
     ids=["case", "cfb test", "grate test"],
 )
-@settings(max_examples=300)
+@examples(300)
 @given(data=st.data())
 def test_a_mangled_file_never_gets_a_traceback(cli, tmp_path, command, text, data):
     (tmp_path / "mangled.toml").write_text(data.draw(mangled(text)), encoding="utf-8")

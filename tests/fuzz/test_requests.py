@@ -5,13 +5,14 @@ from contextlib import suppress
 from functools import cache
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from cfbsim.base.errors import CfbsimError
 from cfbsim.reports.style import Style
 from cfbsim.web.requests import MOST_BYTES, Refusal, body_length, values_of
 from cfbsim.web.session import Session
+from tests.fuzz.texts import examples
 from tests.support import shipped
 
 CASE = shipped("reheat_440")
@@ -39,12 +40,14 @@ def session():
     return Session(CASE, Style())
 
 
+@examples(100)
 @given(st.binary(max_size=40) | anything.map(lambda own: json.dumps({"set": own}).encode()))
 def test_a_body_is_refused_or_holds_what_a_file_could(body):
     with suppress(Refusal):
         json.dumps(values_of(body, "set"), allow_nan=False, ensure_ascii=False).encode()
 
 
+@examples(100)
 @given(
     st.lists(
         st.tuples(
@@ -64,7 +67,7 @@ def test_headers_that_pass_are_ours(more):
 KEYS = [*keys_in(CASE.document.data), "extends", "format", "fuel.blend", "calibrated", "measured"]
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(st.dictionaries(st.sampled_from(KEYS) | texts, anything, min_size=1, max_size=2))
 def test_any_setting_is_solved_or_named_as_wrong(values):
     with suppress(CfbsimError):
@@ -75,6 +78,7 @@ def test_any_setting_is_solved_or_named_as_wrong(values):
 CONTROLS = ["load", "fuel", "second_fuel", "blend", "excess_air", "fouling.platen", "fouling.x"]
 
 
+@examples(100)
 @given(st.dictionaries(st.sampled_from(CONTROLS), st.integers(-1, 100) | anything, max_size=3))
 def test_any_position_is_shown_or_named_as_wrong(moved):
     with suppress(CfbsimError):
