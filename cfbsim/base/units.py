@@ -23,6 +23,8 @@ Values = TypeVar("Values", float, NDArray[np.float64])
 POUND, FOOT, INCH, HOUR = 0.45359237, 0.3048, 0.0254, 3600.0
 KCAL, BTU = 4186.8, 1055.05585262  # both of the International Steam Tables
 RANKINE = 5 / 9
+# Of a value or a heading. The time that a pattern takes can grow with the square of a text.
+LONGEST_TEXT = 300
 
 
 class Gauge(float):
@@ -216,7 +218,7 @@ def split(text: str) -> tuple[list[float], str]:
 
     There are two readings only where a comma could be either separator, as in "18,690".
     """
-    if found := _NUMBER_AND_UNIT.fullmatch(plain(text)):
+    if len(text := plain(text)) <= LONGEST_TEXT and (found := _NUMBER_AND_UNIT.fullmatch(text)):
         digits = _SPACED_THOUSANDS.sub("", found[1].strip())
         readings = [digits.replace(",", "")] if _THOUSANDS.fullmatch(digits) else []
         if digits.count(",") <= 1 and not ("," in digits and "." in digits):

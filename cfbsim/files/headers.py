@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from cfbsim.base.units import plain
+from cfbsim.base.units import LONGEST_TEXT, plain
 from cfbsim.files.grids import Wanted
 
 Row = list[str]
@@ -23,12 +23,13 @@ def heading_key(heading: str) -> str:
 
 
 def has_data(row: Row) -> bool:
-    return any(re.search(DATA_LIKE, cell) for cell in row)
+    return any(re.search(DATA_LIKE, cell[:LONGEST_TEXT]) for cell in row)
 
 
 def score(row: Sequence[str], wanted: Wanted) -> int:
     """A row of data may hold one wanted name too, as in a long table."""
     weights = [weight for cell in row if cell and (weight := wanted(cell))]
+    row = [cell[:LONGEST_TEXT] for cell in row]
     is_data = len(weights) < 3 and any(re.search(TIME_LIKE, cell) for cell in row)
     if weights == [1]:  # such as the fuel "A"
         is_data |= sum(bool(re.search(_NUMBER_LIKE, cell)) for cell in row) > len(row) / 2

@@ -4,6 +4,8 @@ import re
 import zoneinfo
 from typing import Literal
 
+import polars as pl
+
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.schema import Table, option, quantity
 from cfbsim.base.units import DURATION
@@ -64,3 +66,11 @@ class TimeKeys(Table):
             raise KeyProblem(
                 "zone", 'is not known. Give a time zone, such as "Asia/Kolkata" or "UTC+8".'
             )
+        try:
+            pl.Series([""]).str.to_datetime(self.format or "%Y", time_unit="us", strict=False)
+        except (pl.exceptions.PolarsError, ValueError):
+            raise KeyProblem(
+                "format",
+                'cannot be used. Write it like "%d%m%y %Hh%M": an hour needs its minute, and %I '
+                "needs %p.",
+            ) from None

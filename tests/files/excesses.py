@@ -18,7 +18,7 @@ import xlwt
 from tests.support import CASES
 
 CAP = {"RLIMIT_AS": 4_000_000_000, "RLIMIT_CORE": 0}
-CASE = CASES / "zhundong_100.toml"
+CASE, HISTORY = CASES / "zhundong_100.toml", CASES / "zhundong_history_synthetic.csv"
 HEADER, FUEL = "name,C,H,O,N,S,ash,moisture,lhv (MJ/kg)", "coal,58,3.7,8.5,1,0.8,19,9,22.4"
 TABLE = f"{HEADER}\n{FUEL}\n".encode()
 SHEET = "xl/worksheets/sheet1.xml"
@@ -45,10 +45,10 @@ class Excess(NamedTuple):
                 *out * (not is_setting),
             ]
         (file := folder / "input").write_bytes(content)
-        history, tags = CASES / "zhundong_history_synthetic.csv", CASES / "zhundong_tags.toml"
+        tags = CASES / "zhundong_tags.toml"
         words = {
             "case": ["run", file],
-            "tags": ["monitor", CASE, history, "--tags", file],
+            "tags": ["monitor", CASE, HISTORY, "--tags", file],
             "fuels": ["sweep", CASE, "--fuels", file, *out],
             "history": ["monitor", CASE, file, "--tags", tags],
         }
@@ -203,6 +203,10 @@ EXCESSES = {
     "lists 100,000 deep": Excess("case", lambda: _toml("name = " + "[" * 100_000), "too deeply"),
     "80,000 keys": Excess("case", lambda: _toml("".join(f"k{n}=1\n" for n in range(80_000))), "10,000 keys"),
     "number of 100,000 digits": Excess("case", lambda: _toml("name = 0x" + "f" * 100_000), "too large"),
+    "value of 900,000 digits": Excess("case", lambda: _toml('components.economizer.area = "' + "1" * 900_000 + '\\n?"'), "does not start with a number"),
+    "unit of 900,000 spaces": Excess("case", lambda: _toml('combustion.co = "1 mg/m3' + " " * 900_000 + '?"'), "does not start with a number"),
+    "fuel's heading of 100,000 brackets": Excess("fuels", lambda: TABLE.replace(b",moisture,", b",1" + b"(" * 100_000 + b","), "moisture"),
+    "tag's heading of 100,000 dashes": Excess("history", lambda: HISTORY.read_bytes().replace(b"steam_flow", b"1" + b"-_" * 50_000 + b"?"), "no column"),
     "TOML of 2 MB": Excess("case", lambda: _toml("#" * 2_000_000), "limit of 1 MB"),
     "range of 1e300 steps": Excess("--load", lambda: "50:100:1e-300", "limit of 10,000,000"),
     "range of 50,000 builds": Excess("--vary", lambda: "furnace.zones=1:50000:1", "limit of 10,000 builds"),

@@ -126,6 +126,8 @@ def mentioned_basis(text: str) -> str | None:
 
 def read_heading(heading: str) -> Heading | None:
     """Such as "C", "Aar (%)", "Qnet,v,ar/(MJ/kg)", "Ash (wt% dry)" or "收到基碳 Car"."""
+    if len(heading_key(heading)) > units.LONGEST_TEXT:
+        return None
     for key, pattern in _TRADE.items():
         if re.fullmatch(pattern, squeezed(heading)) and not re.search(
             r"j|kg|lb|wh|btu", heading.lower().replace("jpy", "")

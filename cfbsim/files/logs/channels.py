@@ -27,7 +27,8 @@ def _is_any_unit(text: str) -> bool:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """Such as "cold air (degF)", "排烟温度/℃" or "flow_t/h", as the name and what may be a unit."""
-    heading = units.plain(heading)
+    if len(heading := units.plain(heading)) > units.LONGEST_TEXT:
+        return heading, ""
     for gap in re.finditer(r"\s*[,/_]\s*|\s+", heading):
         rest = heading[gap.end() :]
         # A bare letter is a side, as in T_C.

@@ -6,6 +6,7 @@ from functools import lru_cache
 import polars as pl
 
 from cfbsim.base.errors import InputError
+from cfbsim.base.units import LONGEST_TEXT
 from cfbsim.files.headers import heading_key
 from cfbsim.files.logs.channels import split_unit
 from cfbsim.files.tables import UserTable
@@ -34,7 +35,8 @@ _SAMPLE = 200
 
 def role_of(heading: str) -> tuple[str, str] | None:
     """For "exit_gas Quality", "quality" and "exit_gas". A plain "Quality" is of no one tag."""
-    key = heading_key(heading)
+    if len(key := heading_key(heading)) > LONGEST_TEXT:
+        return None
     unnumbered = re.sub(r"[._ ]\d+$|_duplicated_\d+$", "", key)
     for role, words in _ROLES.items():
         if re.fullmatch(rf"_?(?:{words}){_GAP}", unnumbered):

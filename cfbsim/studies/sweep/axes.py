@@ -180,8 +180,17 @@ def label(case: Case, key: str, values: Sequence[Any] | Vector) -> pl.Series:
     if declared := case.quantity(key):
         numbers = values if isinstance(values, np.ndarray) else si_values(case, key, list(values))
         return number_column(key + suffix_of(declared.kind), numbers, decimals=12)
-    is_whole = all(type(value) is int for value in values)
-    return pl.Series(key, list(values) if is_whole else [str(value) for value in values])
+    return pl.Series(key, _of_one_type(values))
+
+
+def _of_one_type(values: Sequence[Any] | Vector) -> list[Any]:
+    is_whole = all(type(value) is int and abs(value) < 2**63 for value in values)
+    return list(values) if is_whole else [str(value) for value in values]
+
+
+def shown_settings(vary: Mapping[str, Listed]) -> list[dict[str, Any]]:
+    """As `every_setting`, for labels that are made one by one and must fit one column."""
+    return every_setting({key: _of_one_type(_written_values(own)) for key, own in vary.items()})
 
 
 @dataclass(frozen=True)

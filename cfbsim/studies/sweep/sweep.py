@@ -95,7 +95,7 @@ def sweep(
         else axes.percentages(loads, "The load", *(100 * x for x in LOAD_RANGE))
     )
     settings = axes.every_setting(rebuilt)
-    boilers = [(start.with_values(setting), setting) for setting in settings]
+    boilers = list(zip(map(start.with_values, settings), axes.shown_settings(rebuilt), strict=True))
 
     notes = [*case.document.notes, *(table.notes if table else case.fuel.notes())]
     for name, fuel in table.fuels.items() if table else ():
