@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: run test lint lowest thorough bench docs
+.PHONY: run test lint lowest installs thorough bench docs
 
 run: .venv/run-installed
 	$(BIN)/cfbsim run cases/zhundong_100.toml
@@ -18,6 +18,9 @@ lint: .venv/dev-installed
 
 lowest: .venv/run-installed .venv-lowest/installed
 	$(BIN)/python scripts/check_lowest.py .venv-lowest/bin/python
+
+installs:
+	$(PYTHON) scripts/check_installs.py
 
 thorough: .venv/dev-installed
 	CFBSIM_THOROUGH=1 $(BIN)/python -m pytest
