@@ -1,5 +1,6 @@
 """The property tables, read from the cache. Kernels see them as constants."""
 
+import gc
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,9 @@ def _build() -> tuple[Vector, Vector]:
     cache.log.info("Building the property tables. This happens once.")
     from cfbsim.properties import building
 
-    return building.water_table(), building.species_table()
+    tables = building.water_table(), building.species_table()
+    gc.collect()  # scipy leaves a CoolProp state in a cycle, which CoolProp would lament at exit
+    return tables
 
 
 def _save(folder: Path) -> None:

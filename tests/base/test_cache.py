@@ -6,6 +6,9 @@ import sys
 
 import pytest
 
+from tests.processes import command
+from tests.support import CASES
+
 SCRIPT = """
 import logging
 from cfbsim.base.compiled import clip
@@ -80,3 +83,10 @@ def test_another_version_of_a_library_gets_new_entries(start, tmp_path, library,
     messages(start())
     assert len(list((tmp_path / "cache").glob("*-code-*"))) == 2
     assert len(list((tmp_path / "cache").glob("*-tables-*"))) == tables
+
+
+def test_building_the_tables_says_only_that(tmp_path):
+    environment = {"CFBSIM_CACHE": tmp_path, "NUMBA_DISABLE_JIT": 1}
+    done = command("run", CASES / "zhundong_100.toml", environment=environment)
+    said = [line for line in done.stderr.splitlines() if not line.startswith("warning:")]
+    assert (done.returncode, said) == (0, ["Building the property tables. This happens once."])
