@@ -197,7 +197,8 @@ _SPACED_THOUSANDS = re.compile(r"(?<=\d)[_' ](?=\d{3}(?!\d))")
 _INVERSE = re.compile(r"[\s·⋅*.]([a-z]+)\^?-([123])")  # as in MJ·kg-1
 _WETNESS = re.compile(r"(?<![a-z])(wet|dry)(?![a-z])(?: basis| gas)?|([湿干])(?:基|烟气)", re.I)
 _AT_OXYGEN = re.compile(
-    r"[\s,(]*(?:@|at|ref\.?|折算?到?)?\s*(?:(\d[\d.]*)\s*%\s*O2|O2\s*=?\s*(\d[\d.]*)\s*%)\)?", re.I
+    r"[\s,(]*(?:@|at|ref\.?|折算?到?)?\s*(?:(\d+\.?\d*)\s*%\s*O2|O2\s*=?\s*(\d+\.?\d*)\s*%)\)?",
+    re.I,
 )
 _EITHER_TON = ("tph", "ton/h", "ton/hr", "tons/h", "tons/hr")
 

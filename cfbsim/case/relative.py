@@ -1,5 +1,6 @@
 """Values that are changes to the present one: "+15%", "*1.15", "+=5 K"."""
 
+import math
 import re
 
 from cfbsim.base import units
@@ -41,4 +42,6 @@ def absolute_value(place: str, declared: Quantity, now: float | None, written: o
             value = now + units.difference_of(kind).unit(spelling).to_si(float(f"{sign}1") * number)
     except ValueError as error:
         raise InputError(f"{place} {error}") from None
+    if not math.isfinite(value):
+        raise InputError(f"{place} has a number that is too large to be read.")
     return kind.write(units.Gauge(value) if isinstance(now, units.Gauge) else value, 12)

@@ -205,7 +205,7 @@ EXCESSES = {
     "number of 100,000 digits": Excess("case", lambda: _toml("name = 0x" + "f" * 100_000), "too large"),
     "value of 900,000 digits": Excess("case", lambda: _toml('components.economizer.area = "' + "1" * 900_000 + '\\n?"'), "does not start with a number"),
     "unit of 900,000 spaces": Excess("case", lambda: _toml('combustion.co = "1 mg/m3' + " " * 900_000 + '?"'), "does not start with a number"),
-    "fuel's heading of 100,000 brackets": Excess("fuels", lambda: TABLE.replace(b",moisture,", b",1" + b"(" * 100_000 + b","), "moisture"),
+    "fuel's heading of 100,000 brackets": Excess("fuels", lambda: TABLE.replace(b",ash,moisture,", b",1" + b"(" * 100_000 + b",,"), "moisture"),
     "tag's heading of 100,000 dashes": Excess("history", lambda: HISTORY.read_bytes().replace(b"steam_flow", b"1" + b"-_" * 50_000 + b"?"), "no column"),
     "TOML of 2 MB": Excess("case", lambda: _toml("#" * 2_000_000), "limit of 1 MB"),
     "range of 1e300 steps": Excess("--load", lambda: "50:100:1e-300", "limit of 10,000,000"),

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import cfbsim
 from cfbsim.base import units
 from cfbsim.files.document import parse_value
 from tests.fuzz.texts import examples, near, or_refused
@@ -33,6 +34,11 @@ def test_a_value_that_is_taken_lies_in_its_range(key, data):
         value = CASE.with_values({key: parse_value(text)}).present(key)
         low, high = CASE.quantity(key).bounds
         assert value is None or low - 1e-9 * high <= value <= high * (1 + 1e-9)
+
+
+def test_a_reference_oxygen_that_is_no_number_is_no_unit():
+    with pytest.raises(cfbsim.InputError, match="no unit of emission"):
+        CASE.with_values({"combustion.co": "75 mg/Nm3 at 1.2.3 % O2"})
 
 
 STYLES = {

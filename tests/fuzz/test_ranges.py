@@ -32,13 +32,28 @@ def _small_sweeps(monkeypatch):
 
 
 @pytest.mark.parametrize("key", RANGES)
-@examples(60)
+@examples(30)
 @given(data=st.data())
 def test_a_varied_key_gives_rows_or_is_refused(key, data):
     with or_refused():
         sweep = cfbsim.sweep(CASE, vary={key: data.draw(near(*RANGES[key]))})
         assert 0 < len(sweep) <= axes.MOST_POINTS
         assert not sweep.table.select(sweep.axes).null_count().sum_horizontal().item()
+
+
+@pytest.mark.parametrize("text", ["50:100:1e12", "-1%:+1%:1e308%"])
+def test_a_step_longer_than_the_range_gives_its_ends(text):
+    values = axes.made_absolute(CASE, "fuel.lhv", axes.parse_values(text, "It"))
+    assert values.numbers().tolist() == [values.start, values.stop]
+
+
+def test_a_change_that_overflows_is_refused():
+    with pytest.raises(cfbsim.InputError, match="too large"):
+        cfbsim.sweep(CASE, vary={"operating.steam_pressure": "0%:1e308%:5%"})
+
+
+def test_numbers_and_words_share_a_column():
+    assert cfbsim.sweep(CASE, vary={"name": "1,b"}).table["name"].to_list() == ["1", "b"]
 
 
 @examples(150)

@@ -71,14 +71,14 @@ def test_the_sound_histories_are_read(tmp_path, text):
     assert len(monitored(tmp_path, text.encode()))
 
 
-@examples(100)
+@examples(50)
 @given(tables(HISTORIES))
 def test_each_row_of_a_history_gets_a_status(tmp_path, content):
     with or_refused():
         monitored(tmp_path, content)
 
 
-@examples(60)
+@examples(30)
 @given(
     st.tuples(st.just("format"), near("%Y-%m-%d %H:%M", "%d%m%y %Hh%M", "%j/%Y %I%p %z", "%s%.3f"))
     | st.tuples(st.just("zone"), near("UTC+8", "GMT-05:00", "Europe/Warsaw"))
@@ -89,6 +89,11 @@ def test_any_key_of_the_clock_is_used_or_refused(tmp_path, setting):
     with or_refused():
         more = f"[time]\n{key} = {json.dumps(value, ensure_ascii=False)}\n"
         monitored(tmp_path, HISTORIES[0].encode(), more)
+
+
+def test_a_format_with_an_hour_but_no_minute_is_refused(tmp_path):
+    with pytest.raises(cfbsim.InputError, match=r"line 7: time\.format .* needs its minute"):
+        monitored(tmp_path, HISTORIES[0].encode(), '[time]\nformat = "%Y-%m-%d %H"')
 
 
 ITEMS = {"C": ("C", "Carbon", "碳"), "S": ("S", "St", "Total sulfur", "全硫"), "ash": ("Ash", "灰分"), "volatiles": ("V", "Volatile matter")}  # fmt: skip

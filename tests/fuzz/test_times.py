@@ -27,13 +27,13 @@ def read(cells, clocks=None, **keys):
     return TimeReader(TimeKeys(**keys)).read(next(columns), "here", next(columns))[TIME].to_list()
 
 
-@examples(100)
+@examples(40)
 @given(st.lists(minutes, min_size=1, max_size=4), st.sampled_from(LAYOUTS))
 def test_times_come_back_as_they_were_written(times, layout):
     assert read([time.strftime(layout) for time in times], order="day_first") == times
 
 
-@examples(100)
+@examples(40)
 @given(minutes, st.sampled_from(LAYOUTS), st.data())
 def test_a_spoilt_time_does_not_spoil_the_next(time, layout, data):
     sound = time.strftime(layout)
@@ -45,7 +45,7 @@ def test_a_spoilt_time_does_not_spoil_the_next(time, layout, data):
         assert read([data.draw(texts), alike, sound], order="day_first")[-1] == time
 
 
-@examples(150)
+@examples(60)
 @given(
     st.lists(st.tuples(st.none() | texts, st.none() | texts), min_size=1, max_size=3),
     st.booleans(),

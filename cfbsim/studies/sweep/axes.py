@@ -45,6 +45,12 @@ class Span:
     step: float
     unit: str
 
+    @classmethod
+    def of(cls, start: float, stop: float, step: float, unit: str) -> "Span":
+        """With a step that leads from the start to the stop, and not beyond it."""
+        size = min(max(abs(step), math.ulp(0)), abs(stop - start)) or 1.0
+        return cls(start, stop, math.copysign(size, stop - start), unit)
+
     def __len__(self) -> int:
         steps = min((self.stop - self.start) / self.step, 1e15)
         return math.ceil(steps - 1e-9) + 1
@@ -89,7 +95,7 @@ def parse_values(values: Values, what: str) -> Listed:
         raise InputError(f'{what} "{values}" is not start:stop:step, such as 50:100:5.') from None
     if not step or not math.isfinite(start + stop + step):
         raise InputError(f'{what} "{values}" needs finite ends and a step that is not 0.')
-    return Span(start, stop, math.copysign(step, stop - start), unit)
+    return Span.of(start, stop, step, unit)
 
 
 def _unit_after(text: str) -> str | None:
@@ -299,7 +305,7 @@ def made_absolute(case: Case, key: str, values: Listed) -> Listed:
         units.split(str(case.written(key, f"{end:+}%"))) for end in (values.start, values.stop)
     )
     step = values.step * (stop[0] - start[0]) / (values.stop - values.start or 1)
-    return Span(start[0], stop[0], step or 1.0, unit)
+    return Span.of(start[0], stop[0], step, unit)
 
 
 def _feed(
