@@ -21,14 +21,14 @@ WORK_ROWS = TRAIL + TRAIL_ROWS
 # and the dampers held for a while at one end or at the other.
 WARM, STANDARD, LEAN, RICH = range(4)
 
-_HELD_PASSES, _DAMPING = 12, 0.7
+_HELD_PASSES, _DAMPING, _SETTLED = 12, 0.7, 1e-4
 _PLAIN_PASSES = 3  # from a cold start, before the residuals are worth learning from
 _PATIENCE = 16  # passes in which the residual does not halve
 _LONGEST_STEP, _PROBE = 0.5, 1e-6
 
 
 @kernel
-def _evaluate(plant: Plant, unknowns: Sequence[Unknown], work: Vector) -> float:
+def _evaluate(plant: Plant, unknowns: Sequence[Unknown], work: Vector, holds: bool) -> float:
     """Run a pass from the state. Returns the largest change that it asks for."""
     buffer = plant.buffer
     for i, unknown in enumerate(unknowns):
@@ -37,6 +37,7 @@ def _evaluate(plant: Plant, unknowns: Sequence[Unknown], work: Vector) -> float:
     largest = total = 0.0
     for i, unknown in enumerate(unknowns):
         residual = buffer[unknown.slot] / buffer[unknown.scale] - work[STATE, i]
+        residual = 0.0 if holds and unknown.stays_held else residual
         work[_CHANGE, i] = work[RESIDUAL, i] - residual
         work[RESIDUAL, i] = residual
         largest, total = max(largest, abs(residual)), total + residual
@@ -104,15 +105,15 @@ def _learn(work: Vector) -> None:
 
 @kernel
 def probe(plant: Plant, unknowns: Sequence[Unknown], work: Vector) -> None:
-    """At a solution, make the estimate exact, so that a point nearby takes one step."""
+    """After a pass, make the estimate exact, so that a point nearby takes one step."""
     for i, unknown in enumerate(unknowns):
         for j in range(len(unknowns)):
             work[_STEP, j] = 0.0
         work[_STEP, i] = _PROBE if work[STATE, i] + _PROBE < unknown.high else -_PROBE
         work[STATE, i] += work[_STEP, i]
-        _evaluate(plant, unknowns, work)
+        _evaluate(plant, unknowns, work, False)
         _learn(work)  # an update keeps what steps at right angles to its own have taught
-    polish(work)
+    _step(unknowns, work)
 
 
 @kernel
@@ -124,7 +125,7 @@ def _hold(unknowns: Sequence[Unknown], work: Vector, start: int) -> None:
 
 
 @kernel
-def converge(
+def _iterate(
     plant: Plant,
     unknowns: Sequence[Unknown],
     work: Vector,
@@ -140,7 +141,7 @@ def converge(
             work[STATE, i] = unknown.start
     best, stale = math.inf, 0
     for passes in range(1, most_passes + 1):
-        solving.residual, solving.passes = _evaluate(plant, unknowns, work), passes
+        solving.residual, solving.passes = _evaluate(plant, unknowns, work, held > 0), passes
         if passes < held and solving.residual < math.inf:
             _hold(unknowns, work, start)
             continue
@@ -158,3 +159,20 @@ def converge(
             _learn(work)
         best = solving.residual if stale == 0 else best
         _step(unknowns, work)
+
+
+@kernel
+def converge(
+    plant: Plant,
+    unknowns: Sequence[Unknown],
+    work: Vector,
+    start: int,
+    tolerance: float,
+    most_passes: int,
+) -> None:
+    """Dampers that are held are let go only once all else is still, to stay on their own side."""
+    if start > STANDARD:
+        _iterate(plant, unknowns, work, start, _SETTLED, most_passes)
+        if _evaluate(plant, unknowns, work, False) > _SETTLED:
+            probe(plant, unknowns, work)
+    _iterate(plant, unknowns, work, WARM if start > STANDARD else start, tolerance, most_passes)

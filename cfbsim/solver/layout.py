@@ -62,7 +62,9 @@ _SCALES = {
     "temperature": _scaled("temperature_scale", 1.1, _COLDEST, _HOTTEST),
     "warming": _scaled("temperature_scale", 0.01, 0.0, 1.5),
     "share": _scaled("unit_scale", 0.3, 0.0, 1.0),
-    "damper": _scaled("unit_scale", 0.3, 0.0, 1.0)._replace(held_lean=1.0, held_rich=0.0),
+    "damper": _scaled("unit_scale", 0.3, 0.0, 1.0)._replace(
+        held_lean=1.0, held_rich=0.0, stays_held=True
+    ),
 }
 
 

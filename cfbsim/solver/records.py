@@ -35,6 +35,7 @@ class Unknown(NamedTuple):
     # Where two further starts hold it for their first passes; NaN leaves it free.
     held_lean: float = math.nan
     held_rich: float = math.nan
+    stays_held: int = False  # until the rest of the boiler has settled
 
 
 def _declared(state: type) -> dict[str, Any]:
