@@ -1,11 +1,13 @@
 """Solves one point: the compiled iteration first, and scipy's root-finders where that stalls."""
 
+from itertools import product
 from typing import Literal
 
 import numpy as np
 
 from cfbsim.base.compiled import Vector
 from cfbsim.solver import diagnosis
+from cfbsim.solver.continuation import settled, traced
 from cfbsim.solver.iteration import RESIDUAL, STATE
 from cfbsim.solver.layout import Layout
 from cfbsim.solver.points import MOST_PASSES, NO_SLOTS, ONE_EMPTY_ROW, new_work, solve_points
@@ -15,10 +17,7 @@ Method = Literal["auto", "scipy"]
 TOLERANCE = 1e-10
 _NO_BASE, _NO_OUTPUTS = np.empty(0), np.empty((0, 1))
 _WARM_UP_PASSES = 6
-_RELAXED_PASSES, _RELAXATION = 400, 0.3
-_LOAD_STEPS = 8
-_TIME_STEPS, _FIRST_TIME_STEP, _SHORTEST_TIME_STEP = 150, 0.3, 1e-3  # a pass is the unit of time
-_DIFFERENCE, _LONGEST_MOVE = 1e-7, 0.5
+_STARTS = 1, 2, 4, 7, 12, 20, 40  # passes from cold, after which a continuation may set out
 
 
 class _Attempt:
@@ -48,36 +47,12 @@ class _Attempt:
         self.iterate(1)
         return np.asarray(self.work[RESIDUAL] + self.work[STATE] - state)
 
-    def relax(self) -> None:
-        """Damped successive approximation: slow, but hard to throw off."""
-        for _ in range(_RELAXED_PASSES):
-            state = self.work[STATE].copy()
-            self.work[STATE] = state + _RELAXATION * self.residual(state)
-
     def settle(self) -> None:
-        """Follow the passes as a transient, in implicit steps that lengthen as it comes to rest.
-
-        This is pseudo-transient continuation: Kelley and Keyes, SIAM J. Numer. Anal. 35 (1998) 508.
-        """
         bounds = self.arrays.unknowns["low"], self.arrays.unknowns["high"]
-        state, duration = self.work[STATE].copy(), _FIRST_TIME_STEP
-        identity, residual = np.eye(len(state)), self.residual(state)
-        for _ in range(_TIME_STEPS):
-            if not (self.stalled and np.isfinite(residual).all()):
-                return
-            nudged = [self.residual(state + _DIFFERENCE * unit) for unit in identity]
-            jacobian = (np.array(nudged) - residual).T / _DIFFERENCE
-            while True:
-                move = np.linalg.solve(identity / duration - jacobian, residual)
-                move = np.clip(state + move, *bounds) - state
-                after = self.residual(state + move)
-                error = abs(after - residual - jacobian @ move).max() / abs(residual).max()
-                is_short = error < 0.5 and abs(move).max() < _LONGEST_MOVE
-                if is_short or duration <= _SHORTEST_TIME_STEP:
-                    break
-                duration /= 3
-            state, residual = state + move, after
-            duration *= 2.5 if error < 0.2 else 1
+        self.residual(settled(self.residual, self.work[STATE].copy(), *bounds))
+
+    def trace(self) -> None:
+        self.residual(traced(self.residual, self.work[STATE].copy()))
 
     def find_root(self) -> None:
         from scipy.optimize import root
@@ -104,23 +79,11 @@ def solve_with_work(layout: Layout, packed: Vector, method: Method) -> tuple[Vec
     else:
         attempt.iterate(_WARM_UP_PASSES, is_cold=True)
         attempt.find_root()
-    for approach in (_Attempt.settle, _Attempt.relax):
-        if attempt.stalled:
-            attempt = _Attempt(layout, packed)
-            attempt.iterate(1, is_cold=True)
-            approach(attempt)
-            attempt.find_root()
-    if attempt.stalled:
-        attempt = _step_from_rated_load(layout, packed)
-    return attempt.arrays.buffer, attempt.work
-
-
-def _step_from_rated_load(layout: Layout, packed: Vector) -> _Attempt:
-    flow = layout.key_slot(("operating", "steam_flow"))
-    rated = packed[layout.key_slot(("boiler", "rated_steam_flow"))]
-    attempt = _Attempt(layout, packed)
-    for step, value in enumerate(np.linspace(rated, packed[flow], _LOAD_STEPS)):
-        attempt.arrays.buffer[flow] = value
-        attempt.iterate(MOST_PASSES, is_cold=step == 0)
+    for passes, approach in product(_STARTS, (_Attempt.settle, _Attempt.trace)):
+        if not attempt.stalled:
+            break
+        attempt = _Attempt(layout, packed)
+        attempt.iterate(passes, is_cold=True)
+        approach(attempt)
         attempt.find_root()
-    return attempt
+    return attempt.arrays.buffer, attempt.work

@@ -6,12 +6,15 @@ import random
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cfbsim
 from cfbsim.solver import diagnosis, single
+from cfbsim.solver.continuation import traced
+from cfbsim.solver.iteration import STATE
 from cfbsim.solver.layout import layout_of
 from tests.strategies import operating_points
 from tests.support import (
@@ -77,13 +80,26 @@ def test_scipy_finds_the_same_root_as_the_compiled_iteration(load):
     assert temperatures(by_scipy) == pytest.approx(temperatures(cfbsim.solve(case)), abs=1e-5)
 
 
-def test_stepping_from_rated_load_finds_the_same_root():
-    case = at_load(shipped("zhundong_100"), 35)
+@pytest.mark.parametrize("approach", ["settle", "trace"])
+def test_a_continuation_finds_the_same_root(approach):
+    case = at_load(shipped("zhundong_100"), 40)
     layout = layout_of(case)
-    stepped = single._step_from_rated_load(layout, layout.pack(case)).arrays.buffer
-    assert temperatures(cfbsim.Result(case, stepped)) == pytest.approx(
-        temperatures(cfbsim.solve(case)), abs=1e-5
-    )
+    attempt = single._Attempt(layout, layout.pack(case))
+    attempt.iterate(1, is_cold=True)
+    getattr(attempt, approach)()
+    assert attempt.work[STATE] == pytest.approx(cfbsim.solve(case)._work[STATE], abs=0.01)
+    attempt.find_root()
+    found = cfbsim.Result(case, attempt.arrays.buffer)
+    assert found.fuel_kg_s == pytest.approx(cfbsim.solve(case).fuel_kg_s, rel=1e-8)
+
+
+def test_tracing_finds_a_root_that_a_transient_circles():
+    def van_der_pol(state):
+        x, y = state - 0.3
+        return np.array([y + x - x**3, -x])
+
+    near = traced(van_der_pol, np.array([2.0, -1.0]))
+    assert near == pytest.approx([0.3, 0.3], abs=0.01)
 
 
 def test_the_balance_exposes_a_state_that_has_not_converged():
