@@ -6,7 +6,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -102,12 +101,9 @@ def calibration(tespy: float) -> Iterator[Row]:
     seconds = median_seconds(lambda: cfbsim.calibrate(cases), 5)
     measured = f"{seconds:.2f} s, {seconds / tespy:.1f} TESPy points"
     yield Row("Two-point calibration with its diagnosis", measured, "10", seconds <= 10 * tespy)
-    few, many = (
-        median_seconds(partial(cfbsim.calibrate, readings.measured_cases(count)), 3)
-        for count in (30, 300)
-    )
+    few, many = map(readings.calibration_seconds, (30, 300))
     measured = f"{many:.1f} s, {many / few:.1f} × the time for 30"
-    yield Row("Calibration to 300 points", measured, "linear", many < 12.5 * few)
+    yield Row("Calibration to 300 points, processor time", measured, "linear", many < 12.5 * few)
 
 
 def monitoring(tespy: float) -> Iterator[Row]:

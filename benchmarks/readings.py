@@ -1,5 +1,8 @@
 """Synthetic test points of the Zhundong boiler, to calibrate to."""
 
+import statistics
+import time
+
 import numpy as np
 
 import cfbsim
@@ -7,9 +10,9 @@ from benchmarks.measuring import CASES
 from scripts.synthetic_history import NOISE
 
 
-def measured_cases(count: int) -> list[cfbsim.Case]:
+def measured_cases(count: int, seed: int) -> list[cfbsim.Case]:
     """From half load to full, each with the model's own gas temperatures and some noise."""
-    case, generator = cfbsim.load_case(CASES / "zhundong_100.toml"), np.random.default_rng(0)
+    case, generator = cfbsim.load_case(CASES / "zhundong_100.toml"), np.random.default_rng(seed)
     cases = []
     for flow in np.linspace(163, 325, count):
         point = case.with_values({"operating.steam_flow": f"{flow} t/h", "name": f"{flow} t/h"})
@@ -19,3 +22,14 @@ def measured_cases(count: int) -> list[cfbsim.Case]:
         }
         cases.append(point.with_values({"measured": measured}))
     return cases
+
+
+def calibration_seconds(count: int) -> float:
+    """Processor time. The noise decides how many steps a fit takes, so it is drawn three times."""
+    times = []
+    for seed in range(3):
+        cases = measured_cases(count, seed)
+        start = time.process_time()
+        cfbsim.calibrate(cases)
+        times.append(time.process_time() - start)
+    return statistics.mean(times)
