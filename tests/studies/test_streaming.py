@@ -1,5 +1,6 @@
 """A history is read, kept and solved in parts, whose sizes must not show in the result."""
 
+import gc
 from importlib import import_module
 
 import numpy as np
@@ -56,13 +57,31 @@ def export(history, shape, folder):
         ).write_csv(folder / "1.csv")
 
 
+def use_small_parts(monkeypatch):
+    for place, size in SMALL_PARTS.items():
+        module, name = place.rsplit(".", 1)
+        monkeypatch.setattr(import_module(f"cfbsim.{module}"), name, size)
+
+
+def test_the_temporary_files_go_with_the_outcome_and_its_table_stays(
+    history, tmp_path, monkeypatch
+):
+    use_small_parts(monkeypatch)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    outcome = cfbsim.monitor(CASE, history, TAGS)
+    table = outcome.table
+    assert list(tmp_path.iterdir())
+    del outcome
+    gc.collect()
+    assert not list(tmp_path.iterdir())
+    assert table["time"].dt.strftime("%F %T").equals(history["time"])
+
+
 @pytest.mark.parametrize("shape", ["wide", "overlapping and backwards", "long"])
 def test_the_result_does_not_depend_on_the_size_of_a_part(history, shape, tmp_path, monkeypatch):
     export(history, shape, tmp_path)
     whole = cfbsim.monitor(CASE, tmp_path, TAGS)
-    for place, size in SMALL_PARTS.items():
-        module, name = place.rsplit(".", 1)
-        monkeypatch.setattr(import_module(f"cfbsim.{module}"), name, size)
+    use_small_parts(monkeypatch)
     parted = cfbsim.monitor(CASE, tmp_path, TAGS)
 
     assert len(list(whole.pieces())) == 1 < len(list(parted.pieces()))
