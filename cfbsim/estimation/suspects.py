@@ -77,20 +77,20 @@ def _test(fit: Fit, groups: Indices, is_single: bool) -> list[Suspect]:
     problem = fit.problem
     rough = fit.offset_significance(groups)
     threshold = -float(ndtri(_FALSE_ALARMS / 2 / len(rough)))
+    share = 1.0 if is_single else min(_INDEPENDENT_POINTS / len(problem.point_names), 1.0) ** 0.5
     suspects = []
     for number in np.argsort(-rough)[: 1 if is_single else _MOST_REFITS]:
         readings = groups == number
-        if rough[number] < _WORTH_A_REFIT or readings.all():
+        if share * rough[number] < _WORTH_A_REFIT or readings.all():
             continue
         offset, significance, freed = problem.test_offset(fit, readings)
         first = readings.argmax()
         size = abs(offset) / np.sqrt(
             problem.sigmas[first] ** 2 + freed.noise.input_variances[first]
         )
+        significance *= share
         if is_single:  # quiet neighbours shrink the common scatter, but not this sensor's own
             significance = min(significance, size)
-        else:
-            significance *= min(_INDEPENDENT_POINTS / len(problem.point_names), 1.0) ** 0.5
         is_firm = bool(significance > threshold and size > _LEAST_OFFSET)
         if is_firm or (significance > _DOUBT_SIGMAS and size > _DOUBTFUL_OFFSET):
             point = problem.point_names[problem.point[first]] if is_single else None

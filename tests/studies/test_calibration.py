@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import cfbsim
+from cfbsim.estimation.fitting import Problem
 from tests.support import BACK_PASS, CASES, at_load, shipped
 
 GAS = ["furnace.bed", *(f"{name}.gas_out" for name in BACK_PASS)]
@@ -186,6 +187,23 @@ def test_a_thermocouple_biased_by_40_k_is_named(sensor, offset):
     assert (suspect.sensor, suspect.point) == (sensor, None)
     assert suspect.offset_K == pytest.approx(offset, abs=15)
     assert any(sensor in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize(("offset", "named"), [(0.5, []), (25, ["economizer.gas_out"])])
+def test_among_many_points_only_an_offset_that_could_be_named_costs_a_refit(
+    monkeypatch, offset, named
+):
+    refitted, refit = [], Problem.test_offset
+
+    def counted(problem, plain, readings):
+        refitted.append(readings.sum())
+        return refit(problem, plain, readings)
+
+    monkeypatch.setattr(Problem, "test_offset", counted)
+    loads, bias = np.linspace(55, 100, 60), {"economizer.gas_out": offset}
+    cases = synthetic(np.random.default_rng(0), TRUTH, GAS + STEAM_SIDE, loads, bias)
+    assert [own.sensor for own in cfbsim.calibrate(cases).suspect_sensors] == named
+    assert (len(loads) in refitted) == bool(named)
 
 
 def test_one_bad_reading_is_named_with_its_point():
