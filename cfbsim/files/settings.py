@@ -55,6 +55,11 @@ class TimeKeys(Table):
     )
 
     @property
+    def layout(self) -> str:
+        """The format as polars needs it, to which .%f would be a count of nanoseconds."""
+        return (self.format or "%Y-%m-%d %H:%M:%S.%f").replace(".%f", "%.f")
+
+    @property
     def zone_name(self) -> str | None:
         """As the time zone database has it."""
         if fixed := _FIXED_ZONE.fullmatch(self.zone or ""):
@@ -67,7 +72,7 @@ class TimeKeys(Table):
                 "zone", 'is not known. Give a time zone, such as "Asia/Kolkata" or "UTC+8".'
             )
         try:
-            pl.Series([""]).str.to_datetime(self.format or "%Y", time_unit="us", strict=False)
+            pl.Series([""]).str.to_datetime(self.layout, time_unit="us", strict=False)
         except (pl.exceptions.PolarsError, ValueError):
             raise KeyProblem(
                 "format",

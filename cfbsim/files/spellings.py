@@ -28,12 +28,13 @@ _ZONES = {
     "edt": -4, "est": -5, "mdt": -6, "mst|pdt": -7, "pst": -8,
 }  # fmt: skip
 _CLOCK_END = r"(:\d\d(?:\.\d+)?(?: [ap]m)?)"
+_PACKED_HOUR = r"^(20\d\d[01]\d[0-3]\d)([0-2]\d)$"  # it has the shape of a Unix time
 
 _RULES = (
     (r"""^'|^="(.*)"$""", "${1}"),
     (r"^(\d{8})[t _-]?(\d\d)(\d\d)(\d\d)(z?)$", "${1} ${2}:${3}:${4}${5}"),
     (r"^(\d{8})[t _-]?(\d\d)(\d\d)$", "${1} ${2}:${3}"),
-    (r"^(20\d\d[01]\d[0-3]\d)([0-2]\d)$", "${1} ${2}:00"),
+    (_PACKED_HOUR, "${1} ${2}:00"),
     (r"^(?:1899-12-3[01]|1904-01-01) ", ""),  # a clock in a workbook
     (r"^(?:1900-01-01|1904-01-02) 00:", "24:"),
     (r"\(?(?:星期|周|礼拜)[一二三四五六日天]\)?|\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?", " "),
@@ -73,7 +74,8 @@ def plain_times(text: pl.Series) -> pl.Series:
     """A rule is tried on one cell of each shape first, since few apply to any one file."""
     text = text.str.normalize("NFKC").str.to_lowercase().str.strip_chars()
     shapes = text.str.replace_many(list("123456789"), ["0"] * 9)
-    sample = text.filter(shapes.is_first_distinct() | text.str.contains_any(["1899-", "190"]))
+    is_first = shapes.is_first_distinct() | text.str.contains(_PACKED_HOUR).is_first_distinct()
+    sample = text.filter(is_first | text.str.contains_any(["1899-", "190"]))
     for pattern, replacement in _RULES:
         if not (changed := sample.str.replace(pattern, replacement)).equals(sample):
             sample, text = changed, text.str.replace(pattern, replacement)

@@ -48,7 +48,7 @@ class TimeReader:
         text = cells.cast(pl.String)
         if clock is not None:
             text = _joined(text, clock.cast(pl.String), from_1904)
-        layout = self._keys.format or "%Y-%m-%d %H:%M:%S%.f"
+        layout = self._keys.layout
         times = _attempt(text, layout)
         is_utc = pl.Series([layout.endswith("z")]).new_from_index(0, len(text))
         if times.null_count() > text.null_count():

@@ -77,3 +77,13 @@ def test_ambiguous_dates_are_refused_until_the_order_is_given():
 def test_dates_that_a_spreadsheet_half_converted_are_refused():
     with pytest.raises(cfbsim.InputError, match="swapped day and month"):
         read("2026-11-03 00:00:00", "2026-12-03 00:00:00", "13/03/2026 00:00", order="day_first")
+
+
+def test_a_filler_does_not_make_the_next_hour_a_unix_time():
+    assert read("0000000000", "2026032514")["time"].to_list() == [None, datetime(2026, 3, 25, 14)]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_format_means_parts_of_a_second_as_in_python():
+    time = read("084/2026 140500.25", format="%j/%Y %H%M%S.%f")["time"][0]
+    assert time == datetime(2026, 3, 25, 14, 5, 0, 250_000)
