@@ -1,19 +1,24 @@
 """Prints the table of docs/performance.md. Run it on a quiet machine."""
 
 import compileall
+import json
 import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 import cfbsim
 from benchmarks import blends, live, peer, readings
 from benchmarks.measuring import CASES, Row, median_seconds, process_cost, run_quietly
+from benchmarks.peer import Peer
 from benchmarks.refusals import refusals
+from cfbsim.base.patience import Patience
 from cfbsim.studies.history.history import read_history
 from scripts.synthetic_history import TAGS, make_history
 
@@ -23,27 +28,30 @@ LOADS = [{"operating.steam_flow": f"{3.25 * percent} t/h"} for percent in range(
 FOULING = {"economizer": lambda day: 1 - 0.01 * (day % 20)}
 
 
-def one_point(tespy: float) -> Iterator[Row]:
-    case = cfbsim.load_case(CASE)
+def one_point(tespy: Peer) -> Iterator[Row]:
+    base = cfbsim.load_case(CASE)
+    cases = [base.with_values(values) for values in LOADS]
 
-    def each_load(**options) -> None:
-        for values in LOADS:
-            cfbsim.solve(case.with_values(values), **options).components["air_heater"]
+    def row(what: str, job: Callable[[Any], object], each: list, aim: int = 0) -> Row:
+        def all_loads() -> None:
+            for one in each:
+                job(one)
 
-    seconds = median_seconds(each_load, 100) / len(LOADS)
-    ratio = tespy / seconds
-    what = "`with_values` and `solve`, whole boiler, from cold"
-    yield Row(what, f"{seconds * 1e3:.2f} ms, {ratio:.0f} × faster", "100 ×", ratio >= 100)
-    seconds = median_seconds(lambda: each_load(method="scipy"), 10) / len(LOADS)
-    yield Row('The same with `method="scipy"`', f"{seconds * 1e3:.1f} ms, {tespy / seconds:.0f} ×")
+        seconds, ratio = tespy.beside(lambda: median_seconds(all_loads, 20) / len(each))
+        measured = f"{seconds * 1e3:.2f} ms, {ratio:.0f} × faster"
+        return Row(what, measured, f"{aim} ×" if aim else "", ratio >= aim)
+
+    yield row("A bare `solve`: the whole boiler, from cold", cfbsim.solve, cases, 300)
+    yield row("The same with `with_values`", lambda new: cfbsim.solve(base.with_values(new)), LOADS)
+    yield row('The same with `method="scipy"`', partial(cfbsim.solve, method="scipy"), cases)
+    what = "A full `solve`: every stream, account, interval, remedy and warning"
+    yield row(what, lambda case: cfbsim.solve(case).to_dict(), cases, 50)
     largest = cfbsim.load_case(CASES / "external_exchanger_1025.toml")
     seconds = median_seconds(lambda: cfbsim.solve(largest), 300)
-    yield Row("`solve` of the largest example, 1025 t/h, from cold", f"{seconds * 1e3:.2f} ms")
-    seconds = median_seconds(lambda: cfbsim.solve(case).to_dict(), 30)
-    yield Row("`solve` with every stream, account, interval and remedy", f"{seconds * 1e3:.0f} ms")
+    yield Row("A bare `solve` of the largest example, 1025 t/h", f"{seconds * 1e3:.2f} ms")
 
 
-def start_up(tespy: float) -> Iterator[Row]:
+def start_up(tespy: Peer) -> Iterator[Row]:
     # An installed package has bytecode, as the peer does. An editable one may not have any.
     compileall.compile_dir(Path(cfbsim.__file__).parent, quiet=1)
     pairs = [
@@ -57,9 +65,22 @@ def start_up(tespy: float) -> Iterator[Row]:
     memory = max(run.megabytes for _, run in pairs)
     yield Row("Its peak memory", f"{memory:.0f} MB", "400 MB", memory < 400)
     yield Row("`cfbsim --help`", f"{process_cost('-m', 'cfbsim', '--help').seconds:.2f} s")
-    with tempfile.TemporaryDirectory() as empty:
-        first = process_cost(*RUN, CFBSIM_CACHE=empty).seconds
-    yield Row("First `cfbsim run`, compiling", f"{first:.0f} s", "60 s", first <= 60)
+
+
+def first_run(tespy: Peer) -> Iterator[Row]:
+    def from_nothing(*arguments: object) -> float:
+        with tempfile.TemporaryDirectory() as empty:
+            return process_cost(*arguments, CFBSIM_CACHE=empty).seconds
+
+    with tempfile.TemporaryDirectory() as folder:
+        point = Path(folder) / "point.json"
+        point.write_text(json.dumps(cfbsim.solve(CASE).to_dict()), encoding="utf-8")
+        pairs = [(from_nothing(peer.__file__, point), from_nothing(*RUN)) for _ in range(5)]
+        sweep = from_nothing("-m", "cfbsim", *_sweep_arguments(5000, Path(folder) / "s.csv"))
+    theirs, ours = map(statistics.median, zip(*pairs, strict=True))
+    measured = f"{ours:.1f} s, {ours / theirs:.2f} × TESPy's first result"
+    yield Row("First `cfbsim run`, with an empty cache", measured, "2 ×", ours <= 2 * theirs)
+    yield Row("First large sweep, which compiles the solver", f"{sweep:.0f} s")
 
 
 def _sweep_arguments(points: int, out: Path) -> list[str]:
@@ -79,10 +100,11 @@ def sweep_seconds_per_point(points: int) -> float:
     return seconds / points
 
 
-def sweeps(tespy: float) -> Iterator[Row]:
-    small, large = sweep_seconds_per_point(50_000), sweep_seconds_per_point(500_000)
-    measured = f"{small * 1e6:.0f} µs, {tespy / small:.0f} × faster"
-    yield Row("Sweep of 50,000 points to CSV, per point", measured, "1000 ×", tespy / small >= 1000)
+def sweeps(tespy: Peer) -> Iterator[Row]:
+    small, ratio = tespy.beside(lambda: sweep_seconds_per_point(50_000), 3)
+    large = sweep_seconds_per_point(500_000)
+    measured = f"{small * 1e6:.0f} µs, {ratio:.0f} × faster"
+    yield Row("Sweep of 50,000 points to CSV, per point", measured, "4000 ×", ratio >= 4000)
     yield Row(
         "Time for ten times the points",
         f"{10 * large / small:.1f} ×",
@@ -96,17 +118,17 @@ def sweeps(tespy: float) -> Iterator[Row]:
     yield Row("Its peak memory", f"{memory:.0f} MB", "1000 MB", memory < 1000)
 
 
-def calibration(tespy: float) -> Iterator[Row]:
+def calibration(tespy: Peer) -> Iterator[Row]:
     cases = [cfbsim.load_case(CASES / f"zhundong_{load}.toml") for load in (100, 50)]
-    seconds = median_seconds(lambda: cfbsim.calibrate(cases), 5)
-    measured = f"{seconds:.2f} s, {seconds / tespy:.1f} TESPy points"
-    yield Row("Two-point calibration with its diagnosis", measured, "10", seconds <= 10 * tespy)
+    seconds, ratio = tespy.beside(lambda: median_seconds(lambda: cfbsim.calibrate(cases), 1))
+    measured = f"{seconds:.2f} s, {1 / ratio:.1f} TESPy points"
+    yield Row("Two-point calibration with its diagnosis", measured, "10", ratio >= 0.1)
     few, many = map(readings.calibration_seconds, (30, 300))
     measured = f"{many:.1f} s, {many / few:.1f} × the time for 30"
     yield Row("Calibration to 300 points, processor time", measured, "linear", many < 12.5 * few)
 
 
-def monitoring(tespy: float) -> Iterator[Row]:
+def monitoring(tespy: Peer) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         history, out = Path(folder) / "year.csv", Path(folder) / "out.csv"
         rows = make_history(365, 1, FOULING)
@@ -140,7 +162,7 @@ def _monitoring_megabytes(rows: int) -> float:
     return cost.megabytes
 
 
-def reading(tespy: float) -> Iterator[Row]:
+def reading(tespy: Peer) -> Iterator[Row]:
     case, wide = cfbsim.load_case(CASE), make_history(365 * 1.2, 1)
     with tempfile.TemporaryDirectory() as folder:
         history, out = Path(folder) / "history.csv", Path(folder) / "out.parquet"
@@ -159,7 +181,7 @@ def reading(tespy: float) -> Iterator[Row]:
     yield Row(what, measured, "1000 MB", cost.megabytes < 1000)
 
 
-def blending(tespy: float) -> Iterator[Row]:
+def blending(tespy: Peer) -> Iterator[Row]:
     case, limits = cfbsim.load_case(CASES / "reheat_440.toml"), ["emissions.so2_mg_Nm3<=400"]
     best = cfbsim.optimize(case, fuels=blends.FUELS, limits=limits).result.cost.per_t_steam
     ours = median_seconds(lambda: cfbsim.optimize(case, fuels=blends.FUELS, limits=limits), 3)
@@ -175,7 +197,7 @@ def blending(tespy: float) -> Iterator[Row]:
     )
 
 
-def serving(tespy: float) -> Iterator[Row]:
+def serving(tespy: Peer) -> Iterator[Row]:
     for what, seconds, ratio in live.request_costs(cfbsim.load_case(CASES / "reheat_440.toml")):
         yield Row(what, f"{seconds * 1e3:.1f} ms, {ratio:.1f} × a full solve", "3 ×", ratio <= 3)
 
@@ -183,6 +205,7 @@ def serving(tespy: float) -> Iterator[Row]:
 BENCHMARKS = (
     one_point,
     start_up,
+    first_run,
     sweeps,
     calibration,
     monitoring,
@@ -194,10 +217,11 @@ BENCHMARKS = (
 
 
 def main() -> None:
+    Patience.seconds = 0.0  # all that runs in this process is timed as compiled code
     case = cfbsim.load_case(CASE)
-    tespy = peer.seconds_per_point([cfbsim.solve(case.with_values(values)) for values in LOADS])
+    tespy = Peer([cfbsim.solve(case.with_values(values)) for values in LOADS])
     print("| What | Measured | Aim |\n|---|---|---|")
-    print(f"| TESPy, back pass alone, per point | {tespy * 1e3:.0f} ms | |")
+    print(f"| TESPy, back pass alone, per point | {tespy.seconds() * 1e3:.0f} ms | |")
     for benchmark in BENCHMARKS:
         if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
             for row in benchmark(tespy):

@@ -1,15 +1,27 @@
-"""The peer: TESPy on the Zhundong boiler's back pass alone, with IF97 water."""
+"""The peer: TESPy on the Zhundong boiler's back pass alone, with IF97 water.
 
+As a script it solves the point in a file from `cfbsim run --json`, and does not import cfbsim.
+"""
+
+from __future__ import annotations
+
+import json
 import logging
+import math
 import statistics
+import sys
 import time
+from collections.abc import Callable
 from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tespy.components import HeatExchanger, Sink, Source
 from tespy.connections import Connection
 from tespy.networks import Network
 
-import cfbsim
+if TYPE_CHECKING:
+    import cfbsim
 
 SURFACES = ("evaporator_bank", "mid_superheater", "low_superheater", "economizer", "air_heater")
 SETTINGS = (
@@ -76,14 +88,34 @@ class BackPass:
         return seconds if self.network.converged and abs(miss) < 10 else None
 
 
-def seconds_per_point(results: list[cfbsim.Result]) -> float:
-    """The median over `results`, at the fastest setting that converges on all of them."""
-    logging.disable(logging.WARNING)
-    medians = []
-    for setting in SETTINGS:
-        back_pass = BackPass(results[0])
-        times = [back_pass.time_point(result, setting) for result in results[1:]]
-        if None not in times:
-            medians.append(statistics.median(times))
-    logging.disable(logging.NOTSET)
-    return min(medians)
+class Peer:
+    """TESPy over some points, at the fastest setting that converges on all of them."""
+
+    def __init__(self, results: list[cfbsim.Result]):
+        logging.getLogger("TESPyLogger").setLevel(logging.ERROR)
+        self._results = results
+        self._setting = min(SETTINGS, key=self._seconds)
+
+    def _seconds(self, setting: dict) -> float:
+        back_pass = BackPass(self._results[0])
+        times = [back_pass.time_point(result, setting) for result in self._results[1:]]
+        return math.inf if None in times else statistics.median(times)
+
+    def seconds(self) -> float:
+        """For a point, measured now."""
+        return self._seconds(self._setting)
+
+    def beside(self, measure: Callable[[], float], rounds: int = 5) -> tuple[float, float]:
+        """The seconds that `measure` gives, and how many times faster that is. They take turns."""
+        pairs = [(self.seconds(), measure()) for _ in range(rounds)]
+        ratio = statistics.median(theirs / ours for theirs, ours in pairs)
+        return statistics.median(ours for _, ours in pairs), ratio
+
+
+class _Keys(dict):
+    __getattr__ = dict.__getitem__
+
+
+if __name__ == "__main__":
+    point = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"), object_hook=_Keys)
+    sys.exit(not BackPass(point).network.converged)

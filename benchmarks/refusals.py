@@ -25,7 +25,7 @@ def _seconds(excess: Excess, repeats: int) -> float:
     return min(times)
 
 
-def refusals(tespy: float) -> Iterator[Row]:
+def refusals(tespy: object) -> Iterator[Row]:
     plain = cache(lambda role: _seconds(Excess(role, PLAIN[role], "error:"), 3))
     ratios = {name: _seconds(own, 2) / plain(own.role) for name, own in EXCESSES.items()}
     slowest = max(ratios, key=ratios.__getitem__)

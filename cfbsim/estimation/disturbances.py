@@ -5,6 +5,7 @@ prediction allow for them, reconciliation finds them, and monitoring asks if one
 """
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from cfbsim.base.constants import LATENT_HEAT
 from cfbsim.case.case import Case
@@ -19,6 +20,7 @@ from cfbsim.solver.layout import layout_of
 FOULING, MOISTURE, HEATING_VALUE = "fouling", "fuel.moisture", "fuel.lhv"
 STEAM_FLOW = "operating.steam_flow"
 RELATIVE = (STEAM_FLOW, "operating.fuel_flow", HEATING_VALUE)  # their σ is of the logarithm
+_DILUTED = sorted(set(Analysis._fields) - {"moisture", "volatiles", "rank"})
 
 # One σ of an input that was measured, and of one that is assumed or comes from a load curve.
 _USUAL = {
@@ -42,8 +44,8 @@ def factors(case: Case, name: str, surfaces: Iterable[str]) -> Direction:
     return Direction(name, {slot(("components", own, "factor")): 1.0 for own in surfaces})
 
 
-def disturbances(case: Case) -> list[Direction]:
-    return [unit.scaled(sigma) for unit, sigma in _units_and_sigmas(case) if sigma]
+def disturbances(case: Case, scale: float = 1.0) -> list[Direction]:
+    return [unit.scaled(scale * sigma) for unit, sigma in _units_and_sigmas(case) if scale * sigma]
 
 
 def _units_and_sigmas(case: Case) -> Iterator[tuple[Direction, float]]:
@@ -87,10 +89,9 @@ def operating_input(case: Case, name: str) -> Direction:
 def _wetter(case: Case) -> Direction:
     """To first order what `with_inerts` does, so that it serves any fuel of a sweep."""
     slot, dry = layout_of(case).key_slot, 1 - case.fuel.as_received.moisture
-    diluted = set(Analysis._fields) - {"moisture", "volatiles", "rank"}
     return Direction(
         MOISTURE,
-        {slot(("fuel", name)): -1 / dry for name in sorted(diluted)},
+        {slot(("fuel", name)): -1 / dry for name in _DILUTED},
         {slot(("fuel", "moisture")): 1.0, slot(("fuel", "lhv")): -LATENT_HEAT / dry},
     )
 
@@ -98,11 +99,21 @@ def _wetter(case: Case) -> Direction:
 def calibrated_spread(case: Case) -> list[Direction]:
     """Independent directions that together have the fitted parameters' covariance."""
     fit, layout = case.calibrated, layout_of(case)
-    slots = [layout.key_slot(case.full_key(key)) for key in fit.parameters]
+    slots = tuple(layout.key_slot(case.full_key(key)) for key in fit.parameters)
+    return list(_spread(fit.parameters, slots, fit.spread, fit.logarithmic))
+
+
+@lru_cache(maxsize=4)
+def _spread(
+    names: tuple[str, ...],
+    slots: tuple[int, ...],
+    factor: tuple[tuple[float, ...], ...],
+    logarithmic: tuple[bool, ...],
+) -> list[Direction]:
     directions = []
-    for column, name in enumerate(fit.parameters):
+    for column, name in enumerate(names):
         rows = range(column, len(slots))
-        logarithm = {slots[row]: fit.spread[row][column] for row in rows if fit.logarithmic[row]}
-        value = {slots[row]: fit.spread[row][column] for row in rows if not fit.logarithmic[row]}
+        logarithm = {slots[row]: factor[row][column] for row in rows if logarithmic[row]}
+        value = {slots[row]: factor[row][column] for row in rows if not logarithmic[row]}
         directions.append(Direction(f"calibrated.{name}", logarithm, value))
     return directions

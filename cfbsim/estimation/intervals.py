@@ -35,8 +35,7 @@ class Intervals:
             [fit.scatter.get(own.name, usual) for own, usual in sigmas.items()]
         )
         scale = fit.input_scale if fit.parameters else 1.0
-        inputs = [own.scaled(scale) for own in disturbances(case)] if scale else []
-        self._directions = [*calibrated_spread(case), *inputs]
+        self._directions = [*calibrated_spread(case), *disturbances(case, scale)]
 
     def chunk(self, points: Chunk) -> Chunk:
         return directions.stepped(points._replace(output_slots=self._outputs), self._directions)

@@ -56,9 +56,11 @@ def _look_up(at: Isobar, phase: int, name: int, share: float) -> float:
         slope = (end - _node(at.row, at.weights, phase, name, last - 1)) * last / 2
         return end + slope * (share - 1)
     first, weights = _stencil(math.sqrt(max(share, 0.0)) * last, grid.COLUMNS)
-    value = 0.0
+    table, (a, b, c, d), value = WATER[phase][name], weights, 0.0
     for offset in range(4):
-        value += weights[offset] * _node(at.row, at.weights, phase, name, first + offset)
+        row = table[at.row + offset]
+        across = a * row[first] + b * row[first + 1] + c * row[first + 2] + d * row[first + 3]
+        value += at.weights[offset] * across
     return value
 
 

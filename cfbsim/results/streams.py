@@ -19,8 +19,7 @@ from cfbsim.plant.streams import (
 )
 from cfbsim.properties import gas, grid
 
-_KEYS = "mass_kg_s", "temperature_C", "pressure_MPa", "enthalpy_kW", "chemical_heat_kW"
-_NUMBERS = [(key, unit_of(key)[1]) for key in _KEYS]
+_CELSIUS, _MEGAPASCALS, _KILOWATTS = (unit_of(key)[1].from_si for key in ("C", "MPa", "kW"))
 
 
 def list_streams(graph: Graph, plant: Plant) -> list[Stream]:
@@ -149,12 +148,14 @@ def _error(net: float, entering: float, leaving: float) -> float:
 
 def describe(stream: Stream, names: list[str]) -> Fields:
     """The last of `names` is that of OUTSIDE."""
-    fields = Fields(name=stream.name, source=names[stream.source], target=names[stream.target])
-    values = stream.mass, stream.temperature, stream.pressure, stream.enthalpy, stream.chemical_heat
-    for (key, unit), value in zip(_NUMBERS, values, strict=True):
-        if value is not None:
-            fields[key] = unit.from_si(value)
-    if stream.mixture is not None:
-        fields["ash_kg_s"] = stream.mixture[grid.ASH]
-        fields["species_kmol_s"] = Fields(zip(grid.GASES, stream.mixture, strict=False))
+    name, source, target, mass, temperature, enthalpy, chemical, pressure, mixture, _, _ = stream
+    fields = Fields(name=name, source=names[source], target=names[target], mass_kg_s=mass)
+    if temperature is not None:
+        fields["temperature_C"] = _CELSIUS(temperature)
+    if pressure is not None:
+        fields["pressure_MPa"] = _MEGAPASCALS(pressure)
+    fields["enthalpy_kW"], fields["chemical_heat_kW"] = _KILOWATTS(enthalpy), _KILOWATTS(chemical)
+    if mixture is not None:
+        fields["ash_kg_s"] = mixture[grid.ASH]
+        fields["species_kmol_s"] = Fields(zip(grid.GASES, mixture))  # noqa: B905
     return fields

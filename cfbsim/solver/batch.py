@@ -59,7 +59,7 @@ def solve_chunk(chunk: Chunk) -> Solved:
     solve_points(*arrays, work, *batch, not work.any(), chunk.probes, chunk.tolerance, MOST_PASSES)
 
     status, culprit = outputs[-2:].view(np.int64)
-    for straggler in np.flatnonzero(status == diagnosis.NOT_CONVERGED):
+    for straggler in (status == diagnosis.NOT_CONVERGED).nonzero()[0]:
         packed = base.copy()
         packed[changed] = inputs[straggler]
         outputs[:, straggler] = solve_packed(layout, packed)[wanted]

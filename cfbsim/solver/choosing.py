@@ -1,18 +1,18 @@
 """Where a boiler has several steady states, the one that burns the least fuel is the answer.
 
-They arise in two ways. Poor burn-out calls for more fuel, which burns worse still. Or the sprays
-run out, the hotter steam calls for more fuel, and a damper then turns the gas on to that steam.
+They arise in two ways. A cool bed or poor burn-out calls for more fuel, which burns worse still. Or
+the sprays run out, the hotter steam calls for more fuel, and a damper turns the gas on to it.
 """
 
 import math
 from typing import NamedTuple
 
 from cfbsim.base.compiled import kernel
-from cfbsim.plant.state import Plant
+from cfbsim.plant.state import Plant, has_furnace
 from cfbsim.solver import diagnosis
 from cfbsim.solver.iteration import RICH
 
-_POOR_BURNOUT, _LOW_LOAD = 0.15, 0.15
+_POOR_BURNOUT, _LOW_LOAD, _COOL_BED = 0.15, 0.15, 893.15
 _SPRAY_SPENT, _SPRAY_STRAINED, _DAMPER_SPENT = 0.95, 0.7, 0.9
 _DISTINCT = 1e-4  # of the fuel flow
 _UNFIT = 1e30  # ranks after any fuel flow
@@ -42,6 +42,7 @@ def is_plain(plant: Plant) -> bool:
         and (damper < 0 or spray < most_spray)
         and not plant.firing.unburnt > _POOR_BURNOUT
         and plant.inputs.load > _LOW_LOAD
+        and not (has_furnace(plant) and plant.zones[0].temperature < _COOL_BED)
     )
 
 

@@ -16,6 +16,8 @@ from cfbsim.solver import diagnosis, single
 from cfbsim.solver.continuation import traced
 from cfbsim.solver.iteration import STATE
 from cfbsim.solver.layout import layout_of
+from cfbsim.solver.points import solve_points
+from tests.solver.random_points import BOILERS
 from tests.strategies import operating_points
 from tests.support import (
     CASES,
@@ -196,3 +198,22 @@ def test_the_kernels_give_the_same_answer_uncompiled():
     assert plain["fuel_kg_s"] == pytest.approx(
         cfbsim.solve(shipped("zhundong_50")).fuel_kg_s, rel=1e-8
     )
+
+
+def test_a_first_run_needs_no_compiler(tmp_path):
+    command = [sys.executable, "-X", "importtime", "-m", "cfbsim", "run", "--json"]
+    environment = os.environ | {"CFBSIM_CACHE": str(tmp_path)}
+    done = subprocess.run(
+        [*command, CASES / "reheat_440.toml"], env=environment, capture_output=True, check=True
+    )
+    imported = done.stderr.decode().split()
+    assert "cfbsim.solver.points" in imported
+    assert "numba" not in imported
+    compiled = cfbsim.solve(shipped("reheat_440"))
+    assert json.loads(done.stdout)["fuel_kg_s"] == pytest.approx(compiled.fuel_kg_s, rel=1e-8)
+
+
+def test_a_new_layout_compiles_nothing():
+    for name in BOILERS:
+        cfbsim.solve(shipped(name))
+    assert len(solve_points._run.signatures) == 1
