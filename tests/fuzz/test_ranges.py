@@ -88,6 +88,10 @@ def test_bounds_leave_a_choice_or_are_refused(key, data):
             assert bounds
 
 
+def test_bounds_may_have_decimal_commas():
+    assert read_bounds(CASE, "operating.excess_air", "1,1:1,5")[2:] == (1.1, 1.5)
+
+
 @examples(400)
 @given(near("furnace.bed_C<=880", "furnace.bed_C ≥ 1,500.5 degF", "emissions.so2_mg_Nm3 < 4e2", "fuel_kg_s>=40 t/h"))  # fmt: skip
 def test_a_limit_is_a_finite_number_on_a_column_or_is_refused(text):

@@ -10,7 +10,6 @@ from cfbsim.base.errors import InputError, suggest
 from cfbsim.base.fields import unit_of
 from cfbsim.base.units import Kind
 from cfbsim.case.case import Case
-from cfbsim.files.document import parse_value
 from cfbsim.studies.sweep import axes
 
 _LIMIT = re.compile(r"(.+?)\s*(<=|>=|≤|≥|<|>)\s*(.+)")
@@ -42,18 +41,19 @@ def read_bounds(case: Case, key: str, bounds: Bounds) -> Range | list[Any]:
             raise InputError(f'{key} = "{bounds}" is not LOW:HIGH, such as 1.1:1.5.')
         return axes.ends(choices)
     ends = list(units.plain(bounds).split(":") if isinstance(bounds, str) else bounds)
-    if len(ends) != 2:
+    if len(ends) != 2 or not all(str(end).strip() for end in ends):
         raise InputError(f'{key} = "{bounds}" is not LOW:HIGH, such as 1.1:1.5. It takes no step.')
     if isinstance(bounds, str):
-        ends = axes.ends(axes.parse_values(f"{ends[0]}, {ends[1]}", key))
+        ends = axes.read_items([str(end).strip() for end in ends])
     ends = [case.written(key, end) for end in ends]
     for end in ends:
         case.with_values({key: end})  # says what is wrong with the key or the value
     if not declared:
-        low, high = sorted(int(parse_value(str(end))) for end in ends if type(end) is int) or (0, 0)  # type: ignore[call-overload]
-        count = min(high - low + 1, _MOST_WHOLE_NUMBERS)
+        whole = sorted(end for end in ends if type(end) is int)
+        first, last = whole if len(whole) == 2 else (0, 0)
+        count = min(last - first + 1, _MOST_WHOLE_NUMBERS)
         return (
-            [low + round(n * (high - low) / (count - 1)) for n in range(count)]
+            [first + round(n * (last - first) / (count - 1)) for n in range(count)]
             if count > 1
             else ends
         )

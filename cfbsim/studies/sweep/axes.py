@@ -82,11 +82,7 @@ def parse_values(values: Values, what: str) -> Listed:
             if low.startswith("0") or int(low) > 30 * int(high):
                 message = "looks like one number. Leave out the comma, or put a space after it."
                 raise InputError(f'{what}: "{high},{low}" {message}')
-        unit = _unit_after(items[-1])
-        return [
-            parse_value(f"{item} {unit}" if unit and _unit_after(item) == "" else item)
-            for item in items
-        ]
+        return read_items(items)
     try:
         parts = [units.split(part) for part in text.split(":")]
         ((start,), _), ((stop,), _), ((step,), _) = parts
@@ -96,6 +92,15 @@ def parse_values(values: Values, what: str) -> Listed:
     if not step or not math.isfinite(start + stop + step):
         raise InputError(f'{what} "{values}" needs finite ends and a step that is not 0.')
     return Span.of(start, stop, step, unit)
+
+
+def read_items(items: list[str]) -> list[Any]:
+    """The last one's unit holds for those that have none."""
+    unit = _unit_after(items[-1])
+    return [
+        parse_value(f"{item} {unit}" if unit and _unit_after(item) == "" else item)
+        for item in items
+    ]
 
 
 def _unit_after(text: str) -> str | None:
