@@ -123,9 +123,11 @@ def calibration(tespy: Peer) -> Iterator[Row]:
     seconds, ratio = tespy.beside(lambda: median_seconds(lambda: cfbsim.calibrate(cases), 1))
     measured = f"{seconds:.2f} s, {1 / ratio:.1f} TESPy points"
     yield Row("Two-point calibration with its diagnosis", measured, "10", ratio >= 0.1)
-    few, many = map(readings.calibration_seconds, (30, 300))
-    measured = f"{many:.1f} s, {many / few:.1f} × the time for 30"
-    yield Row("Calibration to 300 points, processor time", measured, "linear", many < 12.5 * few)
+    seconds = {count: readings.calibration_seconds(count) for count in (10, 100, 1000)}
+    for count in (100, 1000):
+        ratio = seconds[count] / seconds[count // 10]
+        measured = f"{seconds[count]:.1f} s, {ratio:.1f} × the time for {count // 10}"
+        yield Row(f"Calibration to {count} points", measured, "linear", ratio < 12.5)
 
 
 def monitoring(tespy: Peer) -> Iterator[Row]:

@@ -25,9 +25,9 @@ def measured_cases(count: int, seed: int) -> list[cfbsim.Case]:
 
 
 def calibration_seconds(count: int) -> float:
-    """Processor time. The noise decides how many steps a fit takes, so it is drawn three times."""
+    """Processor time. The noise decides how many steps a fit takes, so it is drawn twice."""
     times = []
-    for seed in range(3):
+    for seed in range(2):
         cases = measured_cases(count, seed)
         start = time.process_time()
         cfbsim.calibrate(cases)

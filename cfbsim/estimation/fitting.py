@@ -71,6 +71,7 @@ class Problem:
             np.array([parameter.score(parameter.high) for parameter in parameters]),
         )
         self._chunks = [self._chunk(group) for group in groups]
+        self._latest: dict[int, tuple[Vector, Vector]] = {}  # scores and readings, by their count
 
     def _table(self, parts: Sequence[Vector], gap: float) -> Vector:
         """Each group's [point, sensor, column], joined, with all the sensors and columns."""
@@ -104,6 +105,12 @@ class Problem:
 
     def predict(self, scores: Vector) -> Vector:
         """The readings for each row of `scores`; NaN at a point with no steady state."""
+        latest = self._latest.get(len(scores))
+        if not (latest and np.array_equal(latest[0], scores)):  # a refit starts where a fit ended
+            self._latest[len(scores)] = latest = scores.copy(), self._solved(scores)
+        return latest[1]
+
+    def _solved(self, scores: Vector) -> Vector:
         values, chunks = self._at(scores)
         parts = [
             directions.by_point(solve_chunk(chunk), len(scores))
