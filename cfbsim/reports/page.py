@@ -12,8 +12,8 @@ from cfbsim.reports.style import Style
 
 
 def _breakable(text: str) -> list[str]:
-    """A dotted key may break after a dot, which keeps its table narrow."""
-    return re.split(r"(?<=[a-z]\.)(?=[a-z])", text)
+    """A key may break after a dot or between two long words, which keeps its table narrow."""
+    return re.split(r"(?<=[a-z]\.)(?=[a-z])|(?<=[a-z]{5}_)(?=[a-z]{9})", text)
 
 
 def write_page(report: Report, style: Style, path: Path) -> None:

@@ -37,6 +37,7 @@ JOBS = {
         shipped("reheat_440"), vary=_AIR, limits="furnace.bed_C<=890"
     ),
     "set points": lambda: cfbsim.optimize(shipped("reheat_440"), vary=_AIR, load="60,90"),
+    "size": lambda: cfbsim.size(shipped("reheat_440")),
     "compare": lambda: cfbsim.compare(shipped("zhundong_100"), shipped("zhundong_design")),
 }
 
