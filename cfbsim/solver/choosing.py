@@ -12,7 +12,7 @@ from cfbsim.plant.state import Plant, has_furnace
 from cfbsim.solver import diagnosis
 from cfbsim.solver.iteration import RICH
 
-_POOR_BURNOUT, _LOW_LOAD, _COOL_BED = 0.15, 0.15, 893.15
+_POOR_BURNOUT, _LOW_LOAD, _COOL_BED = 0.08, 0.15, 893.15
 _SPRAY_SPENT, _SPRAY_STRAINED, _DAMPER_SPENT = 0.95, 0.7, 0.9
 _DISTINCT = 1e-4  # of the fuel flow
 _UNFIT = 1e30  # ranks after any fuel flow

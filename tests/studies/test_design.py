@@ -23,9 +23,10 @@ def test_realistic_nameplates_give_working_boilers(fuel):
     for plate in nameplates(100 if IS_THOROUGH else 12):
         design = cfbsim.new(**plate, fuel=fuel)
         full, half = design.result, cfbsim.solve(at_load(design.case, 50))
-        for key, outlet in (("steam", full.steam), ("reheat", full.reheat)):
+        for key in ("steam", "reheat"):
             if wanted := plate[f"{key}_temperature"]:
-                assert outlet.temperature_C == pytest.approx(float(wanted[:3]), abs=0.01), plate
+                held = getattr(full, key).temperature_C
+                assert held == pytest.approx(float(wanted[:3]), abs=0.01), plate
         assert 780 < full.components["furnace"].bed_C < 980, plate
         assert 110 < full.exit_gas.temperature_C < 175, plate
         assert 83 < full.efficiency.dlt964.gross_pct < 95, plate
