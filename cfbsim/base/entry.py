@@ -59,8 +59,10 @@ class Entry(Generic[P, R]):
 
     def _is_quicker_interpreted(self, args: tuple[Any, ...]) -> bool:
         rows = 1 if self._rows is None else len(args[self._rows])
-        spent = 0.0 if Patience.compiles_meanwhile else self._spent
-        return spent + _SECONDS_PER_ROW * rows < Patience.seconds and not cache.has(self._name)
+        needed = _SECONDS_PER_ROW * rows + (0.0 if Patience.compiles_meanwhile else self._spent)
+        return needed < Patience.seconds and (
+            needed < Patience.with_cached_code or not cache.has(self._name)
+        )
 
     def _interpret(self, *args: Any) -> R:
         start, parameters = time.perf_counter(), self._parameters.values()

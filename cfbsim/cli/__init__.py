@@ -66,7 +66,7 @@ def main() -> None:
     log = logging.getLogger("cfbsim")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
-    Patience.seconds = 20.0
+    Patience.seconds, Patience.with_cached_code = 20.0, 0.7
     try:
         invoke()
     except SystemExit as leaving:

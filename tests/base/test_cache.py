@@ -90,3 +90,13 @@ def test_building_the_tables_says_only_that(tmp_path):
     done = command("run", CASES / "zhundong_100.toml", environment=environment)
     said = [line for line in done.stderr.splitlines() if not line.startswith("warning:")]
     assert (done.returncode, said) == (0, ["Building the property tables. This happens once."])
+
+
+def test_a_small_job_does_not_load_the_cached_code(start, tmp_path):
+    small = SCRIPT.replace("= 0.0\n", "= Patience.with_cached_code = float(os.environ['WAIT'])\n")
+    script = f"import os, sys\n{small}assert ('numba' in sys.modules) == (Patience.seconds == 0)\n"
+    (tmp_path / "script.py").write_text(script)
+    for seconds in ("0", "9"):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("WAIT", seconds)
+            assert "Error" not in messages(start())
