@@ -256,8 +256,7 @@ class Monitoring(Tabulated):
         for name, surface in self.surfaces.items():
             if surface.undecidable and name not in named:
                 yield Note(
-                    "{name} may be fouled, but the readings have other explanations",
-                    name=Name(name),
+                    "{name} may be fouled, but the readings have other explanations", name=name
                 )
 
     def _notes(self) -> Iterator[Note]:
@@ -266,13 +265,13 @@ class Monitoring(Tabulated):
                 share = Amount(surface.cleanliness_pct / 100, PERCENT, 0)
                 yield Note(
                     "{name} is fouled: it has {share} of its expected conductance",
-                    name=Name(name),
+                    name=name,
                     share=share,
                 )
             if surface.blowing and surface.blowing.cost_per_day is None:
                 yield Note(
                     "{name}: a best interval of blowing needs prices.fuel and prices.soot_blowing",
-                    name=Name(name),
+                    name=name,
                 )
         yield from self._doubts()
         if not self._history.is_steady.any():
