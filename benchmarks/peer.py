@@ -103,7 +103,9 @@ class Peer:
 
     def seconds(self) -> float:
         """For a point, measured now."""
-        return self._seconds(self._setting)
+        if (seconds := self._seconds(self._setting)) == math.inf:
+            raise SystemExit("TESPy did not converge, so there is nothing to compare with.")
+        return seconds
 
     def beside(self, measure: Callable[[], float], rounds: int = 5) -> tuple[float, float]:
         """The seconds that `measure` gives, and how many times faster that is. They take turns."""
