@@ -69,6 +69,8 @@ def git_url(own: Installation) -> str:
 
 def check_run(own: Installation) -> None:
     own.run("cfbsim", "init", "examples")
+    main_job = own.run("cfbsim", "run", "examples/zhundong_100.toml")
+    expect("Efficiency" in main_job, "the main job gave no efficiency")
     outs = "--out=report.html", "--out=report.xlsx", "--lang=zh"
     result = json.loads(own.run("cfbsim", "run", "examples/reheat_440.toml", "--json", *outs))
     expect(result["converged"], "the example has no solution")

@@ -93,6 +93,7 @@ def test_a_continuation_finds_the_same_root(approach):
     attempt.find_root()
     found = cfbsim.Result(case, attempt.arrays.buffer)
     assert found.fuel_kg_s == pytest.approx(cfbsim.solve(case).fuel_kg_s, rel=1e-8)
+    assert temperatures(found) == pytest.approx(temperatures(cfbsim.solve(case)), abs=1e-5)
 
 
 def test_tracing_finds_a_root_that_a_transient_circles():
