@@ -43,10 +43,8 @@ def sheets(source: Source, chosen: list[str], notes: list[Note]) -> Iterator[Gri
                 yield Grid(place, [batch], None, title, formats.counts_from_1904)
     except InputError:
         raise
-    except (
-        Exception,
-        pl.exceptions.PanicException,
-    ) as error:  # three libraries read it, each with errors of its own
+    except (Exception, pl.exceptions.PanicException) as error:
+        # Three libraries read it, each with errors of its own.
         cause = (str(error) or type(error).__name__).splitlines()[0][:200]
         raise InputError(f"{name} cannot be read as a workbook ({cause}). Save it again.") from None
 

@@ -8,17 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from cfbsim.base.compiled import Vector, kernel
-from cfbsim.plant.point import (
-    NONE,
-    Accounts,
-    Air,
-    Draught,
-    Firing,
-    Inputs,
-    Solids,
-    Solving,
-    Water,
-)
+from cfbsim.plant.point import NONE, Accounts, Air, Draught, Firing, Inputs, Solids, Solving, Water
 from cfbsim.properties.gas import Mixture
 from cfbsim.solids.size_classes import SizeClass
 

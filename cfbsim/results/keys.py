@@ -118,12 +118,14 @@ class Columns:
                 self.slots[f"{name}.{key}"] = layout.slot(name, field)
 
         self._groups: dict[str, list[str]] = {}
-        by_group: dict[str, list[str]] = {}
         for key in self.slots:
             group, _, name = key.rpartition(".")
             self._groups.setdefault(group, []).append(name)
-            by_group.setdefault(group, []).append(key)
-        keys = [key for members in by_group.values() for key in members]
+        keys = [
+            f"{group}.{name}" if group else name
+            for group, names in self._groups.items()
+            for name in names
+        ]
         self._places = np.array([self.slots[key] for key in keys])
         self._factors, self._offsets = np.array([unit_of(key)[1][:2] for key in keys]).T
 

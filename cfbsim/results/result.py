@@ -37,7 +37,7 @@ def solve(case: Case | FilePath, *, method: Method = "auto") -> "Result":
     """The thermal calculation of `case`. Raises NoSolutionError if it has no steady state.
 
     "auto" iterates in compiled code and calls scipy's root-finders if that stalls. "scipy"
-    hands them the iteration from the start: the same answer, more slowly.
+    hands them the iteration from the start. It is slower, and does not choose among steady states.
     """
     case = as_case(case)
     layout = layout_of(case)
@@ -118,10 +118,8 @@ class Result:
             point = self._point._replace(tolerance=_SLOPE_TOLERANCE)
             half_widths = intervals.half_widths(solve_chunk(intervals.chunk(point)))[:, 0]
             for sensor, half in zip(intervals.sensors, half_widths.tolist(), strict=True):
-                value, suffix = (
-                    self._buffer.item(layout.sensor_slot(sensor)),
-                    suffix_of(sensor.kind),
-                )
+                value = self._buffer.item(layout.sensor_slot(sensor))
+                suffix = suffix_of(sensor.kind)
                 ends = {"calculated": value, "low": value - half, "high": value + half}
                 if math.isfinite(half):
                     found[sensor.name] = in_key_units(**{k + suffix: v for k, v in ends.items()})

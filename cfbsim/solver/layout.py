@@ -159,9 +159,10 @@ class Layout:
             table = getattr(case, name)
             if (last := self._packed.get(name)) is None or last[0] is not table:
                 self._packed[name] = last = table, *_numbers(TABLES[name], table)
-            buffer[slots] = (
-                last[1] if last[2] is None else last[1] + last[2] * case.operating.site_pressure
-            )
+            _, numbers, is_gauge = last
+            if is_gauge is not None:
+                numbers = numbers + is_gauge * case.operating.site_pressure
+            buffer[slots] = numbers
         buffer[_input_slots(("fuel",), Analysis._fields)] = case.fuel.as_received
         buffer[_FUEL_PRICE] = or_nan(case.fuel.price)
         if case.reference:
