@@ -37,7 +37,7 @@ def solve(case: Case | FilePath, *, method: Method = "auto") -> "Result":
     """The thermal calculation of `case`. Raises NoSolutionError if it has no steady state.
 
     "auto" iterates in compiled code and calls scipy's root-finders if that stalls. "scipy"
-    hands them the iteration from the start. It is slower, and does not choose among steady states.
+    hands them the iteration from the start: the same answer, more slowly.
     """
     case = as_case(case)
     layout = layout_of(case)

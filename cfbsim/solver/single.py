@@ -7,6 +7,7 @@ import numpy as np
 
 from cfbsim.base.compiled import Vector
 from cfbsim.solver import diagnosis
+from cfbsim.solver.choosing import is_plain
 from cfbsim.solver.continuation import settled, traced
 from cfbsim.solver.iteration import RESIDUAL, STATE
 from cfbsim.solver.layout import Layout
@@ -74,11 +75,11 @@ def solve_packed(layout: Layout, packed: Vector, method: Method = "auto") -> Vec
 def solve_with_work(layout: Layout, packed: Vector, method: Method) -> tuple[Vector, Vector]:
     """Also the work array, from which points nearby can start."""
     attempt = _Attempt(layout, packed)
-    if method == "auto":
-        attempt.solve(packed)
-    else:
+    if method != "auto":
         attempt.iterate(_WARM_UP_PASSES, is_cold=True)
         attempt.find_root()
+    if method == "auto" or not is_plain(layout.snapshot(attempt.arrays.buffer)):
+        attempt.solve(packed)
     for passes, approach in product(_STARTS, (_Attempt.settle, _Attempt.trace)):
         if not attempt.stalled:
             break

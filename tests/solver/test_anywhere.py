@@ -51,7 +51,8 @@ def test_of_two_steady_states_a_sweep_in_any_order_gives_that_of_a_single_solve(
         assert rows["steam.temperature_C"].to_list() == pytest.approx(alone, abs=1e-3)
 
 
-def test_a_second_steady_state_is_said():
-    result = cfbsim.solve(at_load(shipped("reheat_440"), 76, TWO_STATES))
+@pytest.mark.parametrize("method", ["auto", "scipy"])
+def test_a_second_steady_state_is_said(method):
+    result = cfbsim.solve(at_load(shipped("reheat_440"), 76, TWO_STATES), method=method)
     assert result.steam.temperature_C == pytest.approx(540, abs=0.01)
     assert any("more than one steady state" in warning for warning in result.warnings)
