@@ -123,8 +123,8 @@ def calibration(tespy: Peer) -> Iterator[Row]:
     seconds, ratio = tespy.beside(lambda: median_seconds(lambda: cfbsim.calibrate(cases), 1))
     measured = f"{seconds:.2f} s, {1 / ratio:.1f} TESPy points"
     yield Row("Two-point calibration with its diagnosis", measured, "10", ratio >= 0.1)
-    seconds = {count: readings.calibration_seconds(count) for count in (10, 100, 1000)}
-    for count in (100, 1000):
+    seconds = {count: readings.calibration_seconds(count) for count in (10, 30, 100, 300, 1000)}
+    for count in (100, 300, 1000):
         ratio = seconds[count] / seconds[count // 10]
         measured = f"{seconds[count]:.1f} s, {ratio:.1f} × the time for {count // 10}"
         yield Row(f"Calibration to {count} points", measured, "linear", ratio < 12.5)

@@ -17,6 +17,7 @@ from cfbsim.estimation.noise import Noise
 from cfbsim.estimation.parameters import Parameter
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
+from cfbsim.solver.points import new_work
 from cfbsim.solver.single import TOLERANCE
 
 _STEP = 1e-4  # in prior standard deviations
@@ -88,7 +89,9 @@ class Problem:
         slots = [layout.key_slot(case.full_key(parameter.key)) for parameter in self.parameters]
         outputs = [layout.sensor_slot(sensor) for sensor in group.sensors]
         inputs = [*slots, *group.input_slots]
-        return Chunk(layout, layout.pack(case), inputs, group.inputs, outputs, TOLERANCE)
+        base = layout.pack(case)
+        work = new_work(layout.arrays(base))  # each step of a fit starts from the one before
+        return Chunk(layout, base, inputs, group.inputs, outputs, TOLERANCE, work)
 
     def _at(self, scores: Vector) -> tuple[dict[str, Vector], list[Chunk]]:
         """The parameters for each row of `scores`, and each group's points once for each row."""
@@ -164,8 +167,7 @@ class Problem:
             scores = self.fit(self.noise(centre), used, centre).scores
             fit = self.fit(self.noise(scores), used, scores, offset)
         else:
-            stated = replace(start.noise, sensor_scale=1.0, input_scale=1.0)
-            fit = self.fit(stated, used, start.scores, offset)
+            fit = self.fit(_restarted(start.noise, used), used, start.scores, offset)
         for _ in range(_MOST_RESCALINGS):
             old, new = fit.noise, fit.rescaled_noise()
             changes = new.sensor_scale / old.sensor_scale, new.input_scale / old.input_scale
@@ -183,6 +185,12 @@ class Problem:
         misses = freed.noise.whiten(self.predict(freed.scores[None])[0] - self.measured)
         pattern = freed.noise.whiten(readings.astype(float))
         return float(-misses @ pattern / (pattern @ pattern)), float(np.sqrt(max(gain, 0))), freed
+
+
+def _restarted(noise: Noise, used: Mask) -> Noise:
+    """Without what a bad sensor has added to the scales, or what points left out have taught."""
+    own = (noise.sensor_scale, noise.input_scale) if used.all() else (1.0, 1.0)
+    return replace(noise, sensor_scale=min(own[0], 1.0), input_scale=min(own[1], 1.0))
 
 
 @dataclass(frozen=True)
