@@ -47,6 +47,9 @@ class TimeKeys(Table):
     order: Order | None = option("Needed where the dates do not show it", None)
     format: str | None = option('For a spelling that is not read, such as "%d%m%y %Hh%M"', None)
     zone: str | None = option('Of the plant\'s clock, such as "Europe/Warsaw" or "UTC+8"', None)
+    day_starts: float | None = quantity(
+        DURATION, "-23 h", "23 h", "After midnight, if the dates are those of a production day"
+    )
     interval: float | None = quantity(
         DURATION, "1 s", "24 h", "Between the rows; that of the steam flow by default"
     )

@@ -313,6 +313,75 @@ def test_the_clock_is_set_back(read, tmp_path):
     assert table["time_zone"].to_list() == ["UTC+02:00"] * 3 + ["UTC+01:00"] * 3
 
 
+def hourly(spell, first, count=48, hours=1):
+    """The true times, and a table that spells them so."""
+    times = [first + timedelta(hours=hours * n) for n in range(count)]
+    return times, [HEADER, *([spell(time), *VALUES[n % 16]] for n, time in enumerate(times))]
+
+
+def as_long(rows):
+    cells = (zip(UNITS, row[1:], strict=True) for row in rows[1:])
+    body = ([row[0], *cell] for row, own in zip(rows[1:], cells, strict=True) for cell in own)
+    return [["time", "tag", "value"], *body]
+
+
+ARRANGEMENTS = [list, as_long, lambda rows: [rows[0], *rows[:0:-1]]]
+
+
+@pytest.mark.parametrize("arrange", ARRANGEMENTS)
+@pytest.mark.parametrize("layout", ["%Y-%m-%d %H:%M:%S", "%d.%m.%Y %H:%M"])
+@pytest.mark.parametrize(("start", "hours"), [(8, 1), (8, 8), (-2, 1), (1, 1)])
+def test_the_date_of_a_production_day_needs_its_start(read, arrange, layout, start, hours):
+    def spell(time):
+        return f"{datetime.combine(time - timedelta(hours=start), time.time()):{layout}}"
+
+    times, rows = hourly(spell, datetime(2026, 3, 14) + timedelta(hours=start), hours=hours)
+    for keys in ("", '[time]\nzone = "UTC+8"'):
+        with pytest.raises(cfbsim.InputError, match=r"passes midnight at 2026-03-14.*day_starts"):
+            read(arrange(rows), keys)
+    found = read(arrange(rows), f'[time]\nday_starts = "{start} h"')
+    assert rows_of(found) == rows_of(read(hourly(str, times[0], hours=hours)[1]))
+
+
+def test_a_production_day_in_date_cells_with_24_00_or_with_its_date_once(read):
+    def date(time):
+        return (time - timedelta(hours=8)).date()
+
+    for spell in (
+        lambda time: f"{date(time)} {time.hour or 24}:00",
+        lambda time: f"{date(time) if time.hour == 8 else ''} {time:%H:%M}".strip(),
+    ):
+        times, rows = hourly(spell, datetime(2026, 3, 14, 8))
+        assert read(rows, '[time]\nday_starts = "8 h"').times.to_list() == times
+    rows = hourly(lambda time: datetime.combine(date(time), time.time()), times[0])[1]
+    frame = pl.DataFrame(rows[1:], HEADER, orient="row")
+    assert read(frame, '[time]\nday_starts = "8 h"').times.to_list() == times
+
+
+@pytest.mark.parametrize("arrange", ARRANGEMENTS)
+@pytest.mark.parametrize("count", [7, 48])
+def test_a_twelve_hour_clock_needs_am_and_pm(read, arrange, count):
+    rows = hourly(lambda time: f"{time:%Y-%m-%d %I:%M}", datetime(2026, 3, 14, 9), count)[1]
+    with pytest.raises(cfbsim.InputError, match=r"falls back to 2026-03-14 01:00.*24-hour"):
+        read(arrange(rows))
+
+
+def test_rows_that_are_only_out_of_order_are_sorted(read):
+    times, (header, *body) = hourly(str, datetime(2026, 3, 14))
+    shuffled = [random.Random(seed).sample(body, len(body)) for seed in range(5)]
+    for rows in (*shuffled, body[24:] + body[:24], body[:5] + body[9:] + body[5:9]):
+        assert read([header, *rows]).times.to_list() == times
+    turned = [header, *body[12:24], *body[:12]]
+    assert read(turned, '[time]\nday_starts = "0 h"').times.to_list() == times[:24]
+
+
+def test_two_boilers_in_one_wide_table_get_a_warning(read):
+    _, (header, *body) = hourly(str, datetime(2026, 3, 14), 24)
+    other = [[*row[:4], row[4] + 20] for row in body]
+    assert any("two boilers" in note for note in read([header, *body, *other]).notes)
+    assert not read([header, *body]).notes
+
+
 def test_outputs_name_their_zone(cli, read, tmp_path):
     rows = [HEADER, *([f"{row[0]}+08:00", *row[1:]] for row in PLAIN[1:])]
     assert read(rows, '[time]\nzone = "UTC+8"').times.to_list() == TIMES

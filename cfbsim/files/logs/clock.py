@@ -7,19 +7,53 @@ import polars as pl
 
 from cfbsim.base.errors import InputError
 from cfbsim.base.notes import Note
+from cfbsim.files.settings import TimeKeys
 from cfbsim.files.times import IS_UTC, TIME
 
 _HOUR = timedelta(hours=1)
 _LATEST_CHANGE = 3  # o'clock
 
 
+def _is_newest_first(times: pl.Series) -> bool:
+    return (times.diff() < timedelta(0)).sum() > (times.diff() > timedelta(0)).sum()
+
+
 def _is_repeat(times: pl.Series) -> pl.Series:
     """Whether the clock has shown this time before, within the hour."""
-    is_reversed = (times.diff() < timedelta(0)).sum() > (times.diff() > timedelta(0)).sum()
+    is_reversed = _is_newest_first(times)
     forward = times.reverse() if is_reversed else times
     behind = forward.forward_fill().cum_max().shift() - forward
     repeats = behind.is_between(timedelta(0), _HOUR, closed="left").fill_null(False)
     return repeats.reverse() if is_reversed else repeats
+
+
+def _first_wrap(times: pl.Series, period: timedelta) -> datetime | None:
+    """In rows that are otherwise in order, where the clock comes round and the date stays."""
+    steps = times.diff()
+    if not (is_back := steps < -_HOUR).any():
+        return None
+    intervals = times.unique().sort().diff().drop_nulls().sort()
+    is_next = steps + period <= 2 * intervals[(len(intervals) - 1) // 2] + _HOUR
+    wraps = times.filter(is_back & is_next & (times.dt.date() == times.dt.date().shift()))
+    return wraps[0] if 2 * len(wraps) > is_back.sum() else None
+
+
+def _check_no_wrap(times: pl.Series, place: str, knows_day: bool) -> None:
+    """Sorting such rows would put them half a day, or a whole one, from where they belong."""
+    times = times.reverse() if _is_newest_first(times) else times
+    times = times.filter(times.ne_missing(times.shift()))
+    if (times.dt.hour() <= 12).all() and (wrap := _first_wrap(times, 12 * _HOUR)):
+        raise InputError(
+            f"{place} falls back to {wrap}, and has no hour past 12. Export it with a 24-hour "
+            "clock, or with AM and PM."
+        )
+    is_once = 2 * times.n_unique() > len(times)  # else two boilers follow each other
+    if not knows_day and is_once and (wrap := _first_wrap(times, 24 * _HOUR)):
+        raise InputError(
+            f"{place} passes midnight at {wrap}, but keeps its date. Under [time] in the tags, say "
+            'when the day starts: day_starts = "8 h", "-2 h" for 22:00 the evening before, or '
+            '"0 h" if the dates are right.'
+        )
 
 
 def _is_night_of_change(hour: datetime) -> bool:
@@ -31,16 +65,19 @@ def _is_night_of_change(hour: datetime) -> bool:
 class Clock:
     """With a zone, or with offsets in the file, the scale is UTC. Else it is the plant's clock."""
 
-    def __init__(self, zone: str | None, label: str | None) -> None:
-        self._zone, self.label = zone, label
+    def __init__(self, keys: TimeKeys) -> None:
+        self._zone, self.label = keys.zone_name, keys.zone
+        self._knows_day = keys.day_starts is not None
         self._set_back: set[datetime] = set()  # the hours that came twice
         self._local_place: str | None = None
 
     def study(self, times: pl.DataFrame, place: str, has_offsets: bool) -> None:
         """Every run must be studied before any is converted."""
+        local = times.filter(~pl.col(IS_UTC))[TIME].drop_nulls()
+        if not local.is_sorted():
+            _check_no_wrap(local, place, self._knows_day)
         if self._zone:
             return
-        local = times.filter(~pl.col(IS_UTC))[TIME].drop_nulls()
         if len(local) < times[TIME].count():
             self.label = "UTC"
         if len(local):

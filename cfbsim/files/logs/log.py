@@ -71,7 +71,7 @@ def read_log(
         raise MissingTags(missing, _listed(list(sampler.places)), list(sampler.seen))
     sources = {sampler.places[run.place]: run.place for run in runs}
     files = list(dict.fromkeys(run.path for run in runs if run.path))
-    clock = Clock(time.zone_name, time.zone)
+    clock = Clock(time)
     parts = _in_time_order(runs, clock, sampler.has_offsets)
     for part in parts:
         if np.isnan(part.start) and sampler.unread_time:

@@ -14,6 +14,7 @@ from cfbsim.studies.history.columns import OUT_OF_RANGE, Columns
 from cfbsim.studies.history.tags import BAROMETER, STEAM_FLOW, Screening, Signal, Tags
 
 _GAP_STEPS = 3  # times the usual step between rows
+_MANY_REPEATS = 0.2
 _FARTHEST_LHV = 0.35  # from the analysis's; beyond it lie slips of the unit
 
 OK, BAD_TIME, BAD_ROW, DUPLICATE, SHUTDOWN, TRANSIENT = (
@@ -86,6 +87,10 @@ class Verdicts:
         if is_again.sum() > times.count() / 2:
             self.notes.append(
                 Note("most times repeat; if the clock has its own column, name both under [time]")
+            )
+        elif is_again.sum() > max(_MANY_REPEATS * times.count(), 2):
+            self.notes.append(
+                Note("many times repeat, and the first row counts; of two boilers, export one")
             )
         usual_step = steps.filter(steps > 0).median() or 0
         after_gap = (steps > _GAP_STEPS * usual_step).fill_null(False).alias(AFTER_GAP)  # type: ignore[operator]
