@@ -134,6 +134,32 @@ def test_a_section_conserves_and_reports(cli, tmp_path):
     assert cli("sweep", CASES / "pc_backpass.toml", "--load", "50:100:25", *outs).code == 0
 
 
+@pytest.mark.parametrize("comment", ["", "# assumed"])
+def test_a_wrong_gas_inlet_is_blamed_unless_it_is_marked_assumed(tmp_path, comment):
+    case, tags = tmp_path / "case.toml", tmp_path / "tags.toml"
+    case.write_text(
+        f"format = 1\nextends = '{CASES / 'pc_backpass.toml'}'\n"
+        f'[operating]\ngas_temperature = "580 degC" {comment}\n'
+    )
+    true = cfbsim.solve(
+        cfbsim.load_case(case).with_values({"operating.gas_temperature": "640 degC"})
+    )
+    sensors = [
+        own.split(".")
+        for own in ("economizer.gas_out", "economizer.fluid_out", "air_heater.gas_out")
+    ]
+    readings = {f"{name}.{end}": true.components[name][f"{end}_C"] for name, end in sensors}
+    tags.write_text(
+        'format = 1\n[inputs]\n"operating.steam_flow" = { column = "flow", unit = "kg/s" }\n'
+        "[measured]\n" + "".join(f'"{s}" = {{ column = "{s}", unit = "degC" }}\n' for s in readings)
+    )
+    times = [datetime(2026, 1, 1) + timedelta(hours=n) for n in range(72)]
+    history = pl.DataFrame({"time": times, "flow": true.steam.flow_kg_s, **readings})
+    found = cfbsim.monitor(case, history, tags)
+    assert any("gas_temperature is off" in note for note in found.warnings) == (not comment)
+    assert found.surfaces["economizer"].cleanliness_pct == pytest.approx(100, abs=1)
+
+
 @pytest.mark.parametrize("without", [(), STEAM_SIDE], ids=["all sensors", "gas only"])
 @pytest.mark.parametrize("fouled", BACK_PASS)
 def test_a_loss_of_10_percent_is_put_on_its_surface(watch, fouled, without):
