@@ -44,8 +44,8 @@ class TimeReader:
         """TIME is null where a cell is no time. With a `clock`, the cells hold the date."""
         if clock is None and cells.dtype in (pl.Datetime, pl.Date):
             has_zone = bool(getattr(cells.dtype, "time_zone", None))
-            times = _naive(cells) if has_zone else self._on_calendar(_naive(cells))
-            return pl.DataFrame({TIME: times}).with_columns(pl.lit(has_zone).alias(IS_UTC))
+            is_utc = pl.repeat(has_zone, len(cells), eager=True)
+            return pl.DataFrame({TIME: self._on_calendar(_naive(cells), is_utc), IS_UTC: is_utc})
         text = cells.cast(pl.String)
         if clock is not None:
             text = _joined(text, clock.cast(pl.String), from_1904)
@@ -60,26 +60,29 @@ class TimeReader:
             times = times.scatter(left, counted[TIME].fill_null(self._spelt(plain, place)))
             is_utc = is_utc.scatter(left, counted[IS_UTC] | plain.str.contains(r":.*[-+]\d+$"))
             self.has_offsets |= bool(plain.str.contains(r":.*[-+]0*[1-9]\d*$").any())
-            ends = left.filter(plain.str.contains(END_OF_DAY))
-            times = self._on_calendar(times, ends).zip_with(~is_utc.fill_null(False), times)
+            times = self._on_calendar(times, is_utc, (left, plain))
             times = self._with_dates_carried(times, left, plain, place)
-        elif not layout.endswith("z"):
-            times = self._on_calendar(times)
+        else:
+            times = self._on_calendar(times, is_utc)
         if (last := times.drop_nulls().last()) is not None:
             self._last[place] = last  # type: ignore[assignment]
         return pl.DataFrame({TIME: times, IS_UTC: is_utc.fill_null(False)})
 
-    def _on_calendar(self, times: pl.Series, ends: pl.Series | None = None) -> pl.Series:
-        """From the date of a production day. The rows `ends` were written as 24:00."""
+    def _on_calendar(
+        self, times: pl.Series, is_utc: pl.Series, spelt: tuple[pl.Series, pl.Series] | None = None
+    ) -> pl.Series:
+        """From the date of a production day. `spelt`: rows that may say 24:00, and their text."""
         if not self._keys.day_starts:
             return times
         dates = times.dt.truncate("1d")
-        if ends is not None:
+        if spelt:
+            rows, text = spelt
+            ends = rows.filter(text.str.contains(END_OF_DAY))
             dates = dates.scatter(ends, dates.gather(ends) - _DAY)
         start = dates + timedelta(seconds=self._keys.day_starts)
-        return (times + _DAY).zip_with(
-            times < start, (times - _DAY).zip_with(times >= start + _DAY, times)
-        )
+        moved = (times + _DAY).zip_with(times < start, times)
+        moved = (times - _DAY).zip_with(times >= start + _DAY, moved)
+        return times.zip_with(is_utc.fill_null(False), moved)
 
     def _spelt(self, text: pl.Series, place: str) -> pl.Series:
         is_next_day = text.str.contains(END_OF_DAY).fill_null(False)

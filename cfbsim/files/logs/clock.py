@@ -7,6 +7,7 @@ import polars as pl
 
 from cfbsim.base.errors import InputError
 from cfbsim.base.notes import Note
+from cfbsim.files.logs.joining import Rhythm
 from cfbsim.files.settings import TimeKeys
 from cfbsim.files.times import IS_UTC, TIME
 
@@ -32,8 +33,8 @@ def _first_wrap(times: pl.Series, period: timedelta) -> datetime | None:
     steps = times.diff()
     if not (is_back := steps < -_HOUR).any():
         return None
-    intervals = times.unique().sort().diff().drop_nulls().sort()
-    is_next = steps + period <= 2 * intervals[(len(intervals) - 1) // 2] + _HOUR
+    usual = timedelta(microseconds=Rhythm.of(np.unique(times.to_physical())).median)
+    is_next = steps + period <= 2 * usual + _HOUR
     wraps = times.filter(is_back & is_next & (times.dt.date() == times.dt.date().shift()))
     return wraps[0] if 2 * len(wraps) > is_back.sum() else None
 

@@ -90,7 +90,10 @@ class Verdicts:
             )
         elif is_again.sum() > max(_MANY_REPEATS * times.count(), 2):
             self.notes.append(
-                Note("many times repeat, and the first row counts; of two boilers, export one")
+                Note(
+                    "many times repeat, and the first row counts; if these are two boilers, "
+                    "export one"
+                )
             )
         usual_step = steps.filter(steps > 0).median() or 0
         after_gap = (steps > _GAP_STEPS * usual_step).fill_null(False).alias(AFTER_GAP)  # type: ignore[operator]
