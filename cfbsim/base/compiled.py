@@ -7,7 +7,7 @@ it. Kernels allocate nothing, so they are built without numba's reference counti
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, TypeGuard, TypeVar, cast, get_args
+from typing import Any, NamedTuple, TypeGuard, TypeVar, cast, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,12 @@ KERNELS: dict[Callable[..., Any], bool] = {}  # whether each is inlined
 
 class Constants(list[Any]):
     """A table in nested lists, which Python reads fastest. Compiled code sees it as an array."""
+
+
+class Times(NamedTuple):
+    """Marks a field of a state as a row of so many: `Annotated[Sequence[float], Times(3)]`."""
+
+    length: int
 
 
 def kernel(function: Function) -> Function:

@@ -18,6 +18,7 @@ M_O2 = 2 * M_O
 M_H2O = 2 * M_H + M_O
 M_CO = M_C + M_O
 M_CO2 = M_C + M_O2
+M_NO2 = M_N + M_O2
 M_SO2 = M_S + M_O2
 M_CACO3 = M_CA + M_O + M_CO2
 M_MGCO3 = M_MG + M_O + M_CO2

@@ -32,6 +32,8 @@ _SUFFIXES = {
     "_per_day": (units.MONEY, ""),
     "_h": (units.HOURS, "h"),
     "_m": (units.LENGTH, "m"),
+    "_mm": (units.LUMP_SIZE, "mm"),
+    "_um": (units.GRAIN_SIZE, "um"),
 }
 
 

@@ -217,6 +217,8 @@ HOURS = Kind(Note("long duration"), "h", "h", 1, DURATION.spellings)
 LENGTH = Kind(Note("length"), "m", "ft", 3, {
     "m": 1.0, "cm": 0.01, "mm": 1e-3, "um|μm|micron": 1e-6, "ft": FOOT, "in|inch": INCH,
 })  # fmt: skip
+LUMP_SIZE = Kind(Note("particle size"), "mm", "in", 2, LENGTH.spellings)
+GRAIN_SIZE = Kind(Note("particle size"), "um", "um", 1, LENGTH.spellings)
 AREA = Kind(Note("area"), "m2", "ft2", 0, {"m2|平方米": 1.0, "ft2|sq ft": FOOT**2})
 VELOCITY = Kind(Note("velocity"), "m/s", "ft/s", 1, {"m/s": 1.0, "ft/s": FOOT})
 DENSITY = Kind(Note("density"), "kg/m3", "lb/ft3", 2, {"kg/m3": 1.0, "lb/ft3": POUND / FOOT**3})

@@ -10,7 +10,7 @@ from cfbsim.base.schema import wet_name
 from cfbsim.case.components import check_roles, missing_area, read_components, unsized_surfaces
 from cfbsim.case.consistency import check_operating_point
 from cfbsim.case.contents import Contents
-from cfbsim.case.controls import Control, resolve_controls
+from cfbsim.case.controls import SO2, Control, SulfurControl, resolve_controls
 from cfbsim.case.fuels.blends import unblended
 from cfbsim.case.graph import Graph, connect
 from cfbsim.case.moving import LeftBehind, title_of
@@ -105,10 +105,17 @@ def build(
     return case
 
 
-def _read_controls(document: Document) -> dict[str, Control]:
+def _read_controls(document: Document) -> dict[str, Control | SulfurControl]:
     written = as_table(document.data.get("controls", {}), ("controls",))
-    controls = read_each(lambda name: validate(Control, written[name], ("controls", name)), written)
-    return dict(zip(written, controls, strict=True))
+
+    def read(name: str) -> Control | SulfurControl:
+        key, table = ("controls", name), written[name]
+        is_of_sulfur = isinstance(table, dict) and table.get("target") == SO2
+        return (
+            validate(SulfurControl, table, key) if is_of_sulfur else validate(Control, table, key)
+        )
+
+    return dict(zip(written, read_each(read, written), strict=True))
 
 
 def _read_readings(

@@ -38,6 +38,7 @@ def check_operating_point(case: Contents) -> None:
         require_input(operating, curves, "reheat_inlet_temperature")
     _check_outlet_targets(case)
     _check_bed(case)
+    _check_sulfur_control(case)
     if not case.fuel.burns_alone:
         raise KeyProblem(
             "fuel", Note("is too wet to burn alone. Blend it with a drier fuel in a sweep.")
@@ -127,6 +128,20 @@ def _check_outlet_targets(case: Contents) -> None:
                     path=path,
                 ),
             )
+
+
+def _check_sulfur_control(case: Contents) -> None:
+    for name, control in case.controls.items():
+        if not control.moves_lime:
+            continue
+        if not case.has_particles:
+            message = Note('can be held only in a furnace with model = "particles".')
+            raise KeyProblem(("controls", name, "target"), message)
+        if case.sorbent.capture is not None and not case.reference:
+            message = Note("is fixed, so no limestone could hold the SO2. Give its [reference].")
+            raise KeyProblem("sorbent.capture", message)
+        o2 = case.combustion.reference_o2
+        check_reference_o2(f"controls.{name}.value", control.value, o2, "combustion.reference_o2")
 
 
 def _check_bed(case: Contents) -> None:

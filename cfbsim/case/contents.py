@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
@@ -21,8 +22,10 @@ from cfbsim.case.uncertainty import Uncertainty
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.sorbent import Sorbent
 from cfbsim.components.base import Component
-from cfbsim.components.furnace.models.choice import model_for
+from cfbsim.components.furnace.furnace import Furnace
+from cfbsim.components.furnace.models.choice import WITH_INVENTORY, model_for
 from cfbsim.components.furnace.models.model import FurnaceModel
+from cfbsim.components.furnace.models.particles.model import PARTICLES
 from cfbsim.files.document import Document, Key
 from cfbsim.files.validation import nested_schema
 from cfbsim.plant.fans import Fans
@@ -36,6 +39,7 @@ from cfbsim.plant.operating import (
     at_load,
     slid,
 )
+from cfbsim.plant.particles import Particles
 from cfbsim.plant.prices import Prices
 from cfbsim.plant.reference import Reference
 
@@ -52,6 +56,7 @@ class Contents:
     sorbent: Sorbent
     combustion: Combustion
     reference: Reference | None
+    particles: Particles
     make_up: MakeUp | None
     fans: Fans | None
     prices: Prices | None
@@ -78,8 +83,27 @@ class Contents:
         return MappingProxyType(self.graph.components)
 
     @property
-    def furnace_model(self) -> FurnaceModel:
-        return model_for(self.operating, self.reference)
+    def furnace(self) -> Furnace | None:
+        source = self.graph.components[self.paths.gas[0]]
+        return source if isinstance(source, Furnace) else None
+
+    @cached_property
+    def furnace_model(self) -> FurnaceModel | None:
+        return model_for(self.furnace, self.operating, self.reference) if self.furnace else None
+
+    @property
+    def has_particles(self) -> bool:
+        return self.furnace_model is PARTICLES
+
+    @property
+    def has_inventory(self) -> bool:
+        """Whether the furnace balances its bed, so that the cyclone's efficiency is a result."""
+        return self.furnace_model in WITH_INVENTORY
+
+    @property
+    def finds_burnout(self) -> bool:
+        """Whether burn-out and capture follow the furnace and the fuel, or stay as stated."""
+        return self.has_particles or bool(self.reference)
 
     def present(self, dotted: str) -> float | None:
         """The number at a key, in SI; for a key of [operating], from its load curve if need be."""

@@ -8,7 +8,7 @@ from cfbsim.base.errors import KeyProblem, suggest
 from cfbsim.base.notes import Note
 from cfbsim.base.prompts import missing
 from cfbsim.base.schema import Table, option, quantity
-from cfbsim.base.units import TEMPERATURE, TEMPERATURE_DIFFERENCE
+from cfbsim.base.units import EMISSION, TEMPERATURE, TEMPERATURE_DIFFERENCE
 from cfbsim.case.graph import Graph
 from cfbsim.case.sensors import Sensor, find_sensor
 from cfbsim.components.attemperator import Attemperator
@@ -16,6 +16,8 @@ from cfbsim.components.handle import Handle, Target
 
 # Targets whose set point is a key of [operating], with the path that ends in them.
 OUTLETS = {"steam.temperature": "steam", "reheat.temperature": "reheat"}
+SO2, LIMESTONE = "exit_gas.so2", "sorbent"  # a target, and its only handle
+_LIME_AUTHORITY = -8.0  # e-foldings of the SO2
 
 
 class Control(Table):
@@ -38,6 +40,20 @@ class Control(Table):
             raise KeyProblem("offset", Note("cannot be given together with value. Keep one."))
 
 
+class SulfurControl(Table):
+    """Holds the SO2 of a particle furnace, by a Ca/S from 0 to `sorbent.most_calcium_ratio`."""
+
+    target: str = option('"exit_gas.so2"')
+    value: float = quantity(
+        EMISSION, "1 mg/Nm3", "20000 mg/Nm3", "At combustion.reference_o2", required=True
+    )
+    handles: tuple[str, ...] = option("The limestone", (LIMESTONE,))
+
+    def check(self) -> None:
+        if self.handles not in ((LIMESTONE,), ("limestone",)):
+            raise KeyProblem("handles", Note('must be ["sorbent"]: only the limestone holds SO2.'))
+
+
 class Regulator(NamedTuple):
     """A control that is known to work on this graph."""
 
@@ -48,12 +64,31 @@ class Regulator(NamedTuple):
     authority: float  # K from all handles at their minimum to all at their maximum
 
     @property
+    def moves_lime(self) -> bool:
+        return self.handles == (LIMESTONE,)
+
+    @property
     def holds_steam(self) -> bool:
         """At the very set point of [operating], and not as a backup."""
         return self.sensor.name == "steam.temperature" and not (self.value or self.offset)
 
 
 def resolve_controls(
+    graph: Graph, controls: Mapping[str, Control | SulfurControl], rated_flow: float
+) -> dict[str, Regulator]:
+    of_heat = {name: each for name, each in controls.items() if isinstance(each, Control)}
+    resolved = _resolve_temperatures(graph, of_heat, rated_flow)
+    of_sulfur = [name for name in controls if name not in of_heat]
+    for name in of_sulfur[1:]:
+        message = Note('is held by "{other_name}" too. Keep one.', other_name=of_sulfur[0])
+        raise KeyProblem(("controls", name, "target"), message)
+    for name in of_sulfur:
+        value = controls[name].value
+        resolved[name] = Regulator(graph.sensors[SO2], value, 0.0, (LIMESTONE,), _LIME_AUTHORITY)
+    return resolved
+
+
+def _resolve_temperatures(
     graph: Graph, controls: Mapping[str, Control], rated_flow: float
 ) -> dict[str, Regulator]:
     handles = {name: part for name, part in graph.components.items() if isinstance(part, Handle)}
@@ -65,7 +100,8 @@ def resolve_controls(
         sensor = find_sensor(graph.sensors, control.target, (*key, "target"))
         if sensor.kind is not TEMPERATURE:
             raise KeyProblem(
-                (*key, "target"), Note("is no temperature. Controls hold temperatures.")
+                (*key, "target"),
+                Note("is no temperature. Controls hold temperatures, or exit_gas.so2."),
             )
         if control.value is None and sensor.name not in OUTLETS:
             raise KeyProblem((*key, "value"), missing("control", "value"))
@@ -116,7 +152,12 @@ def resolve_controls(
 
 
 def only_sprays(graph: Graph, handles: Iterable[str]) -> bool:
-    return all(isinstance(graph.components[handle], Attemperator) for handle in handles)
+    return all(isinstance(graph.components.get(handle), Attemperator) for handle in handles)
+
+
+def has_damper(graph: Graph, handles: tuple[str, ...]) -> bool:
+    """Or another handle that moves heat from one surface to another."""
+    return handles != (LIMESTONE,) and not only_sprays(graph, handles)
 
 
 def _check_turns(

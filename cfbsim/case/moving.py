@@ -12,6 +12,7 @@ from cfbsim.base.errors import ValueProblem
 from cfbsim.base.schema import Quantity
 from cfbsim.base.units import Gauge
 from cfbsim.case.tables import TABLES
+from cfbsim.combustion.fuel import PARTICLE_KEYS
 from cfbsim.files.document import Data, Document, Key
 
 LOAD_TOLERANCE = 0.05  # a steam flow this near may be a corrected meter, and not another load
@@ -19,7 +20,12 @@ LOAD_TOLERANCE = 0.05  # a steam flow this near may be a corrected meter, and no
 _STEAM_FLOW = ("operating", "steam_flow")
 _POINT: dict[str, Iterable[str]] = {
     "operating": TABLES["operating"].quantities(),
-    "fuel": ["basis", "blend", "blend_by", *TABLES["fuel"].quantities().keys() - {"price"}],
+    "fuel": [
+        "basis",
+        "blend",
+        "blend_by",
+        *TABLES["fuel"].quantities().keys() - {"price", *PARTICLE_KEYS},
+    ],
     "sorbent": ["calcium_ratio"],
 }
 

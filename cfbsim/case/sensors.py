@@ -10,6 +10,7 @@ from cfbsim.base.schema import Quantity
 from cfbsim.base.units import (
     AIR_FLOW,
     DRAUGHT,
+    EMISSION,
     MASS_FLOW,
     PERCENT,
     TEMPERATURE,
@@ -25,6 +26,7 @@ _READINGS = {
     MASS_FLOW: Quantity(MASS_FLOW, "0 t/h", "50000 t/h"),
     PERCENT: Quantity(PERCENT, "0 %", "100 %"),
     DRAUGHT: Quantity(DRAUGHT, "0 kPa", "30 kPa"),
+    EMISSION: Quantity(EMISSION, "0 mg/Nm3", "50000 mg/Nm3"),
 }
 _OWN_READINGS = {
     "air.flow": Quantity(AIR_FLOW, "0 t/h", "50000 t/h"),
@@ -36,6 +38,7 @@ _UNCERTAINTIES = {
     MASS_FLOW: Quantity(MASS_FLOW, "0.0001 t/h", "500 t/h"),
     PERCENT: Quantity(PERCENT, "0.001 %", "50 %", small_percent=True),
     DRAUGHT: Quantity(DRAUGHT, "0.1 Pa", "10 kPa"),
+    EMISSION: Quantity(EMISSION, "0.1 mg/Nm3", "5000 mg/Nm3"),
 }
 _FLUID_WORDS = {"water": "water", "evaporator": "water", "steam": "steam", "reheat": "steam"}
 
@@ -76,6 +79,12 @@ def list_sensors(
         ("air.flow", MASS_FLOW, "air.flow"),
         ("exit_gas.o2", PERCENT, "accounts.exit_o2"),
         ("exit_gas.o2_wet", PERCENT, "accounts.exit_o2_wet"),
+        ("exit_gas.so2", EMISSION, "accounts.so2"),
+        ("exit_gas.nox", EMISSION, "accounts.nox"),
+        ("exit_gas.co", EMISSION, "accounts.co"),
+        ("fly_ash.carbon", PERCENT, "firing.carbon_in_fly_ash"),
+        ("fly_ash.share", PERCENT, "firing.fly_ash_share"),
+        ("bottom_ash.carbon", PERCENT, "firing.carbon_in_bottom_ash"),
     ]
     for path, end, spray in (("steam", "steam", "spray"), ("reheat", "hot_reheat", "reheat_spray")):
         if path in path_of.values():

@@ -16,6 +16,7 @@ from cfbsim.plant.operating import (
     MakeUp,
     Operating,
 )
+from cfbsim.plant.particles import Particles
 from cfbsim.plant.prices import Prices
 from cfbsim.plant.reference import Reference
 
@@ -27,6 +28,7 @@ TABLES: dict[str, type[Table]] = {
     "sorbent": Sorbent,
     "combustion": Combustion,
     "reference": Reference,
+    "particles": Particles,
     "make_up": MakeUp,
     "fans": Fans,
     "prices": Prices,
@@ -43,6 +45,7 @@ POINT_TABLES = (
     "combustion",
     "sorbent",
     "reference",
+    "particles",
     "make_up",
     "fans",
     "prices",
@@ -57,5 +60,6 @@ RULES = Rules(
 # A table that is added later reserves no name, since a stored case may use it for a component.
 RESERVED_NAMES = {*TOP_KEYS, "steam", "reheat", "efficiency", "exergy", "outside"} - {
     *OPTIONAL_TABLES,
+    "particles",
     "uncertainty",
 }

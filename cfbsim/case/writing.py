@@ -8,6 +8,7 @@ from cfbsim.base.errors import InputError, KeyProblem
 from cfbsim.base.schema import Table
 from cfbsim.case.calibration import Calibrated
 from cfbsim.case.case import Case, as_case, read_case_document
+from cfbsim.case.ignored import ignored_keys
 from cfbsim.case.tables import TOP_KEYS
 from cfbsim.files.document import Data, Document, FilePath, Key
 from cfbsim.files.toml_writing import dump, relative_path
@@ -20,10 +21,11 @@ def show(case: Case | FilePath) -> str:
     case = as_case(case)
     data = case.document.data
     schemas = dict(case.tables())
-    comments = _marks(case.document)
+    comments, ignored = _marks(case.document), ignored_keys(case)
 
     def completed(key: Key, written: Data) -> Data:
         defaults = _stateable_defaults(schemas[key]) if key in schemas else {}
+        defaults = {name: v for name, v in defaults.items() if f"{key[-1]}.{name}" not in ignored}
         for name in defaults:
             comments[(*key, name)] = (
                 "assumed default" if is_assumed(schemas[key], name) else "default"

@@ -10,7 +10,18 @@ from cfbsim.base import constants as c
 from cfbsim.base.errors import KeyProblem, suggest
 from cfbsim.base.notes import Note, listed, sentences
 from cfbsim.base.schema import Table, option, quantity
-from cfbsim.base.units import BTU, KCAL, MONEY, PERCENT, POUND, SPECIFIC_ENERGY, Amount
+from cfbsim.base.units import (
+    BTU,
+    KCAL,
+    LUMP_SIZE,
+    MONEY,
+    NUMBER,
+    PERCENT,
+    POUND,
+    SPECIFIC_ENERGY,
+    Amount,
+)
+from cfbsim.combustion.char import usual_particles
 from cfbsim.combustion.deposits import OXIDES, AshAnalysis
 from cfbsim.combustion.stoichiometry import LEAST_LHV, RANKS, Analysis, vaporization_heat
 
@@ -25,6 +36,7 @@ _ITEMS_IN_SUM = {
     "daf": tuple(_ELEMENTS),
 }
 SCREENED = ("S", "N", "Cl", *OXIDES)  # a fuel can be burnt without knowing these
+PARTICLE_KEYS = ("size", "soft_ash_share", "reactivity")  # of [fuel], and items of an Analysis
 PRICE = MONEY, -1e9, 1e9  # a plant may be paid to burn a waste
 _SUM_TOLERANCE = 0.01
 _ROUNDING = 0.0005
@@ -126,6 +138,18 @@ class Fuel(Table):
     lhv: float | None = _heating_value("Lower heating value; give this, hhv or both", "-2.5 MJ/kg")
     hhv: float | None = _heating_value("Higher heating value", "0.2 MJ/kg")
     price: float | None = quantity(*PRICE, "Per tonne as received, in place of prices.fuel")
+    size: float | None = quantity(
+        LUMP_SIZE,
+        "0.1 mm",
+        "50 mm",
+        "The median, as crushed; assumed 1.2 mm for coal, 5.3 for wood",
+    )
+    soft_ash_share: float | None = quantity(
+        PERCENT, "0 %", "100 %", "Of the ash: it falls to dust; assumed 40 % for coal, 80 for wood"
+    )
+    reactivity: float | None = quantity(
+        NUMBER, 0.02, 50, "Of the char: a factor on the usual one of its rank; assumed 1"
+    )
     ash_analysis: AshAnalysis | None = option("Oxides, as `[fuel.ash_analysis]`", None)
     at_least: tuple[str, ...] = option(
         "S, N, Cl or oxides of which there may be more than is given, as in a saved blend", ()
@@ -246,6 +270,7 @@ class Fuel(Table):
                 items["C"], items["H"], sum(items[key] for key in _ELEMENTS)
             )
         rank = float(RANKS.index(self.kind))
+        size, soft_ash_share = usual_particles(volatiles)
         fuel = Analysis(
             **elements,
             ash=ash,
@@ -259,6 +284,9 @@ class Fuel(Table):
             lacks_sulfur=float("S" in lacking),
             lacks_nitrogen=float("N" in lacking),
             lacks_lime=float("CaO" in lacking),
+            size=self.size or size,
+            soft_ash_share=soft_ash_share if self.soft_ash_share is None else self.soft_ash_share,
+            reactivity=self.reactivity or 1.0,
             **minerals,
         )
         self._check_heat(fuel, notes)

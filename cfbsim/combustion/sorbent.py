@@ -3,10 +3,12 @@
 from cfbsim.base.compiled import given_or, kernel
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
-from cfbsim.base.schema import Table, quantity
-from cfbsim.base.units import NUMBER, PERCENT, Amount
+from cfbsim.base.schema import Table, assumed, quantity
+from cfbsim.base.units import GRAIN_SIZE, NUMBER, PERCENT, Amount
 from cfbsim.combustion.stoichiometry import Dosing, sorbent_per_calcium_ratio, sulfur_capture
 
+STONE_SIZE = GRAIN_SIZE, "10 um", "5 mm"
+USUAL_STONE_SIZE = "180 um"
 _NOTABLE_MGCO3 = 0.1
 
 
@@ -33,11 +35,14 @@ class Sorbent(Limestone):
 
     calcium_ratio: float = quantity(NUMBER, 0, 10, "Ca/S, molar; 0 for no limestone", 0)
     reactivity: float = quantity(
-        NUMBER, 0.05, 5, "k in capture = 1 − exp(−k Ca/S), at its best", 1.0
+        NUMBER, 0.05, 5, "Of the lime; without particles, k in capture = 1 − exp(−k Ca/S)", 1.0
     )
     capture: float | None = quantity(
         PERCENT, "0 %", "100 %", "Sulfur captured, where it is known; at any [reference]"
     )
+
+    size: float = assumed(*STONE_SIZE, "The median, as fed to a particle furnace", USUAL_STONE_SIZE)
+    most_calcium_ratio: float = assumed(NUMBER, 0.1, 10, "That a control of SO2 may feed", 6)
 
     alternatives = (("reactivity", "capture"),)
 

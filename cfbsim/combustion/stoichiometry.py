@@ -40,6 +40,10 @@ class Analysis(NamedTuple):
     lacks_sulfur: float = 0.0
     lacks_nitrogen: float = 0.0
     lacks_lime: float = 0.0
+    # As the particle furnace sees it.
+    size: float = math.nan  # the median
+    soft_ash_share: float = math.nan
+    reactivity: float = 1.0  # a factor on the usual one of its rank
 
 
 class Dosing(NamedTuple):
@@ -89,6 +93,15 @@ def sulfur_capture(calcium_ratio: float, reactivity: float) -> float:
 
 
 @kernel
+def oxygen_demand(fuel: Analysis, unburnt: float, capture: float) -> float:
+    """kmol, for the carbon that burns and for sulfation."""
+    carbon, sulfur = (fuel.carbon - unburnt) / c.M_C, fuel.sulfur / c.M_S
+    return (
+        carbon + fuel.hydrogen / (4 * c.M_H) + sulfur + capture * sulfur / 2 - fuel.oxygen / c.M_O2
+    )
+
+
+@kernel
 def react(fuel: Analysis, dosing: Dosing, carbon_in_residue: float) -> Reaction:
     calcined = dosing.mass * dosing.caco3 * dosing.calcined
     magnesite = dosing.mass * dosing.mgco3
@@ -101,7 +114,7 @@ def react(fuel: Analysis, dosing: Dosing, carbon_in_residue: float) -> Reaction:
     residue = (fuel.ash + spent + dosing.sand) / (1 - carbon_in_residue)
     unburnt = residue * carbon_in_residue
     carbon = (fuel.carbon - unburnt) / c.M_C
-    oxygen = carbon + fuel.hydrogen / (4 * c.M_H) + sulfur + captured / 2 - fuel.oxygen / c.M_O2
+    oxygen = oxygen_demand(fuel, unburnt, dosing.capture)
     air = oxygen / c.AIR_O2
     return Reaction(
         sorbent_co2,
@@ -112,6 +125,22 @@ def react(fuel: Analysis, dosing: Dosing, carbon_in_residue: float) -> Reaction:
         carbon + sulfur - captured + fuel.nitrogen / c.M_N2 + sorbent_co2 + air - oxygen,
         calcined * c.CACO3_CALCINATION_HEAT + magnesite * c.MGCO3_CALCINATION_HEAT,
         dosing.capture * fuel.sulfur * c.SULFATION_HEAT,
+    )
+
+
+@kernel
+def leaving_unburnt(reaction: Reaction, carbon: float) -> Reaction:
+    """The same, with so much more carbon left in the residue."""
+    air = carbon / c.M_C / c.AIR_O2
+    return Reaction(
+        reaction.sorbent_co2,
+        reaction.spent_sorbent,
+        reaction.residue + carbon,
+        reaction.unburnt_carbon + carbon,
+        reaction.stoichiometric_air - air * c.M_AIR,
+        reaction.dry_gas - air,
+        reaction.calcination_heat,
+        reaction.sulfation_heat,
     )
 
 

@@ -18,7 +18,7 @@ _LEAST_O2 = 0.001  # the furnace has some air in it even when none is left at th
 _LEAST_VOLATILES = 0.02
 _MOST_CO = 0.03
 # kg of each oxide that one kg of nitrogen makes; NOx counts as NO2.
-NOX_PER_NITROGEN, N2O_PER_NITROGEN = (c.M_N + c.M_O2) / c.M_N, (c.M_N2 + c.M_O) / c.M_N2
+NOX_PER_NITROGEN, N2O_PER_NITROGEN = c.M_NO2 / c.M_N, (c.M_N2 + c.M_O) / c.M_N2
 _AIR_O2 = 0.21  # as the rules on emissions round it
 
 
@@ -32,6 +32,7 @@ class Conditions:
     primary_ratio: float  # fresh primary air over stoichiometric air
     rank: float  # higher for a younger fuel, whose char burns faster
     nitrogen: float  # of the fuel, for each J of its LHV
+    lime: float  # free CaO, of the solids that are fed; only the particle furnace counts it
 
 
 class Trends(Table):
@@ -57,6 +58,9 @@ class Trends(Table):
     nox_primary: float = assumed(NUMBER, 0, 5, "Rise of ln NOx with the primary air ratio", 1.5)
     nox_nitrogen: float = assumed(NUMBER, 0, 1, "NOx and N2O go as fuel N to this power", 0.5)
     n2o_per_kelvin: float = assumed(NUMBER, 0, 0.05, "Fall of ln N2O with the bed", 0.012)
+    nox_lime: float = assumed(NUMBER, 0, 5, "With particles: rise of ln NOx in a bed of lime", 0.9)
+    n2o_lime: float = assumed(NUMBER, 0, 5, "And the fall of ln N2O", 0.5)
+    lime_knee: float = assumed(PERCENT, "1 %", "100 %", "The share of CaO for half of each", "15 %")
 
 
 @kernel
@@ -114,19 +118,30 @@ def _by_nitrogen(trends: Trends, now: Conditions, then: Conditions) -> float:
 
 
 @kernel
+def _more_lime(trends: Trends, now: Conditions, then: Conditions) -> float:
+    """CaO turns the volatiles' NH3 into NO and breaks up N2O, until it meets all of them.
+
+    The signs are those of Shimizu et al., Energy & Fuels 6 (1992) 753.
+    """
+    return now.lime / (now.lime + trends.lime_knee) - then.lime / (then.lime + trends.lime_knee)
+
+
+@kernel
 def _nox_ratio(trends: Trends, now: Conditions, then: Conditions) -> float:
     """Above a primary ratio of 1 no air is staged, and more of it changes nothing."""
     return _by_nitrogen(trends, now, then) * math.exp(
         trends.nox_per_kelvin * (now.bed_temperature - then.bed_temperature)
         + trends.nox_o2 * math.log((now.o2 + _LEAST_O2) / (then.o2 + _LEAST_O2))
         + trends.nox_primary * (min(now.primary_ratio, 1.0) - min(then.primary_ratio, 1.0))
+        + trends.nox_lime * _more_lime(trends, now, then)
     )
 
 
 @kernel
 def _n2o_ratio(trends: Trends, now: Conditions, then: Conditions) -> float:
     cooler = then.bed_temperature - now.bed_temperature
-    return _by_nitrogen(trends, now, then) * math.exp(trends.n2o_per_kelvin * cooler)
+    exponent = trends.n2o_per_kelvin * cooler - trends.n2o_lime * _more_lime(trends, now, then)
+    return _by_nitrogen(trends, now, then) * math.exp(exponent)
 
 
 @kernel

@@ -29,7 +29,7 @@ class Unknown(NamedTuple):
     """A field that one pass hands to the next, so that the solver must find it."""
 
     field: str
-    scale: Literal["heat", "fuel", "temperature", "share"]
+    scale: Literal["heat", "fuel", "temperature", "share", "logarithm", "loss", "capture"]
     of: Literal["state", "point", "zones"] = "state"
 
 

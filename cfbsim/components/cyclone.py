@@ -6,8 +6,8 @@ from typing import Annotated
 
 from cfbsim.base.compiled import kernel
 from cfbsim.base.notes import Note
-from cfbsim.base.schema import quantity
-from cfbsim.base.units import AREA, NUMBER, PERCENT, TEMPERATURE
+from cfbsim.base.schema import assumed, quantity
+from cfbsim.base.units import AREA, LENGTH, NUMBER, PERCENT, TEMPERATURE
 from cfbsim.components import gas_zone
 from cfbsim.components.base import Kernels, Reported, Unknown
 from cfbsim.components.checks import Check, Setting, window
@@ -20,6 +20,7 @@ from cfbsim.components.surface import (
 )
 from cfbsim.heat_transfer.exchanger import single_stream
 from cfbsim.heat_transfer.radiation import black_coefficient
+from cfbsim.plant.particles import CUT_SIZE, USUAL_CUT_SIZE
 from cfbsim.plant.point import NONE
 from cfbsim.plant.state import SCRATCH, Plant, mean_fluid
 from cfbsim.plant.streams import Stream, solids_stream
@@ -37,6 +38,8 @@ class CycloneState(ResistanceState):
 def prepare_cyclone(plant: Plant, cyclone: CycloneState) -> None:
     plant.solids.cyclone, plant.solids.cyclone_efficiency = cyclone.index, cyclone.keys.efficiency
     plant.firing.after_burning = cyclone.keys.after_burning
+    plant.solids.cut_size = cyclone.keys.cut_size
+    plant.solids.mixing_length = cyclone.keys.mixing_length
 
 
 @kernel
@@ -68,8 +71,7 @@ def advance_cyclone(plant: Plant, cyclone: CycloneState) -> None:
     contents = plant.gases[SCRATCH]
     gas.assign(contents, plant.gases[cyclone.index], 1.0)
     gas.add_species(contents, grid.ASH, solids.circulation)
-    after_burning = firing.after_burning * firing.fuel_flow * firing.released_heat
-    heat_in = gas.enthalpy(contents, cyclone.gas_in) + after_burning
+    heat_in = gas.enthalpy(contents, cyclone.gas_in) + solids.still_to_burn
     _cool(plant, cyclone, contents, heat_in)
     if cyclone.path != NONE:
         _find_duty(plant, cyclone)
@@ -100,11 +102,17 @@ class Cyclone(Resistance):
     type: str = "cyclone"
     area: float = quantity(AREA, "0.1 m2", "1e6 m2", "Cooled surface")
     emissivity: float = quantity(NUMBER, 0.01, 1, "System emissivity, lining included", 0.2)
+    cut_size: float = assumed(
+        *CUT_SIZE, "Half of this size escapes at rating; for particles", USUAL_CUT_SIZE
+    )
+    mixing_length: float = assumed(
+        LENGTH, "1 m", "1000 m", "So much furnace would burn CO as well; for particles", "100 m"
+    )
     efficiency: float = quantity(
         PERCENT, "90 %", "99.999 %", "Solids returned; unused with a bed_pressure_drop", "99.9 %"
     )
     after_burning: float = quantity(
-        PERCENT, "0 %", "30 %", "Share of the heat released here", "3 %"
+        PERCENT, "0 %", "30 %", "Share of the heat released here; particles find it", "3 %"
     )
 
     @property

@@ -33,6 +33,7 @@ class ExchangerState(HandleState, SurfaceState):
     keys: "ExternalExchanger"
     position: Annotated[float, Reported("position_pct")]
     solids_flow: Annotated[float, Reported("solids_kg_s")]
+    from_layer: float
     solids_in: Annotated[float, Reported("solids_in_C")]
     solids_out: Annotated[float, Reported("solids_out_C")]
 
@@ -56,12 +57,25 @@ def _find_coefficient(plant: Plant, exchanger: ExchangerState) -> None:
 
 
 @kernel
+def _take_solids(plant: Plant, exchanger: ExchangerState) -> None:
+    solids = plant.solids
+    from_cyclone = exchanger.position * solids.circulation
+    exchanger.from_layer = exchanger.position * exchanger.keys.wall_layer_share * solids.layer_flow
+    exchanger.solids_flow = from_cyclone + exchanger.from_layer
+    exchanger.solids_in = solids.return_temperature
+    solids.returned -= from_cyclone
+    if exchanger.from_layer > 0:
+        rise = gas.species_rise(grid.ASH, exchanger.solids_in, solids.layer_temperature)
+        mixed = gas.species_enthalpy(grid.ASH, exchanger.solids_in)
+        mixed += rise * exchanger.from_layer / exchanger.solids_flow
+        exchanger.solids_in = gas.temperature(SPECIES[grid.ASH], mixed, exchanger.solids_in)
+
+
+@kernel
 def advance_external_exchanger(plant: Plant, exchanger: ExchangerState) -> None:
     """The bed is well mixed, so the tubes face the solids' outlet temperature."""
     solids, casing_ratio = plant.solids, plant.firing.casing_ratio
-    exchanger.solids_flow = exchanger.position * solids.circulation
-    exchanger.solids_in = solids.return_temperature
-    solids.returned -= exchanger.solids_flow
+    _take_solids(plant, exchanger)
     _find_coefficient(plant, exchanger)
     exchanger.conductance = exchanger.coefficient * exchanger.keys.area
 
@@ -79,7 +93,7 @@ def advance_external_exchanger(plant: Plant, exchanger: ExchangerState) -> None:
 
 
 class ExternalExchanger(Handle, Surface):
-    """Cools a share of the cyclone's solids; that share is its position.
+    """Cools a share of the cyclone's solids, and of any from the wall layer: its position.
 
     Several work in parallel. The air that fluidizes it is counted as entering the furnace directly.
     """
@@ -93,6 +107,9 @@ class ExternalExchanger(Handle, Surface):
     flow_exponent: float = quantity(NUMBER, 0, 1.5, "k follows the load to this power", 0.0)
     thermal_efficiency: float = quantity(
         NUMBER, 0.1, 1, "ψ: K in the bundle over one tube's best", 0.7
+    )
+    wall_layer_share: float = quantity(
+        PERCENT, "0 %", "100 %", "Of the wall layer, if openings catch it; for particles", "0 %"
     )
     setting: float | None = quantity(PERCENT, "0 %", "100 %", "The share while no control moves it")
     minimum: float = quantity(PERCENT, "0 %", "100 %", "Least share", "0 %")
@@ -123,8 +140,10 @@ class ExternalExchanger(Handle, Surface):
         return reach * (self.maximum - self.minimum)
 
     def own_streams(self, plant: Plant, state: ExchangerState) -> Iterator[Stream]:
-        cyclone = plant.solids.cyclone
-        yield solids_stream("solids", cyclone, state.index, state.solids_flow, state.solids_in)
+        loop, returned = plant.solids, state.solids_flow - state.from_layer
+        yield solids_stream("solids", loop.cyclone, state.index, returned, loop.return_temperature)
+        if state.from_layer:
+            yield solids_stream("solids", 0, state.index, state.from_layer, loop.layer_temperature)
         yield solids_stream("solids", state.index, 0, state.solids_flow, state.solids_out)
 
     def review(self, name: str, plant: Plant, state: ExchangerState) -> Iterator[Note]:

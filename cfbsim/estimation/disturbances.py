@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from cfbsim.base.constants import LATENT_HEAT
 from cfbsim.case.case import Case
+from cfbsim.combustion.fuel import PARTICLE_KEYS
 from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.components.air_heater import AirHeater
 from cfbsim.components.flue import Flue
@@ -20,7 +21,7 @@ from cfbsim.solver.layout import layout_of
 FOULING, MOISTURE, HEATING_VALUE = "fouling", "fuel.moisture", "fuel.lhv"
 STEAM_FLOW = "operating.steam_flow"
 RELATIVE = (STEAM_FLOW, "operating.fuel_flow", HEATING_VALUE)  # their σ is of the logarithm
-_DILUTED = sorted(set(Analysis._fields) - {"moisture", "volatiles", "rank"})
+_DILUTED = sorted(set(Analysis._fields) - {"moisture", "volatiles", "rank", *PARTICLE_KEYS})
 
 # One σ of an input that was measured, and of one that is assumed or comes from a load curve.
 _USUAL = {

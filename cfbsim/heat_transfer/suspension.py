@@ -7,6 +7,7 @@ from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.heat_transfer.radiation import black_coefficient
 
 SUSPENSION_DENSITY_RANGE = (0.5, 30.0)
+PARTICLE_CONVECTION_RANGE = (0.3, 80.0)
 IMMERSED_SIZE_RANGE_MM = (0.1, 0.8)
 _BUBBLING_EMISSIVITY = 0.6  # bed to tube, allowing for the chilled particles next to it
 _CLEAR_GAS_EMISSIVITY = 0.3  # of a furnace with no solids, walls included
@@ -34,6 +35,15 @@ def wall_coefficients(density: float, temperature: float, wall: float) -> tuple[
         _at_least_clear_gas(to_wall, temperature, wall),
         _at_least_clear_gas(to_panel, temperature, wall),
     )
+
+
+@kernel
+def particle_convection(density: float) -> float:
+    """From the wall layer to a furnace wall, without radiation, W/(m² K).
+
+    Breitholtz, Leckner and Baskakov, Powder Technology 120 (2001) 41, from six boilers.
+    """
+    return 25 * math.pow(density, 0.58)
 
 
 @kernel

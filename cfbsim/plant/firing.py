@@ -4,15 +4,17 @@ from cfbsim.base import constants
 from cfbsim.base.compiled import clip, given_or, is_given, kernel, known
 from cfbsim.combustion import stoichiometry
 from cfbsim.combustion.sorbent import dose, stated_capture
-from cfbsim.combustion.stoichiometry import Dosing
+from cfbsim.combustion.stoichiometry import Dosing, Reaction
 from cfbsim.plant.state import MOIST_AIR, PRODUCTS, Plant
 from cfbsim.properties import gas, grid, solids
+
+_USUAL_EFFICIENCY = 0.9
 
 
 @kernel
 def dosing_of(plant: Plant) -> Dosing:
     sorbent, firing, sulfur = plant.inputs.sorbent, plant.firing, plant.inputs.fuel.sulfur
-    return dose(sorbent, sorbent.calcium_ratio, sulfur, firing.sulfur_capture, firing.sand)
+    return dose(sorbent, firing.calcium_ratio, sulfur, firing.sulfur_capture, firing.sand)
 
 
 @kernel
@@ -26,9 +28,17 @@ def burn_as_stated(plant: Plant) -> None:
     firing, stated, sorbent = plant.firing, plant.inputs.combustion, plant.inputs.sorbent
     firing.fly_ash_share, firing.carbon_in_fly_ash = stated.fly_ash_share, stated.carbon_in_fly_ash
     firing.co, firing.sand, plant.air.excess = stated.co, 0.0, 1.0
+    firing.carbon_in_bottom_ash = stated.carbon_in_bottom_ash
+    firing.calcium_ratio = sorbent.calcium_ratio
     firing.sulfur_capture = stated_capture(sorbent, sorbent.calcium_ratio)
     burn(plant)
     plant.air.excess = plant.air.asked_excess
+
+
+@kernel
+def estimate_fuel(plant: Plant) -> None:
+    solving = plant.solving
+    solving.fuel_scale = solving.heat_scale / (_USUAL_EFFICIENCY * plant.firing.released_heat)
 
 
 @kernel
@@ -46,37 +56,55 @@ def _use_measured(plant: Plant) -> None:
 
 
 @kernel
-def burn(plant: Plant) -> None:
-    """Find the products and the heat, from the ash, burn-out and capture in `plant.firing`."""
-    inputs, firing, air = plant.inputs, plant.firing, plant.air
-    _use_measured(plant)
-    fuel, operating, fly = inputs.fuel, inputs.operating, firing.fly_ash_share
-    firing.carbon_in_residue = carbon_in_residue(
-        fly, firing.carbon_in_fly_ash, inputs.combustion.carbon_in_bottom_ash
+def ask_for_air(plant: Plant, dosing: Dosing, reaction: Reaction) -> None:
+    """Find the stoichiometric air, and the air ratio that a measured O2 stands for."""
+    firing, air, fuel, operating = (
+        plant.firing,
+        plant.air,
+        plant.inputs.fuel,
+        plant.inputs.operating,
     )
-    dosing = dosing_of(plant)
-    reaction = stoichiometry.react(fuel, dosing, firing.carbon_in_residue)
-    firing.sorbent_ratio = dosing.mass
-    firing.fly_ash, firing.bottom_ash = fly * reaction.residue, (1 - fly) * reaction.residue
     firing.stoichiometric_air = reaction.stoichiometric_air * (1 + operating.humidity)
     if has_measured_o2(plant):
         vapour, wet = stoichiometry.water_formed(fuel, dosing), known(operating.o2_wet)
         o2 = given_or(operating.o2, stoichiometry.dry_o2(reaction, vapour, operating.humidity, wet))
         air.asked_excess = max(stoichiometry.excess_air_from_o2(reaction, o2, firing.co), 1.0)
 
+
+@kernel
+def burn(plant: Plant) -> None:
+    """Find the products and the heat, from the ash, burn-out and capture in `plant.firing`."""
+    inputs, firing, air = plant.inputs, plant.firing, plant.air
+    _use_measured(plant)
+    fuel, operating, fly = inputs.fuel, inputs.operating, firing.fly_ash_share
+    firing.carbon_in_residue = carbon_in_residue(
+        fly, firing.carbon_in_fly_ash, firing.carbon_in_bottom_ash
+    )
+    dosing = dosing_of(plant)
+    reaction = stoichiometry.react(fuel, dosing, firing.carbon_in_residue)
+    firing.sorbent_ratio = dosing.mass
+    firing.fly_ash, firing.bottom_ash = fly * reaction.residue, (1 - fly) * reaction.residue
+    ask_for_air(plant, dosing, reaction)
+
     excess_air = max(air.excess, air.asked_excess)  # the least air flows may have raised it
     co = firing.co * stoichiometry.dry_gas(reaction, excess_air, firing.co)
     products = plant.gases[PRODUCTS]
     stoichiometry.fill_products(products, fuel, dosing, reaction, operating.humidity, co)
     gas.add_species(products, grid.ASH, firing.fly_ash)
+    firing.gas_yield, firing.feed_heat = products[grid.MASS], feed_heat(plant, dosing)
     firing.released_heat = (
         fuel.lhv
         - reaction.unburnt_carbon * constants.CARBON_HEAT
         - co * constants.M_CO * constants.CO_HEAT
         + stoichiometry.sorbent_heat(dosing, reaction)
     )
-    ambient = operating.ambient_temperature
-    firing.feed_heat = (
+
+
+@kernel
+def feed_heat(plant: Plant, dosing: Dosing) -> float:
+    """The sensible heat of one kg of fuel, with its limestone and sand."""
+    fuel, ambient = plant.inputs.fuel, plant.inputs.operating.ambient_temperature
+    return (
         solids.fuel_enthalpy(ambient, fuel.ash, fuel.moisture, fuel.volatiles)
         + dosing.mass * solids.sorbent_enthalpy(ambient, dosing.moisture)
         + dosing.sand * gas.species_enthalpy(grid.ASH, ambient)
@@ -90,7 +118,7 @@ def recycle(plant: Plant) -> float:
     air.recycled_fuel = firing.fuel_flow * air.recycled_ratio
     spare_air = (air.excess - 1 + air.recycled_leakage) * firing.stoichiometric_air
     air.recycled_air = air.recycled_fuel * spare_air
-    return air.recycled_fuel * plant.gases[PRODUCTS][grid.MASS] + air.recycled_air
+    return air.recycled_fuel * firing.gas_yield + air.recycled_air
 
 
 @kernel

@@ -47,6 +47,7 @@ PRIMARY_SHARE: Range = PERCENT, "10 %", "100 %"
 AIR_SUPPLY: Range = AIR_FLOW, "0.05 t/h", "10000 t/h"
 BED_PRESSURE_DROP: Range = DRAUGHT, "1 kPa", "30 kPa"
 CARBON_IN_ASH: Range = PERCENT, "0 %", "70 %"
+USUAL_BED_DROP = 8000.0
 REHEAT_SHARES = (0.3, 1.1)  # of the main steam's flow
 MOST_REHEAT_PRESSURE = 0.9  # of the main steam's
 _LEAST_USUAL_CARBON = 0.003

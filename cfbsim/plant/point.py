@@ -2,11 +2,14 @@
 
 import math
 
+from cfbsim.combustion.char import Parts
 from cfbsim.combustion.sorbent import Sorbent
 from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.combustion.trends import Conditions
+from cfbsim.plant.bed import Bed
 from cfbsim.plant.fans import Fans
 from cfbsim.plant.operating import Boiler, Combustion, LoadCurves, MakeUp, Operating
+from cfbsim.plant.particles import Particles
 from cfbsim.plant.prices import Costs, Prices
 from cfbsim.plant.reference import Reference
 
@@ -19,6 +22,7 @@ class Measured:
     """What a history's tags give. Each stands in for what the furnace would make of its key."""
 
     carbon_in_fly_ash: float = math.nan
+    carbon_in_bottom_ash: float = math.nan  # only the particle furnace reads this one
     fly_ash_share: float = math.nan
     co: float = math.nan
     capture: float = math.nan
@@ -32,11 +36,13 @@ class Inputs:
     load_curves: LoadCurves
     combustion: Combustion
     sorbent: Sorbent
+    particles: Particles
     fans: Fans
     prices: Prices
     make_up: MakeUp  # a table that the case leaves out is all NaN
     reference: Reference
     fuel: Analysis
+    fuel_parts: Parts
     reference_fuel: Analysis
 
     fuel_price: float  # its own, or NaN
@@ -53,15 +59,18 @@ class Firing:
     fuel_flow: float
     fly_ash_share: float  # of all residue, its carbon included
     carbon_in_fly_ash: float
+    carbon_in_bottom_ash: float
     co: float
+    calcium_ratio: float
     sulfur_capture: float
     carbon_in_residue: float
-    after_burning: float  # share of the heat that is released in the cyclone
+    after_burning: float  # share of the heat that the cyclone's key gives it
     casing_share: float  # of the fuel's heat
     casing_ratio: float  # casing loss per unit of duty, 1/φ − 1
 
     # Per kg of fuel.
     stoichiometric_air: float  # moist
+    gas_yield: float  # with that air
     released_heat: float
     feed_heat: float  # sensible, of fuel and limestone
     sorbent_ratio: float
@@ -74,7 +83,7 @@ class Firing:
     reference_unburnt: float  # share of the fuel's carbon in the fly ash
     reference_air: float = 1.0  # stoichiometric, for one kg
     reference_dry_gas: float  # kmol from one kg, with no excess air
-    unburnt: float
+    unburnt: float  # share of the fuel's carbon
     reactivity: float  # of the limestone at its best temperature
 
 
@@ -138,6 +147,9 @@ class Solids:
 
     cyclone: int = NONE
     cyclone_efficiency: float
+    cut_size: float  # at rating
+    mixing_length: float  # of the cyclone
+    lime_control: int = NONE  # the loop that moves the limestone
     particle_size: float
     particle_density: float
     bed_temperature: float
@@ -145,6 +157,9 @@ class Solids:
     status: int  # why the bed cannot be held, if it cannot
     inventory: float
     circulation: float
+    still_to_burn: float  # W that the cyclone releases
+    layer_flow: float  # down the walls, at their foot
+    layer_temperature: float
     returned: float  # straight from the cyclone to the bed
     return_temperature: float
     loop_cooling: float  # heat that they lose between the furnace exit and their return
@@ -180,6 +195,9 @@ class Accounts:
     exit_gas_temperature: float
     exit_o2: float
     exit_o2_wet: float
+    exit_co: float  # these three by volume, in the dry gas
+    exit_so2: float
+    exit_nox: float
     acid_dew_point: float
     water_dew_point: float
     economizer_quality: float
@@ -214,6 +232,8 @@ class Solving:
     fuel_scale: float
     temperature_scale: float = 1000.0
     unit_scale: float = 1.0
+    logarithm_scale: float = 10.0
+    per_time_step: float  # 1/Δt, which is 0 for a steady state
 
     status: int
     culprit: int
@@ -228,6 +248,7 @@ class Point:
     air: Air
     water: Water
     solids: Solids
+    bed: Bed
     draught: Draught
     accounts: Accounts
     solving: Solving

@@ -2,12 +2,14 @@
 
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
-from cfbsim.base.schema import Table, option, quantity
+from cfbsim.base.schema import Table, assumed, option, quantity
 from cfbsim.base.units import EMISSION, NUMBER, PERCENT, TEMPERATURE
 from cfbsim.combustion.fuel import Fuel
+from cfbsim.combustion.sorbent import STONE_SIZE, USUAL_STONE_SIZE
 from cfbsim.combustion.stoichiometry import Dosing, react
 from cfbsim.combustion.trends import N2O_PER_NITROGEN, NOX_PER_NITROGEN, Trends, nitrogen_in_gas
 from cfbsim.plant import operating
+from cfbsim.plant.particles import CUT_SIZE, USUAL_CUT_SIZE
 
 _NO_LIMESTONE = Dosing(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 _MOST_CONVERTED = 0.95  # limestone's CO2 dilutes the gas by a little more
@@ -28,6 +30,8 @@ class MeasuredPoint(Table):
     bed_pressure_drop: float | None = quantity(
         *operating.BED_PRESSURE_DROP, "By default that of [operating]"
     )
+    sorbent_size: float = assumed(*STONE_SIZE, "Its limestone, for particles", USUAL_STONE_SIZE)
+    cut_size: float = assumed(*CUT_SIZE, "Its cyclone's, for particles", USUAL_CUT_SIZE)
     nox: float | None = quantity(EMISSION, "1 mg/Nm3", "3000 mg/Nm3", "As NO2, before any SNCR")
     n2o: float | None = quantity(EMISSION, "0.1 mg/Nm3", "2000 mg/Nm3", "N2O")
     emission_o2: float = quantity(PERCENT, "0 %", "17 %", "The O2 that those two refer to", "6 %")

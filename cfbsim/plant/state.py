@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from cfbsim.base.compiled import Vector, kernel
+from cfbsim.plant.bed import Bed
 from cfbsim.plant.point import NONE, Accounts, Air, Draught, Firing, Inputs, Solids, Solving, Water
+from cfbsim.plant.zone import Zone
 from cfbsim.properties.gas import Mixture
 from cfbsim.solids.size_classes import SizeClass
 
@@ -62,39 +64,13 @@ class ComponentState:
     casing_loss: float
 
 
-class Zone:
-    """A slice of the furnace's height; the first is the dense bed."""
-
-    temperature: float  # at its top
-    mean_temperature: float
-    bottom: float
-    top: float
-    burning: float  # share of what the bed leaves that burns below the top of this zone
-    aired: float  # share of the secondary air that has mixed in by that top
-    bed_radiation_share: float  # that it absorbs
-    enrichment: float  # suspension density over that at the exit
-    top_enrichment: float
-    density: float
-    to_wall: float
-    to_panel: float
-    surface_conductance: float  # its part of the K A of the surface at hand
-
-    downflow: float  # kg/s of solids exchanged with the zone above
-    reach: float  # share of its heat loss that mixing takes from the zone below
-    burning_below: float  # the part of its `burning` whose heat goes there
-    surplus: float  # heat in less heat out, which the solver takes to zero
-    conductance: float
-    gas_capacity: float
-    step: float
-    step_per_exit_step: float
-
-
 class Loop:
     """A control: it moves its handles until the sensor reads the set point."""
 
     sensor: int  # places in the buffer
     set_point: int
     is_spray: int
+    is_lime: int  # it holds the SO2, and its error is a logarithm
     value: float
     offset: float
     gain: float
@@ -108,6 +84,7 @@ class Plant(NamedTuple):
     air: Air
     water: Water
     solids: Solids
+    bed: Bed
     draught: Draught
     accounts: Accounts
     solving: Solving

@@ -73,6 +73,18 @@ SLUMPED_BED = _status(
         "check particle_size"
     )
 )
+UNLIFTED_BED = _status(
+    Note(
+        "the gas is too slow to lift the bed's solids; raise the load or least_primary_air, or "
+        "make the bed finer by fuel.size, sorbent.size or the cyclone's cut_size"
+    )
+)
+CHOKED_BED = _status(
+    Note(
+        "the bed would go out, as char would pile up in it faster than it burns; this fuel needs a "
+        "hotter bed, more air or finer crushing"
+    )
+)
 MOLTEN_BED = _status(
     Note("the bed would be above 1400 °C, where ash melts; the furnace has too little cooling")
 )

@@ -90,7 +90,7 @@ def solids_stream(
 
 def bottom_ash_stream(plant: Plant, source: int, target: int, temperature: float) -> Stream:
     flow = plant.firing.fuel_flow * plant.firing.bottom_ash
-    carbon = plant.inputs.combustion.carbon_in_bottom_ash
+    carbon = plant.firing.carbon_in_bottom_ash
     return solids_stream("bottom ash", source, target, flow, temperature, carbon)
 
 

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from cfbsim.base.fields import Fields, in_key_units, suffix_of
 from cfbsim.base.schema import Table
 from cfbsim.case.case import Case
+from cfbsim.combustion.fuel import PARTICLE_KEYS
+from cfbsim.components.furnace.models.particles.lifting import USUAL_NOZZLES
 from cfbsim.heat_transfer.radiation import casing_loss
+from cfbsim.plant.operating import USUAL_BED_DROP
 from cfbsim.solver.preparation import USUAL_PRIMARY_SHARE
 
 
@@ -31,12 +34,23 @@ def _weighty(case: Case) -> Iterator[tuple[str, Table, dict[str, float | None]]]
     if case.graph.routes["reheat"]:
         yield "operating", case.operating, {"reheat_share": None}
     ashes = "carbon_in_fly_ash", "carbon_in_bottom_ash", "fly_ash_share"
-    yield "combustion", case.combustion, dict.fromkeys(ashes)
-    if not case.graph.is_section:
-        if not case.load_curves.primary_air_share:
-            yield "operating", case.operating, {"primary_air_share": USUAL_PRIMARY_SHARE}
-        furnace = case.paths.gas[0]
-        yield furnace, case.components[furnace], dict.fromkeys(("particle_size", "density_ratio"))
+    if case.has_particles:
+        yield from _of_particles(case)
+    else:
+        yield "combustion", case.combustion, dict.fromkeys(ashes)
+    if case.furnace and not case.load_curves.primary_air_share:
+        yield "operating", case.operating, {"primary_air_share": USUAL_PRIMARY_SHARE}
+    if case.furnace and not case.has_particles:
+        yield case.paths.gas[0], case.furnace, dict.fromkeys(("particle_size", "density_ratio"))
+
+
+def _of_particles(case: Case) -> Iterator[tuple[str, Table, dict[str, float | None]]]:
+    (furnace, cyclone), fuel = case.paths.gas[:2], case.fuel.as_received
+    assert case.furnace
+    yield "operating", case.operating, {"bed_pressure_drop": USUAL_BED_DROP}
+    yield "fuel", case.fuel, {key: getattr(fuel, key) for key in PARTICLE_KEYS}
+    yield cyclone, case.components[cyclone], {"cut_size": None}
+    yield furnace, case.furnace, {"secondary_air_height": USUAL_NOZZLES * case.furnace.bed_height}
 
 
 def _is_left_out(case: Case, name: str, table: Table, key: str) -> bool:

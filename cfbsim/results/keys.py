@@ -32,12 +32,14 @@ _POINT_KEYS = {
     "air.temperature_C": "air.temperature",
     "air.coil_kW": "draught.coil_duty",
     "combustion.carbon_in_fly_ash_pct": "firing.carbon_in_fly_ash",
+    "combustion.carbon_in_bottom_ash_pct": "firing.carbon_in_bottom_ash",
     "combustion.co_ppm": "firing.co",
     "emissions.so2_mg_Nm3": "accounts.so2",
     "emissions.nox_mg_Nm3": "accounts.nox",
     "emissions.n2o_mg_Nm3": "accounts.n2o",
     "emissions.co_mg_Nm3": "accounts.co",
     "limestone.flow_kg_s": "accounts.sorbent_flow",
+    "limestone.calcium_ratio": "firing.calcium_ratio",
     "limestone.sulfur_capture_pct": "firing.sulfur_capture",
     "exit_gas.flow_kg_s": "accounts.exit_gas_flow",
     "exit_gas.temperature_C": "accounts.exit_gas_temperature",
@@ -59,6 +61,17 @@ _SOLIDS_KEYS = {
     "solids.fly_ash_kg_s": "accounts.fly_ash_flow",
     "solids.bottom_ash_kg_s": "accounts.bottom_ash_flow",
     "solids.make_up_kg_s": "accounts.make_up_flow",
+}
+_PARTICLE_KEYS = {
+    "solids.char_t": "bed.char_mass",
+    "solids.fly_ash_share_pct": "firing.fly_ash_share",
+    "solids.fly_ash_median_um": "bed.fly_ash_size",
+    "solids.circulating_median_um": "bed.circulating_size",
+    "solids.bottom_ash_median_um": "bed.bottom_ash_size",
+    "solids.inventory_sauter_um": "bed.inventory_size",
+    "solids.cut_size_um": "bed.cut_size",
+    "solids.internal_flux_kg_m2s": "bed.internal_flux",
+    "combustion.after_burning_kW": "solids.still_to_burn",
 }
 _FAN_KEYS = {"fans.power_kW": "draught.power", "fans.gas_pressure_drop_Pa": "draught.gas_drop"} | {
     f"fans.{fan}_{key}": f"draught.{fan}.{field}"
@@ -110,6 +123,7 @@ class Columns:
         whole |= COST_KEYS | {
             f"cost.{item}_per_t_steam": f"accounts.costs.{item}" for item in ITEMS
         }
+        whole |= _PARTICLE_KEYS if layout.has_particles else {}
         whole |= _FAN_KEYS if layout.fans else {}
         self.slots = {key: layout.slot(None, field) for key, field in whole.items()}
         source = next(iter(graph.components))

@@ -175,7 +175,7 @@ def _boiler_checks(case: Case) -> Iterator[Check]:
     if not case.graph.is_section:
         yield from emission_checks(case.limits)
         yield agglomeration_check(case.limits)
-    yield chlorine_check(case.limits, bool(case.reference))
+    yield chlorine_check(case.limits, case.finds_burnout)
     yield from control_checks(case)
     yield from fan_checks(case)
     yield _SEVERAL_STATES

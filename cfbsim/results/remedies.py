@@ -10,6 +10,7 @@ from cfbsim.case.case import Case
 from cfbsim.components.flue import Flue
 from cfbsim.components.tube_bank import TubeBank
 from cfbsim.files.document import Key
+from cfbsim.plant.state import Plant
 from cfbsim.solver.batch import Chunk, solve_chunk
 
 AIR_STEP, LEAST_EXCESS_AIR, CLEANING = 0.05, 1.1, 1.1
@@ -23,10 +24,10 @@ _WATCHED = (
 )
 
 
-def _changes(case: Case, excess_air: float) -> Iterator[tuple[str, dict[Key, float]]]:
+def _changes(case: Case, plant: Plant) -> Iterator[tuple[str, dict[Key, float]]]:
     """Each remedy's keys, with their new values in SI."""
-    if excess_air > LEAST_EXCESS_AIR:
-        lower = max(excess_air - AIR_STEP, LEAST_EXCESS_AIR)
+    if plant.air.excess > LEAST_EXCESS_AIR:
+        lower = max(plant.air.excess - AIR_STEP, LEAST_EXCESS_AIR)
         air = {"excess_air": lower, "o2": math.nan, "o2_wet": math.nan}
         yield "less_excess_air", {("operating", key): value for key, value in air.items()}
     leaks = {name: getattr(part, "air_leakage", 0.0) for name, part in case.components.items()}
@@ -42,22 +43,21 @@ def _changes(case: Case, excess_air: float) -> Iterator[tuple[str, dict[Key, flo
             if isinstance(part, Flue | TubeBank)
         },
     )
-    carbon = {
-        key: getattr(case.combustion, key) for key in ("carbon_in_fly_ash", "carbon_in_bottom_ash")
-    }
-    yield (
-        "less_unburnt_carbon",
-        {("combustion", key): share / 2 for key, share in carbon.items() if share},
+    # The particle furnace finds the carbon itself, unless it is told of a measurement.
+    table, now = (
+        ("measured", plant.firing) if case.has_particles else ("combustion", case.combustion)
     )
+    carbon = {key: getattr(now, key) for key in ("carbon_in_fly_ash", "carbon_in_bottom_ash")}
+    yield "less_unburnt_carbon", {(table, key): share / 2 for key, share in carbon.items() if share}
 
 
-def remedies(case: Case, point: Chunk, excess_air: float) -> Fields:
+def remedies(case: Case, point: Chunk, plant: Plant) -> Fields:
     """By remedy. One that does not apply, or that leaves no steady state, is left out.
 
-    The base of `point` is the present solution.
+    The base of `point` is the present solution, and so is `plant`.
     """
     layout = point.layout
-    changes = {name: values for name, values in _changes(case, excess_air) if values}
+    changes = {name: values for name, values in _changes(case, plant) if values}
     keys = list(dict.fromkeys(key for values in changes.values() for key in values))
     slots = [layout.key_slot(key) for key in keys]
     present = dict(zip(keys, point.base[slots].tolist(), strict=True))

@@ -110,7 +110,12 @@ class Result:
     @cached_property
     def furnace_zones(self) -> list[Fields]:
         return [
-            in_key_units(top_m=zone.top, temperature_C=zone.temperature, density_kg_m3=zone.density)
+            in_key_units(
+                top_m=zone.top,
+                temperature_C=zone.temperature,
+                density_kg_m3=zone.density,
+                **({"o2_dry_pct": zone.o2} if self.case.has_particles else {}),
+            )
             for zone in self.solution.plant.zones
         ]
 
@@ -167,7 +172,7 @@ class Result:
     def remedies(self) -> Fields:
         if self.case.graph.is_section:
             return Fields()
-        return remedies(self.case, self.solution.as_start(), self.air.excess_air)
+        return remedies(self.case, self.solution.as_start(), self.solution.plant)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as `cfbsim run --json` prints it."""

@@ -8,10 +8,11 @@ from cfbsim.accounting.condensation import condensation_notes
 from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.base.fields import Fields
 from cfbsim.base.notes import Note
-from cfbsim.base.units import PERCENT, POWER, TEMPERATURE, Amount
+from cfbsim.base.units import GRAIN_SIZE, PERCENT, POWER, TEMPERATURE, Amount
 from cfbsim.case.case import Case
 from cfbsim.case.fuels.blends import blended_notes
 from cfbsim.case.graph import Graph
+from cfbsim.case.ignored import ignored_notes
 from cfbsim.case.measured import contradiction_notes
 from cfbsim.components.air_heater import AirHeater
 from cfbsim.components.base import idle_notes
@@ -90,7 +91,7 @@ def review(case: Case, plant: Plant, found: list[Checked]) -> Iterator[Note]:
 
 def stand_in_notes(case: Case) -> Iterator[Note]:
     """Where the furnace needs something of the fuel that its analysis does not give."""
-    if case.fuel.volatiles_daf is None and (case.reference or case.operating.bed_pressure_drop):
+    if case.fuel.volatiles_daf is None and (case.finds_burnout or case.has_inventory):
         yield Note(
             "fuel: volatiles_daf is not given, and is estimated at {value}; the burn-out follows "
             "it",
@@ -103,6 +104,7 @@ def stand_in_notes(case: Case) -> Iterator[Note]:
 def _furnace_notes(case: Case, plant: Plant) -> Iterator[Note]:
     operating, air = case.operating, plant.air
     yield from stand_in_notes(case)
+    yield from ignored_notes(case)
     if getattr(operating, operating.air_key) and air.excess > air.asked_excess + 1e-3:
         yield Note(
             "the primary air raises the excess air ratio from the stated {asked:.2f} to "
@@ -116,17 +118,34 @@ def _furnace_notes(case: Case, plant: Plant) -> Iterator[Note]:
             asked=Amount(air.asked_share, PERCENT, 0),
             found=Amount(air.primary_share, PERCENT, 0),
         )
-    if operating.bed_pressure_drop:
+    if case.has_particles:
+        yield from _anchor_notes(case)
+    elif case.has_inventory:
         for name in case.graph.of_kind(Cyclone):
             yield from idle_notes(name, case.components[name], ["efficiency"])
-    elif case.make_up:
+    elif case.make_up and not operating.bed_pressure_drop:
         yield Note("make_up has no effect without operating.bed_pressure_drop")
     if case.limits.nox and not (case.reference and case.reference.nox):
         yield Note("limits.nox has no effect without reference.nox")
 
 
+def _anchor_notes(case: Case) -> Iterator[Note]:
+    """A stated capture holds for the stone and the cyclone of its test."""
+    if case.reference and case.sorbent.capture is not None:
+        cut_size = getattr(case.components[case.paths.gas[1]], "cut_size", None)
+        for key, now in (("sorbent_size", case.sorbent.size), ("cut_size", cut_size)):
+            then = getattr(case.reference, key)
+            if key not in case.reference.model_fields_set and now != then:
+                yield Note(
+                    "sorbent.capture is taken to be from a test with reference.{key} = {size}; "
+                    "give that key",
+                    key=key,
+                    size=GRAIN_SIZE.write(then),
+                )
+
+
 def _equipment_notes(case: Case) -> Iterator[Note]:
-    if case.fans and not case.operating.bed_pressure_drop:
+    if case.fans and not (case.operating.bed_pressure_drop or case.has_particles):
         yield Note("fans: without operating.bed_pressure_drop, the bed's is assumed to be 8 kPa")
     for name, component in case.components.items():
         if isinstance(component, Surface) and case.graph.path_of.get(name) not in STEAM_PATHS:

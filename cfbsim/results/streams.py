@@ -30,8 +30,7 @@ def list_streams(graph: Graph, plant: Plant) -> list[Stream]:
 
 
 def _gas(plant: Plant) -> Iterator[Stream]:
-    firing = plant.firing
-    after_burning = firing.after_burning * firing.fuel_flow * firing.released_heat
+    after_burning = plant.solids.still_to_burn
     for component in plant.components:
         if component.upstream != NONE:
             source = plant.components[component.upstream]

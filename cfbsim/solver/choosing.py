@@ -34,7 +34,7 @@ def is_plain(plant: Plant) -> bool:
     for loop in plant.loops:
         if loop.is_spray:
             spray = max(spray, loop.demand)
-        else:
+        elif not loop.is_lime:
             damper = max(damper, loop.demand)
     most_spray = _SPRAY_STRAINED if damper > _DAMPER_SPENT else _SPRAY_SPENT
     return (

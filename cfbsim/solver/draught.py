@@ -6,6 +6,7 @@ from cfbsim.base.compiled import given_or, is_given, kernel
 from cfbsim.components.air_heater import AirHeaterState, find_air_drop
 from cfbsim.components.furnace.state import FurnaceState
 from cfbsim.plant.fans import Fan, has_fans, rated_flows, shaft_power
+from cfbsim.plant.operating import USUAL_BED_DROP
 from cfbsim.plant.paths import AIR, PRIMARY_AIR, SECONDARY_AIR
 from cfbsim.plant.point import FanDuty
 from cfbsim.plant.state import MOIST_AIR, Plant, of_known_kind
@@ -14,7 +15,6 @@ from cfbsim.properties import gas, grid
 # Pa at the rated flow, assumed: the grid and ducts; nozzles and ducts; the seal's solids; and the
 # filter, ducts and stack.
 USUAL_RESISTANCES = 5000.0, 5000.0, 50_000.0, 2500.0
-USUAL_BED_DROP = 8000.0
 _MOST_WARMING = 300.0
 
 
@@ -39,7 +39,7 @@ def _run_forced_draught(plant: Plant) -> tuple[float, float]:
     rated, furnace = rated_flows(fans, plant.inputs.boiler), _furnace(plant)
     first.flow, second.flow = air.primary_flow, air.flow - air.primary_flow
     first.pressure = given_or(operating.bed_pressure_drop, USUAL_BED_DROP)
-    second.pressure = furnace.upper_pressure_drop
+    second.pressure = furnace.back_pressure
     for component in plant.components:
         if component.path >= AIR and component.has_surface:
             if component.path != SECONDARY_AIR:

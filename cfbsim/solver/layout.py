@@ -10,10 +10,11 @@ from cfbsim.base.compiled import Indices, Vector
 from cfbsim.base.interpreting import structures
 from cfbsim.case.case import Case
 from cfbsim.case.components import missing_area
-from cfbsim.case.controls import OUTLETS, Regulator, only_sprays
+from cfbsim.case.controls import OUTLETS, Regulator, has_damper
 from cfbsim.case.graph import Graph
 from cfbsim.case.sensors import Sensor
-from cfbsim.components.furnace.furnace import Furnace
+from cfbsim.components.furnace.models.choice import count_zones
+from cfbsim.components.furnace.models.particles.model import PARTICLES
 from cfbsim.files.document import Key
 from cfbsim.plant.paths import PATHS
 from cfbsim.plant.point import NONE, Point
@@ -61,6 +62,7 @@ class Shape:
     wiring: tuple[object, ...]
     handles: tuple[tuple[str, ...], ...]  # of each control
     zones: int
+    has_particles: bool
     fans: FanModel
     graph: Graph = field(compare=False)  # of any one of them
 
@@ -74,6 +76,7 @@ class Layout:
 
     def __init__(self, shape: Shape) -> None:
         self._shape, self.graph, self.fans = shape, shape.graph, shape.fans
+        self.has_particles = shape.has_particles
         self.slot, self.key_slot = cache(self._slot), cache(self._key_slot)
         counts = {
             POINT: 1,
@@ -162,12 +165,14 @@ class Layout:
     def _list_unknowns(self) -> list[tuple[int, str]]:
         """Each one's place and scale."""
         places = [
-            (self.demand_slot(number), "share" if only_sprays(self.graph, handles) else "damper")
+            (self.demand_slot(number), "damper" if has_damper(self.graph, handles) else "share")
             for number, handles in enumerate(self._shape.handles)
         ]
         if self.fans == "warming":
             fields = ("air.primary_warming", "air.secondary_warming")
             places += [(self.slot(None, field), "warming") for field in fields]
+        if self.has_particles:
+            places += [(self.slot(None, field), scale) for field, scale, _ in PARTICLES.unknowns]
         for name, component in self.graph.components.items():
             for unknown, scale, owner in component.unknowns():
                 if owner == "zones":
@@ -183,14 +188,14 @@ def layout_of(case: Case) -> Layout:
     if case.unsized:
         with case.document.blaming():
             raise missing_area(case.unsized)
-    source, zones = case.graph.components[case.paths.gas[0]], 0
-    if isinstance(source, Furnace):
-        zones = source.zones or case.furnace_model.zones
+    zones = (
+        count_zones(case.furnace, case.furnace_model) if case.furnace and case.furnace_model else 0
+    )
     fans: FanModel = None
     if case.fans:
         fans = "stated" if case.operating.air_temperature else "warming"
     handles = tuple(control.handles for control in case.controls.values())
-    return _layout(Shape(case.graph.shape, handles, zones, fans, case.graph))
+    return _layout(Shape(case.graph.shape, handles, zones, case.has_particles, fans, case.graph))
 
 
 @lru_cache(maxsize=16)

@@ -12,8 +12,8 @@ from cfbsim.base.units import Gauge
 from cfbsim.case.case import Case
 from cfbsim.case.controls import only_sprays
 from cfbsim.case.tables import POINT_TABLES, TABLES
+from cfbsim.combustion.char import ALONE
 from cfbsim.combustion.stoichiometry import Analysis
-from cfbsim.components.furnace.furnace import Furnace
 from cfbsim.components.registry import KERNELS
 from cfbsim.components.surface import Surface
 from cfbsim.files.document import Key
@@ -38,6 +38,7 @@ class _Packer:
             _write(point, field, value)
         _write(point, ("accounts", "exit"), layout.index(layout.graph.exit))
         _write(point, ("water", "is_once_through"), layout.graph.is_once_through)
+        blank[_input_slots(("fuel_parts", "0"), tuple(ALONE))] = list(ALONE.values())
         self._equipment: tuple[Case | None, Vector] = None, blank
         self._tables: dict[str, tuple[Table | None, Vector, Mask | None]] = {}
 
@@ -87,7 +88,8 @@ def _describe(layout: Layout, case: Case, name: str) -> Iterator[tuple[Key, floa
     for key, words in whole_numbers(type(component)).items():
         value = getattr(component, key)
         yield ("keys", key), NONE if value is None else words.index(value) if words else value
-    kernels = case.furnace_model.kernels if isinstance(component, Furnace) else component.kernels
+    model = case.furnace_model
+    kernels = model.kernels if model and component is case.furnace else component.kernels
     wiring: dict[str, float] = {
         "index": layout.index(name),
         "kernels": KERNELS.index(kernels),
@@ -109,6 +111,7 @@ def _describe(layout: Layout, case: Case, name: str) -> Iterator[tuple[Key, floa
 
 def _wire_controls(layout: Layout, case: Case, arrays: Arrays) -> None:
     _write(arrays.points[0], ("water", "steam_control"), NONE)
+    _write(arrays.points[0], ("solids", "lime_control"), NONE)
     for number, control in enumerate(case.controls.values()):
         loop = arrays.loops[number]
         loop["sensor"] = layout.sensor_slot(control.sensor)
@@ -118,7 +121,10 @@ def _wire_controls(layout: Layout, case: Case, arrays: Arrays) -> None:
         loop["is_spray"] = only_sprays(case.graph, control.handles)
         if control.holds_steam:
             _write(arrays.points[0], ("water", "steam_control"), number)
-        for handle in control.handles:
+        loop["is_lime"] = control.moves_lime
+        if control.moves_lime:
+            _write(arrays.points[0], ("solids", "lime_control"), number)
+        for handle in () if control.moves_lime else control.handles:
             arrays.components[layout.index(handle)]["control"] = number
 
 

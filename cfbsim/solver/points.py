@@ -64,6 +64,7 @@ def solve_points(
         air=point.air,
         water=point.water,
         solids=point.solids,
+        bed=point.bed,
         draught=point.draught,
         accounts=point.accounts,
         solving=point.solving,

@@ -3,7 +3,7 @@
 from cfbsim.base.compiled import clip, given_or, kernel, known
 from cfbsim.components.registry import prepare_component
 from cfbsim.heat_transfer.radiation import casing_loss
-from cfbsim.plant.firing import burn_as_stated
+from cfbsim.plant.firing import burn_as_stated, estimate_fuel
 from cfbsim.plant.operating import at_load, slid
 from cfbsim.plant.paths import REHEAT, STEAM, WATER
 from cfbsim.plant.point import NONE
@@ -13,7 +13,6 @@ from cfbsim.properties import gas, grid, water
 USUAL_PRIMARY_SHARE = 0.55
 _USUAL_ECONOMIZER_DROP, _USUAL_SUPERHEATER_DROP, _USUAL_REHEATER_DROP = 0.02, 0.08, 0.07
 _USUAL_EVAPORATOR_DROP = 0.05
-_USUAL_EFFICIENCY = 0.9  # only for the first estimate of the fuel flow
 
 
 @kernel
@@ -78,7 +77,7 @@ def _prepare_air(plant: Plant) -> None:
 
 @kernel
 def prepare(plant: Plant) -> None:
-    inputs, firing, solving = plant.inputs, plant.firing, plant.solving
+    inputs, firing = plant.inputs, plant.firing
     rating = inputs.boiler.rated_steam_flow
     inputs.load = inputs.operating.steam_flow / rating
     _prepare_water(plant)
@@ -87,7 +86,7 @@ def prepare(plant: Plant) -> None:
     _prepare_air(plant)
     burn_as_stated(plant)
     firing.casing_share = given_or(inputs.boiler.casing_loss, casing_loss(rating)) / inputs.load
-    solving.fuel_scale = solving.heat_scale / (_USUAL_EFFICIENCY * firing.released_heat)
+    estimate_fuel(plant)
     leak_enthalpy = gas.enthalpy(plant.gases[MOIST_AIR], inputs.operating.ambient_temperature)
     for component in plant.components:
         component.leak_enthalpy = leak_enthalpy

@@ -9,12 +9,14 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 import numpy as np
 from numpy.typing import NDArray
 
+from cfbsim.base.compiled import Times
 from cfbsim.base.schema import Table
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.components.registry import KINDS
 from cfbsim.files.validation import nested_schema
 from cfbsim.plant.point import Point
-from cfbsim.plant.state import Loop, Zone
+from cfbsim.plant.state import Loop
+from cfbsim.plant.zone import Zone
 from cfbsim.solids.size_classes import SizeClass
 
 Records = NDArray[Any]
@@ -38,10 +40,23 @@ class Variable(NamedTuple):
     stays_held: int = False  # until the rest of the boiler has settled
 
 
+class _Row(NamedTuple):
+    kind: type
+    length: int
+
+
+def _kind(annotation: Any) -> Any:
+    kind = getattr(annotation, "__origin__", annotation)
+    for mark in getattr(annotation, "__metadata__", ()):
+        if isinstance(mark, Times):
+            return _Row(get_args(kind)[0], mark.length)
+    return kind
+
+
 def _declared(state: type) -> dict[str, Any]:
     """A state's fields with their types, those that it inherits included."""
     return {
-        name: getattr(annotation, "__origin__", annotation)
+        name: _kind(annotation)
         for owner in reversed(state.__mro__)
         for name, annotation in get_annotations(owner).items()
         if name != "keys"
@@ -54,6 +69,8 @@ declared: Callable[[type], dict[str, Any]] = cache(_declared)
 def first_values(state: type) -> Iterator[tuple[tuple[str, ...], float]]:
     """The fields that do not start at 0."""
     for name, kind in declared(state).items():
+        if isinstance(kind, _Row):
+            continue
         if kind not in _NUMBERS and not issubclass(kind, Table):
             yield from (((name, *inner), value) for inner, value in first_values(kind))
         elif isinstance(value := getattr(state, name, None), int | float):
@@ -78,10 +95,15 @@ def whole_numbers(schema: type[Table]) -> dict[str, tuple[str, ...]]:
     return found
 
 
+def _field(kind: Any) -> Any:
+    if isinstance(kind, _Row):
+        return np.dtype((_field(kind.kind), kind.length))
+    return _NUMBERS.get(kind) or _record(kind)
+
+
 def _fields(owner: type) -> dict[str, Any]:
     if not issubclass(owner, Table):
-        inner = declared(owner).items()
-        return {name: _NUMBERS.get(kind) or _record(kind) for name, kind in inner}
+        return {name: _field(kind) for name, kind in declared(owner).items()}
     return (
         dict.fromkeys(owner.quantities(), np.float64)
         | dict.fromkeys(whole_numbers(owner), np.int64)
@@ -106,11 +128,14 @@ POINT, ZONE, LOOP, VARIABLE = _record(Point), _record(Zone), _record(Loop), _rec
 
 @cache
 def offset(record: RecordType, *names: str, kind: type = np.float64) -> int:
-    """The place of a nested field. Raises KeyError unless it is a number of that `kind`."""
+    """The place of a nested field or a row's item. Raises KeyError if it is of another `kind`."""
     total = 0
     for name in names:
-        fields: Any = record.fields or {}
-        record, start = fields[name][:2]
+        if record.subdtype and name.isdigit() and int(name) < record.shape[0]:
+            record, start = record.base, int(name) * record.base.itemsize
+        else:
+            fields: Any = record.fields or {}
+            record, start = fields[name][:2]
         total += start
     if record != kind:
         raise KeyError(names)

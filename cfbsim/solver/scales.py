@@ -1,6 +1,6 @@
 """How each kind of unknown is scaled, started and bounded."""
 
-from cfbsim.plant.point import FUEL_RANGE, NONE, Solving
+from cfbsim.plant.point import FUEL_RANGE, MOST_UNBURNT, NONE, Solving
 from cfbsim.properties import grid
 from cfbsim.solver.records import POINT, Variable, offset
 
@@ -18,6 +18,9 @@ SCALES = {
     "temperature": _scaled("temperature_scale", 1.1, _COLDEST, _HOTTEST),
     "warming": _scaled("temperature_scale", 0.01, 0.0, 1.5),
     "share": _scaled("unit_scale", 0.3, 0.0, 1.0),
+    "logarithm": _scaled("logarithm_scale", 0.0, -3.0, 1.0),
+    "loss": _scaled("unit_scale", 0.0, 0.0, MOST_UNBURNT),
+    "capture": _scaled("unit_scale", 0.5, 0.0, 1.0),
     "damper": _scaled("unit_scale", 0.3, 0.0, 1.0)._replace(
         held_lean=1.0, held_rich=0.0, stays_held=True
     ),

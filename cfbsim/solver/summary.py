@@ -13,7 +13,7 @@ from cfbsim.accounting.boundary import (
     water_output,
 )
 from cfbsim.base.compiled import given_or, kernel
-from cfbsim.base.constants import M_CO, M_SO2, REFERENCE_TEMPERATURE
+from cfbsim.base.constants import M_NO2, REFERENCE_TEMPERATURE
 from cfbsim.combustion import trends
 from cfbsim.combustion.deposits import acid_dew_point, water_dew_point
 from cfbsim.combustion.stoichiometry import Analysis, vaporization_heat
@@ -27,6 +27,7 @@ from cfbsim.plant.prices import TONNES_A_DAY, costs_of, priced_total
 from cfbsim.plant.state import SCRATCH, Plant, has_furnace
 from cfbsim.properties import gas, grid, water
 from cfbsim.solver import draught
+from cfbsim.solver.approximation import measure_emissions
 
 
 @kernel
@@ -35,7 +36,7 @@ def summarise(plant: Plant) -> None:
     exit_gas = plant.gases[accounts.exit]
     accounts.exit_gas_flow = exit_gas[grid.MASS]
     accounts.exit_gas_temperature = plant.components[accounts.exit].gas_out
-    accounts.exit_o2 = gas.dry_share(exit_gas, grid.O2)
+    measure_emissions(plant)
     accounts.exit_o2_wet = exit_gas[grid.O2] / exit_gas[grid.MOLES]
     accounts.acid_dew_point = acid_dew_point(
         inputs.operating.site_pressure,
@@ -62,17 +63,9 @@ def summarise(plant: Plant) -> None:
             _describe(surface_at(plant, component.index))
             find_metal(surface_at(plant, component.index))
     draught.finish(plant)
-    _emit(plant)
+    pure = trends.as_reported(1.0, M_NO2, accounts.exit_o2, inputs.combustion.reference_o2)
+    accounts.exit_nox = accounts.nox / pure
     _account(plant)
-
-
-@kernel
-def _emit(plant: Plant) -> None:
-    accounts = plant.accounts
-    exit_gas, o2 = plant.gases[accounts.exit], plant.inputs.combustion.reference_o2
-    so2, co = gas.dry_share(exit_gas, grid.SO2), gas.dry_share(exit_gas, grid.CO)
-    accounts.so2 = trends.as_reported(so2, M_SO2, accounts.exit_o2, o2)
-    accounts.co = trends.as_reported(co, M_CO, accounts.exit_o2, o2)
 
 
 @kernel
@@ -184,6 +177,9 @@ def _as_burnt(f: Analysis) -> Analysis:
         lacks_sulfur=f.lacks_sulfur,
         lacks_nitrogen=f.lacks_nitrogen,
         lacks_lime=f.lacks_lime,
+        size=f.size,
+        soft_ash_share=f.soft_ash_share,
+        reactivity=f.reactivity,
     )
 
 
@@ -192,7 +188,7 @@ def boundary_of(plant: Plant) -> Boundary:
     """What a perfect field test of the solved boiler would record."""
     inputs, firing, accounts = plant.inputs, plant.firing, plant.accounts
     exit_gas = plant.gases[accounts.exit]
-    operating, burning = inputs.operating, inputs.combustion
+    operating = inputs.operating
     infiltration = heater_leakage = 0.0
     for component in plant.components:
         if component.path >= AIR:
@@ -231,7 +227,7 @@ def boundary_of(plant: Plant) -> Boundary:
             Ash(
                 1 - fly,
                 1 - carbon_free,
-                burning.carbon_in_bottom_ash,
+                firing.carbon_in_bottom_ash,
                 plant.solids.bottom_ash_temperature,
             ),
             Ash(0.0, 0.0, 0.0, operating.ambient_temperature),

@@ -63,10 +63,15 @@ def burn_at_anchor(
 @kernel
 def admit_air(plant: Plant, furnace: FurnaceState) -> None:
     """Bring the air for this pass's fuel, and fill the furnace with their gas."""
+    supply_grid(plant, furnace)
+    fill_flue_gas(plant, plant.gases[furnace.index])
+
+
+@kernel
+def supply_grid(plant: Plant, furnace: FurnaceState) -> None:
     least = furnace.least_flow
     supply_air(plant, least, given_or(furnace.keys.least_secondary_air, _LEAST_SECONDARY * least))
     furnace.grid_flow = plant.air.primary_flow + recycle(plant)
-    fill_flue_gas(plant, plant.gases[furnace.index])
 
 
 @kernel

@@ -14,11 +14,11 @@ from cfbsim.combustion import stoichiometry, trends
 from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.combustion.trends import Conditions
 from cfbsim.components.base import out_of_range
+from cfbsim.components.furnace import nitrogen
 from cfbsim.components.furnace.burning import AnchorPoint, burn_at_anchor, primary_air_ratio
 from cfbsim.components.furnace.common import finish_furnace
 from cfbsim.components.furnace.solids import LEAST_FLOW
 from cfbsim.components.furnace.state import FurnaceKeys, FurnaceState
-from cfbsim.plant.firing import dosing_of
 from cfbsim.plant.point import MOST_UNBURNT
 from cfbsim.plant.state import SCRATCH, Plant
 from cfbsim.properties import gas, grid
@@ -108,21 +108,7 @@ def load_fly_ash(plant: Plant, fly_ash: float) -> None:
 @kernel
 def finish(plant: Plant, furnace: FurnaceState) -> None:
     finish_furnace(plant, furnace)
-    inputs, firing, accounts = plant.inputs, plant.firing, plant.accounts
-    if inputs.reference_fuel.nitrogen > 0:
-        reference, o2 = inputs.reference, inputs.combustion.reference_o2
-        restated = trends.dilution(reference.emission_o2, o2)
-        dry_gas = stoichiometry.react(
-            inputs.fuel, dosing_of(plant), firing.carbon_in_residue
-        ).dry_gas
-        accounts.nox, accounts.n2o = trends.nitrogen_oxides(
-            reference,
-            firing.now,
-            firing.then,
-            (restated * known(reference.nox), restated * known(reference.n2o)),
-            trends.nitrogen_in_gas(inputs.fuel.nitrogen, dry_gas, o2),
-            trends.nitrogen_in_gas(inputs.reference_fuel.nitrogen, firing.reference_dry_gas, o2),
-        )
+    nitrogen.emit(plant)
 
 
 def review(name: str, keys: FurnaceKeys, plant: Plant, state: FurnaceState) -> Iterator[Note]:

@@ -12,14 +12,21 @@ _USUAL_GRID = 0.55  # of the cross-section
 
 
 @kernel
-def prepare_furnace(plant: Plant, furnace: FurnaceState, crowding: float) -> None:
-    keys, loop = furnace.keys, plant.solids
-    furnace.leakage = keys.air_leakage
+def prepare_grid(plant: Plant, furnace: FurnaceState) -> None:
+    keys = furnace.keys
+    furnace.leakage, plant.solids.particle_density = keys.air_leakage, keys.particle_density
     furnace.grid_area = given_or(keys.grid_area, _USUAL_GRID * keys.cross_section)
-    furnace.least_flow, furnace.lit_area = given_or(keys.least_primary_air, 0.0), 0.0
+    furnace.least_flow = given_or(keys.least_primary_air, 0.0)
+
+
+@kernel
+def prepare_furnace(plant: Plant, furnace: FurnaceState, crowding: float) -> None:
+    """One whose bed has the sizes that its keys give."""
+    keys, loop, furnace.lit_area = furnace.keys, plant.solids, 0.0
+    prepare_grid(plant, furnace)
     for index in range(furnace.index, furnace.index + furnace.guests + 1):
         furnace.lit_area += surface_at(plant, index).keys.area
-    loop.particle_size, loop.particle_density = keys.particle_size, keys.particle_density
+    loop.particle_size = keys.particle_size
     loop.inventory = solids.inventory(furnace, known(plant.inputs.operating.bed_pressure_drop))
     size_classes.grade(plant.sizes, keys.particle_size, keys.size_spread)
     zones.cut_zones(plant, furnace, crowding)

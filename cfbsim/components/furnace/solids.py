@@ -1,8 +1,11 @@
 """How much the furnace's gas lifts, and how the solids spread over its height."""
 
-from cfbsim.base.compiled import kernel
+import math
+
+from cfbsim.base.compiled import given_or, is_given, kernel
 from cfbsim.base.constants import GRAVITY
 from cfbsim.components.furnace.state import FurnaceState
+from cfbsim.plant import statuses
 from cfbsim.plant.state import Plant
 from cfbsim.properties import gas, grid
 from cfbsim.solids import particles
@@ -44,6 +47,14 @@ def inventory(furnace: FurnaceState, pressure_drop: float) -> float:
 
 
 @kernel
+def sand_status(plant: Plant, make_up: float) -> int:
+    """Whether the bed can have the kg/s of sand that it needs."""
+    supply = plant.inputs.make_up
+    most = given_or(supply.maximum, math.inf) if is_given(supply.least_bottom_ash) else 0.0
+    return statuses.EMPTY_BED if make_up > most else statuses.OK
+
+
+@kernel
 def suspend(plant: Plant, furnace: FurnaceState) -> None:
     """Spread the circulating solids over the height."""
     keys, flow = furnace.keys, plant.gases[furnace.index]
@@ -52,6 +63,7 @@ def suspend(plant: Plant, furnace: FurnaceState) -> None:
     furnace.exit_density = plant.solids.circulation / volume
     furnace.density = furnace.exit_density * furnace.mean_enrichment
     furnace.upper_pressure_drop = GRAVITY * furnace.density * (keys.height - keys.bed_height)
+    furnace.back_pressure = furnace.upper_pressure_drop
     for zone in plant.zones:
         zone.density = furnace.exit_density * zone.enrichment
 

@@ -1,10 +1,10 @@
 """The furnace's keys and its state."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
-from cfbsim.base.schema import assumed, count, quantity
+from cfbsim.base.schema import assumed, count, option, quantity
 from cfbsim.base.units import AREA, COEFFICIENT, CONDUCTIVITY, DENSITY, LENGTH, NUMBER, PERCENT
 from cfbsim.components.base import Reported, leakage
 from cfbsim.components.panel import InSuspension, SuspendedState
@@ -13,9 +13,19 @@ from cfbsim.plant.operating import AIR_SUPPLY
 
 
 class FurnaceKeys(InSuspension, Eroding):
+    model: Literal["particles", "wang"] | None = option(
+        "Particles by size, or one well-mixed zone; without it, [operating] chooses a simple one",
+        None,
+    )
     cross_section: float = quantity(AREA, "0.1 m2", "1000 m2", "Above the bed", required=True)
     height: float = quantity(LENGTH, "3 m", "80 m", "From the grid to the roof", required=True)
-    bed_height: float = quantity(LENGTH, "0.3 m", "20 m", "Of the dense, lined zone", "5 m")
+    bed_height: float = quantity(LENGTH, "0.3 m", "20 m", "Of the tapered, lined part", "5 m")
+    secondary_air_height: float | None = quantity(
+        LENGTH, "0.1 m", "25 m", "Above the grid; assumed 0.6 of bed_height"
+    )
+    upper_tap_height: float | None = quantity(
+        LENGTH, "0.1 m", "80 m", "Of the upper pressure drop; by default 2 m above bed_height"
+    )
     lined_area: float = quantity(AREA, "0 m2", "1e4 m2", "Walls behind refractory", "0 m2")
     lined_k: float = quantity(
         COEFFICIENT, "0 W/(m2 K)", "200 W/(m2 K)", "K of the lined walls", "35 W/(m2 K)"
@@ -39,7 +49,7 @@ class FurnaceKeys(InSuspension, Eroding):
         LENGTH, "0.2 mm", "15 mm", "The coarsest solids that must stay fluidized", "2.5 mm"
     )
     zones: int | None = count(
-        1, 20, "By height, the bed included; 5 with a bed_pressure_drop, else 4"
+        1, 64, "With the bed; 8 for particles, else 5 with a bed_pressure_drop, else 4"
     )
     particle_size: float = quantity(
         LENGTH, "0.05 mm", "1 mm", "Median of the bed's solids, at rating", "0.24 mm"
@@ -74,6 +84,9 @@ class FurnaceKeys(InSuspension, Eroding):
         super().check()
         if self.bed_height > 0.7 * self.height:
             raise KeyProblem("bed_height", Note("fills most of the furnace's height. Lower it."))
+        for key in ("secondary_air_height", "upper_tap_height"):
+            if (getattr(self, key) or 0.0) > 0.7 * self.height:
+                raise KeyProblem(key, Note("is near the furnace's roof, or above it. Lower it."))
         if (self.grid_area or 0.0) > 1.5 * self.cross_section:
             raise KeyProblem("grid_area", Note("is far larger than cross_section. Check both."))
         if self.k is not None and self.lined_area:
@@ -90,6 +103,8 @@ class FurnaceState(SuspendedState, ErodingState):
     upper_pressure_drop: Annotated[float, Reported("upper_pressure_drop_Pa")]
     grid_area: float
     grid_flow: float  # primary air and recirculated gas
+    late_flow: float  # secondary air and in-leakage
+    back_pressure: float  # at the secondary air's nozzles
     least_flow: float
     slumping_velocity: float  # at the grid, below which the coarse solids settle
     lifting_velocity: float

@@ -17,7 +17,8 @@ from cfbsim.components.surface import (
 )
 from cfbsim.heat_transfer import suspension
 from cfbsim.heat_transfer.exchanger import single_stream
-from cfbsim.plant.state import Plant, Zone, mean_fluid, of_known_kind
+from cfbsim.plant.state import Plant, mean_fluid, of_known_kind
+from cfbsim.plant.zone import Zone
 
 
 @kernel
@@ -28,11 +29,11 @@ def find_coefficients(furnace: FurnaceState, zone: Zone, temperature: float) -> 
 
 
 @kernel
-def _lined_conductance(plant: Plant, furnace: FurnaceState) -> float:
+def lined_coefficient(furnace: FurnaceState, outside: float) -> float:
     keys, thickness = furnace.keys, furnace.keys.lining_thickness
     if not is_given(thickness):
-        return keys.lined_area * keys.lined_k
-    return keys.lined_area / (1 / plant.zones[0].to_wall + thickness / keys.lining_conductivity)
+        return keys.lined_k
+    return 1 / (1 / outside + thickness / keys.lining_conductivity)
 
 
 @kernel
@@ -79,7 +80,7 @@ def _absorb(plant: Plant, furnace: FurnaceState, surface: SuspendedState) -> Non
     """Find a surface's duty, and charge it to the zones that the surface spans."""
     surface.gas_flow = furnace.gas_flow
     bottom, lined_area = furnace.keys.bed_height, furnace.keys.lined_area
-    lined = _lined_conductance(plant, furnace)
+    lined = lined_area * lined_coefficient(furnace, plant.zones[0].to_wall)
     if surface.index != furnace.index:
         panel: PanelState = of_known_kind(plant, surface.index)
         bottom, lined_area, lined = max(panel.keys.bottom, bottom), 0.0, 0.0

@@ -7,14 +7,15 @@ from cfbsim.base.constants import LATENT_HEAT, M_H2O
 from cfbsim.components.furnace.burning import primary_air_ratio
 from cfbsim.components.furnace.state import FurnaceState
 from cfbsim.heat_transfer.exchanger import single_stream
-from cfbsim.plant.state import MOIST_AIR, PRODUCTS, SCRATCH, Plant, Zone
+from cfbsim.plant.state import MOIST_AIR, PRODUCTS, SCRATCH, Plant
+from cfbsim.plant.zone import Zone
 from cfbsim.properties import gas, grid
 
 TEMPERATURE_RANGE = (300.0, 2300.0)
 RELEASE_DEPTH = 3.0  # e-foldings of the heat release between the bed and the roof
 # m that solids fall along the wall before they rejoin the core; solids_mixing scales it.
 _FALL = 5.0
-_LONGEST_STEP = 200.0
+LONGEST_STEP = 200.0
 
 
 @kernel
@@ -61,7 +62,8 @@ def carry_heat(plant: Plant, furnace: FurnaceState, contact: float, dried_in_bed
     zones, rising = plant.zones, plant.gases[SCRATCH]
     fuel, last = firing.fuel_flow, len(zones) - 1
     in_bed = -math.expm1(-contact * primary_air_ratio(plant))
-    released = fuel * firing.released_heat * (1 - firing.after_burning)
+    loop.still_to_burn = firing.after_burning * fuel * firing.released_heat
+    released = fuel * firing.released_heat - loop.still_to_burn
     secondary = air.flow - air.primary_flow
     late_air = secondary + furnace.leak_flow
     late_heat = secondary * air.secondary_enthalpy + furnace.leak_flow * furnace.leak_enthalpy
@@ -137,6 +139,6 @@ def step_temperatures(plant: Plant) -> float:
             under.step_per_exit_step = (falling * zone.step_per_exit_step - slope) / rising
     exit_step = -excess / (slope + solids)
     for zone in zones:
-        step = clip(zone.step + zone.step_per_exit_step * exit_step, -_LONGEST_STEP, _LONGEST_STEP)
+        step = clip(zone.step + zone.step_per_exit_step * exit_step, -LONGEST_STEP, LONGEST_STEP)
         zone.temperature = clip(zone.temperature + step, *TEMPERATURE_RANGE)
-    return clip(exit_step, -_LONGEST_STEP, _LONGEST_STEP)
+    return clip(exit_step, -LONGEST_STEP, LONGEST_STEP)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from cfbsim.base.notes import Note
-from cfbsim.components.base import Kernels
+from cfbsim.components.base import Kernels, Unknown
 from cfbsim.components.furnace.state import FurnaceKeys, FurnaceState
 from cfbsim.plant.state import Plant
 
@@ -17,6 +17,7 @@ class FurnaceModel(NamedTuple):
     kernels: Kernels
     zones: int  # unless the case gives their number
     reviews: tuple[Review, ...]  # its warnings about a solved state
+    unknowns: tuple[Unknown, ...] = ()  # beside the zones' temperatures
 
 
 def low_load_note(name: str, plant: Plant) -> Iterator[Note]:

@@ -7,7 +7,7 @@ profile with advection and diffusion, by the complete flux scheme, so that a few
 import math
 from collections.abc import Iterator
 
-from cfbsim.base.compiled import given_or, is_given, kernel, known
+from cfbsim.base.compiled import given_or, kernel, known
 from cfbsim.base.notes import Note
 from cfbsim.base.units import HOUR
 from cfbsim.combustion.sorbent import stated_capture
@@ -21,7 +21,8 @@ from cfbsim.heat_transfer.exchanger import single_stream
 from cfbsim.heat_transfer.radiation import black_coefficient
 from cfbsim.plant import statuses
 from cfbsim.plant.firing import burn, burn_as_stated
-from cfbsim.plant.state import SCRATCH, Plant, Zone
+from cfbsim.plant.state import SCRATCH, Plant
+from cfbsim.plant.zone import Zone
 from cfbsim.properties import gas, grid
 from cfbsim.solids import size_classes
 
@@ -117,9 +118,7 @@ def _circulate(plant: Plant, furnace: FurnaceState) -> tuple[float, float]:
 def _status(plant: Plant, furnace: FurnaceState, make_up: float) -> int:
     if furnace.lifting_velocity < plant.sizes[0].terminal:
         return statuses.SLUMPED_BED
-    supply = plant.inputs.make_up
-    most = given_or(supply.maximum, math.inf) if is_given(supply.least_bottom_ash) else 0.0
-    return statuses.EMPTY_BED if make_up > most else statuses.OK
+    return solids.sand_status(plant, make_up)
 
 
 @kernel
