@@ -11,6 +11,7 @@ import cfbsim
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "cases"
+STORED = ROOT / "tests" / "released" / "fd0de02" / "cases"
 SHARED = ROOT.parent / "shared" / "data"
 
 # The Zhundong boiler's convective surfaces, in the gas's order.
@@ -42,9 +43,16 @@ def shipped(name):
     return cfbsim.load_case(CASES / f"{name}.toml")
 
 
-def as_stated(case):
-    """Without the trends and the bed's balances, so that burn-out and ash are as the case states."""
-    return case.with_values(dict.fromkeys(("reference", "make_up", "operating.bed_pressure_drop")))
+@cache
+def stored(name):
+    """A case as an earlier release shipped it, so on one of the furnaces of that time."""
+    return cfbsim.load_case(STORED / f"{name}.toml")
+
+
+def as_stated(name):
+    """A stored case without trends and inventory, so that burn-out and ash are as it states."""
+    dropped = ("reference", "make_up", "operating.bed_pressure_drop")
+    return stored(name).with_values(dict.fromkeys(dropped))
 
 
 def shared_rows(name):

@@ -448,9 +448,7 @@ def test_doubts_about_what_is_fed_are_named(values, warning):
 
 
 def test_a_capture_that_the_lime_cannot_give_is_named():
-    result = cfbsim.solve(
-        as_stated(shipped("reheat_440")).with_values({"sorbent.calcium_ratio": 0.8})
-    )
+    result = cfbsim.solve(as_stated("reheat_440").with_values({"sorbent.calcium_ratio": 0.8}))
     assert result.limestone.sulfur_capture_pct == pytest.approx(0.8 * 90)
     assert any("capture of only 72" in warning for warning in result.warnings)
 

@@ -167,7 +167,7 @@ def test_less_air_is_charged_for_its_burn_out():
         lean = case.with_values({"operating.excess_air": 1.16})
         return cfbsim.solve(lean).remedies.less_excess_air.fuel_saved_pct
 
-    assert saving(shipped("industrial_75")) < 0 < saving(as_stated(shipped("industrial_75")))
+    assert saving(shipped("industrial_75")) < 0 < saving(as_stated("industrial_75"))
 
 
 def test_the_least_primary_air_raises_the_excess_air_unless_recirculated_gas_meets_it():

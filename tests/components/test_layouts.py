@@ -132,9 +132,7 @@ def test_a_trickle_of_air_cannot_cool_the_ash(primary):
 
 
 def test_the_colder_of_two_air_heaters_is_checked_against_the_dew_point():
-    result = cfbsim.solve(
-        at_load(as_stated(shipped("reheat_440")), 50, {"operating.primary_air_share": 75})
-    )
+    result = cfbsim.solve(at_load(as_stated("reheat_440"), 50, {"operating.primary_air_share": 75}))
     cold_end = result.components["primary_air_heater"].gas_out_C
     assert cold_end < result.exit_gas.acid_dew_point_C < result.exit_gas.temperature_C - 10
     assert any(f"{cold_end:.1f} °C is near or below" in warning for warning in result.warnings)

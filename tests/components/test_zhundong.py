@@ -60,7 +60,7 @@ def surface_mean(gas, surface):
 
 
 def test_one_zone_gives_the_papers_six_equations():
-    case = as_stated(shipped("zhundong_design")).with_values(
+    case = as_stated("zhundong_design").with_values(
         {
             "furnace.zones": 1,
             "cyclone.efficiency": "99.7 %",
