@@ -8,7 +8,7 @@ from typing import Literal, get_args, get_origin
 from cfbsim.base import units
 from cfbsim.base.schema import Table
 from cfbsim.case.components import ROLES
-from cfbsim.case.controls import Control
+from cfbsim.case.controls import Control, SulfurControl
 from cfbsim.case.tables import TABLES
 from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.fuel import Fuel
@@ -40,6 +40,7 @@ def _row(schema: type[Table], name: str) -> str:
         if isinstance(default, Table) or (default in (None, "", (), {}) and default != 0)
         else default
     )
+    shown = ", ".join(shown) if isinstance(shown, tuple) else shown
     if declared and declared.is_assumed:
         shown = f"{shown}, assumed"
     return f"| `{name}` | {field.description} | {allowed} | {shown} |"
@@ -62,6 +63,7 @@ def case_reference() -> Iterator[str]:
     yield from _section("A fan, such as `fans.primary`", Fan)
     yield from _section("`load_curves.steam_pressure`", SlidingPressure)
     yield from _section("`[controls.NAME]`", Control)
+    yield from _section('A control with `target = "exit_gas.so2"`', SulfurControl)
     yield "## Components\n"
     yield "Each of these words may stand as a `type`. It has the keys of the type beside it.\n"
     yield from ("| Word | Type | Must be on the path |", "|---|---|---|")
@@ -75,8 +77,9 @@ def case_reference() -> Iterator[str]:
         yield from _section(title, kind, Surface if is_surface else Table)
     yield "## Units\n\nLetter case, spaces and brackets do not matter.\n"
     yield from ("| Quantity | Units |", "|---|---|")
-    for kind in vars(units).values():
-        if isinstance(kind, units.Kind) and kind not in (units.NUMBER, units.MONEY):
+    kinds = {kind.name: kind for kind in vars(units).values() if isinstance(kind, units.Kind)}
+    for kind in kinds.values():
+        if kind not in (units.NUMBER, units.MONEY):
             names = ", ".join(f"`{names.split('|')[0]}`" for names in kind.spellings)
             yield f"| {kind.name} | {names} |"
 
