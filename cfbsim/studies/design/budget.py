@@ -9,7 +9,6 @@ from typing import NamedTuple
 from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.combustion import stoichiometry
 from cfbsim.combustion.sorbent import Sorbent, dose
-from cfbsim.plant.firing import carbon_in_residue
 from cfbsim.properties import gas, grid, water
 from cfbsim.studies.design.fuels import Supply
 from cfbsim.studies.design.nameplate import REHEAT_SHARE, Nameplate
@@ -18,11 +17,11 @@ _HUMIDITY, _AFTER_FANS, _AFTER_COIL = 0.01, ZERO_CELSIUS + 32, ZERO_CELSIUS + 60
 BLOWDOWN = 0.01
 _DRUM_OVER_OUTLET, _FEED_OVER_OUTLET = 1.08, 1.1
 _SEPARATOR_ENTHALPY = 2.7e6  # J/kg; 20 to 40 K beyond the peak of the heat capacity
-_USUAL_EFFICIENCY = 0.91
+_USUAL_EFFICIENCY, _FLY_ASH_SHARE = 0.91, 0.55
 _LEAST_SULFUR, _CALCIUM_RATIO = 0.002, 2.2
 # Least differences in K: gas over feedwater, over hot air and over saturation; water below boiling.
 _ECONOMIZER_PINCH, _AIR_PINCH, _STEAM_PINCH, _APPROACH = 40.0, 45.0, 70.0, 30.0
-_COLDEST_TO_AIR_HEATER, _USUAL_TO_ECONOMIZER = ZERO_CELSIUS + 240, ZERO_CELSIUS + 450
+_COOLEST_HOT_AIR, _USUAL_TO_ECONOMIZER = ZERO_CELSIUS + 180, ZERO_CELSIUS + 450
 _LEAK_COOLING = 6.0  # K that the air heater's leakage takes off the exit gas
 _SMALLEST_PLATEN, _SMALLEST_BANK = 0.12, 0.01  # of the steam's heating, and of all the heat
 _SPRAY_PER_SUPERHEAT, _MOST_SPRAY, _ONCE_THROUGH_SPRAY = 1.1e-7, 0.07, 0.04
@@ -85,18 +84,17 @@ def duties_of(plate: Nameplate) -> Duties:
     )
 
 
-def flows_of(supply: Supply, duties: Duties, fuel_flow: float | None) -> Flows:
-    """Before any solution has given the fuel's flow, a usual efficiency does."""
+def flows_of(supply: Supply, duties: Duties, fuel_flow: float | None, carbon: float) -> Flows:
+    """`carbon` is that in the ashes. Before a solution gives the fuel's flow, a usual one does."""
     fuel, firing, ratio = supply.analysis, supply.firing, calcium_ratio(supply)
     fuel_flow = fuel_flow or duties.whole / (_USUAL_EFFICIENCY * fuel.lhv)
-    sorbent, fly = Sorbent(), firing.fly_ash_pct / 100
+    sorbent = Sorbent()
     capture = stoichiometry.sulfur_capture(ratio, sorbent.reactivity)
     dosing = dose(sorbent, ratio, fuel.sulfur, capture, 0.0)
-    carbon = carbon_in_residue(fly, firing.carbon_in_fly_ash_pct, firing.carbon_in_bottom_ash_pct)
-    reaction, flow = stoichiometry.react(fuel, dosing, carbon / 100), gas.empty()
+    reaction, flow = stoichiometry.react(fuel, dosing, carbon), gas.empty()
     stoichiometry.fill_products(flow, fuel, dosing, reaction, _HUMIDITY, 0.0)
     gas.add_air(flow, (firing.excess_air - 1) * reaction.stoichiometric_air, _HUMIDITY)
-    gas.add_species(flow, grid.ASH, fly * reaction.residue)
+    gas.add_species(flow, grid.ASH, _FLY_ASH_SHARE * reaction.residue)
     air = firing.excess_air * reaction.stoichiometric_air * (1 + _HUMIDITY)
     return Flows(
         fuel_flow, fuel_flow * air, gas.scaled(flow, fuel_flow), None if ratio else _AFTER_COIL
@@ -113,12 +111,15 @@ def share_out(plate: Nameplate, duties: Duties, flows: Flows, hot: float, exit: 
         return gas.temperature(flows.gas, heat, hot)
 
     coldest_to_economizer = heat(duties.boiling + _STEAM_PINCH)
+    cold_air = gas.air_enthalpy(flows.coil or _AFTER_FANS, _HUMIDITY)
+    # Hotter feedwater leaves more of the gas's heat to the air.
+    hot_air = max(plate.feedwater, _COOLEST_HOT_AIR)
     to_air_heater = max(
-        heat(max(plate.feedwater + _ECONOMIZER_PINCH, _COLDEST_TO_AIR_HEATER)),
+        heat(exit + _LEAK_COOLING) + flows.air * (gas.air_enthalpy(hot_air, _HUMIDITY) - cold_air),
+        heat(plate.feedwater + _ECONOMIZER_PINCH),
         coldest_to_economizer - duties.most_economizer,
     )
     hottest_air = gas.air_enthalpy(temperature(to_air_heater) - _AIR_PINCH, _HUMIDITY)
-    cold_air = gas.air_enthalpy(flows.coil or _AFTER_FANS, _HUMIDITY)
     most_to_air = flows.air * (hottest_air - cold_air)
     exit = max(exit, temperature(to_air_heater - most_to_air) - _LEAK_COOLING)
 

@@ -12,16 +12,17 @@ from cfbsim.base.version import __version__
 from cfbsim.case.case import Case, case_of
 from cfbsim.case.tables import RULES
 from cfbsim.files.document import FilePath, document_of
+from cfbsim.plant.firing import carbon_in_residue
 from cfbsim.results.result import Result, solve
 from cfbsim.studies.design import DESIGN
 from cfbsim.studies.design.budget import duties_of, flows_of, share_out
 from cfbsim.studies.design.draft import Basis, Draft
 from cfbsim.studies.design.fuels import Supply, read_supply
-from cfbsim.studies.design.furnace import by_size, shape_for
+from cfbsim.studies.design.furnace import USUAL_CUT, by_size, cut_size_after, shape_for
 from cfbsim.studies.design.nameplate import Nameplate, read_nameplate
 from cfbsim.studies.sizing.sizing import Sizing, size
 
-_ROUNDS = 4
+_ROUNDS = 5
 _EXIT_GAS_C, _WET_GAS_RISE = (150, 132), 25  # small and large boilers; K per unit of moisture
 _USUAL_FALL = 25.0  # K from the bed to the cyclone's exit
 _PANELS_WORTH = 0.85  # of as much wall
@@ -102,7 +103,7 @@ def _case(draft: Draft, areas: dict[str, float], targets: object = None) -> Case
 def _basis(plate: Nameplate, supply: Supply, last: Sizing | None) -> Basis:
     """Each round takes the fuel flow and the hot gas from the boiler that the last one gave."""
     duties = duties_of(plate)
-    fuel_flow = walls = None
+    fuel_flow, walls, carbon, cut_size = None, None, 0.0, USUAL_CUT
     furnace_exit = cyclone_exit = ZERO_CELSIUS + supply.firing.bed_C - _USUAL_FALL
     if last:
         solved, fuel_flow = last.result.components, last.result.fuel_kg_s
@@ -110,8 +111,20 @@ def _basis(plate: Nameplate, supply: Supply, last: Sizing | None) -> Basis:
         cyclone_exit = ZERO_CELSIUS + solved["cyclone"].gas_out_C
         walls = vars(last.case.components["furnace"])["area"]
         walls += _PANELS_WORTH * last.areas_m2.get("panels", 0.0)
-    flows = flows_of(supply, duties, fuel_flow)
+        burnt = last.result.combustion
+        carbon = carbon_in_residue(
+            last.result.solids.fly_ash_share_pct / 100,
+            burnt.carbon_in_fly_ash_pct / 100,
+            burnt.carbon_in_bottom_ash_pct / 100,
+        )
+        cut_size = cut_size_after(
+            vars(last.case.components["cyclone"])["cut_size"],
+            solved["furnace"].upper_pressure_drop_Pa,
+            solved["furnace"].bed_C - solved["furnace"].gas_out_C,
+        )
+    flows = flows_of(supply, duties, fuel_flow, carbon)
     exit_gas = by_size(duties.whole, *_EXIT_GAS_C) + _WET_GAS_RISE * supply.analysis.moisture
     budget = share_out(plate, duties, flows, cyclone_exit, ZERO_CELSIUS + exit_gas)
-    shape = shape_for(duties.whole, flows.gas, ZERO_CELSIUS + supply.firing.bed_C)
-    return Basis(plate, supply, duties, flows, budget, shape, furnace_exit, cyclone_exit, walls)
+    shape = shape_for(duties.whole, flows.gas, supply.firing)
+    hot_end = furnace_exit, cyclone_exit, walls, cut_size
+    return Basis(plate, supply, duties, flows, budget, shape, *hot_end)

@@ -3,8 +3,9 @@
 from typing import Any, NamedTuple
 
 from cfbsim.base.constants import ZERO_CELSIUS
-from cfbsim.base.units import AREA, LENGTH, MASS_FLOW, PRESSURE, TEMPERATURE, VELOCITY
+from cfbsim.base.units import AREA, GRAIN_SIZE, LENGTH, LUMP_SIZE, MASS_FLOW, PRESSURE, TEMPERATURE, VELOCITY
 from cfbsim.case.writing import to_toml
+from cfbsim.combustion.sorbent import USUAL_STONE_SIZE
 from cfbsim.files.document import Data, Key
 from cfbsim.properties import grid
 from cfbsim.studies.design.budget import BLOWDOWN, Budget, Duties, Flows, calcium_ratio
@@ -21,6 +22,7 @@ _LEAST_PRIMARY, _FAN_MARGIN, _INDUCED_OVER_GAS = 0.6, 1.25, 1.05
 _HALF_LOAD_FEEDWATER, _DEAERATOR_C = 0.85, 160  # above a deaerator, heaters follow the load
 _TWO_STAGES = 120.0  # K that the gas must give up to be worth two banks
 _FINAL_SHARE = 0.4
+_NOZZLES = 0.5  # of the tapered height
 
 
 class Basis(NamedTuple):
@@ -35,6 +37,7 @@ class Basis(NamedTuple):
     furnace_exit: float
     cyclone_exit: float
     walls: float | None  # the bare surface that the bed's temperature needs, once that is known
+    cut_size: float
 
 
 class Draft:
@@ -79,7 +82,7 @@ class Draft:
         self._add(name, path, type="platen", bottom=_length(0.35 * self._basis.shape.height))
 
     def _furnace(self) -> None:
-        """Walls that are not needed are lined. If they are not enough, panels are added."""
+        """Walls that are not needed are left uncooled. If they are not enough, panels are added."""
         basis, shape = self._basis, self._basis.shape
         bare = min(basis.walls or shape.upper_walls, shape.upper_walls)
         primary = basis.flows.air * basis.supply.firing.primary_air_pct / 100
@@ -87,16 +90,14 @@ class Draft:
             "furnace",
             "evaporator",
             type="furnace",
+            model="particles",
             cross_section=_area(shape.cross_section),
             height=_length(shape.height),
             bed_height=_length(shape.bed_height),
-            lined_area=_area(shape.bed_walls + shape.upper_walls - bare),
+            secondary_air_height=_length(_NOZZLES * shape.bed_height),
+            lined_area=_area(shape.bed_walls),
             lining_thickness="60 mm",
             least_primary_air=_flow(_LEAST_PRIMARY * primary),
-            particle_size="0.2 mm",
-            size_spread=1.3,
-            density_ratio=6,
-            solids_mixing=2,
             design_velocity=VELOCITY.write(shape.velocity),
         )
         width = shape.cross_section / shape.depth
@@ -112,7 +113,9 @@ class Draft:
             self._aim("panels", "furnace.bed", bed)
         else:
             self._aim("furnace", "furnace.bed", bed)
-        self._add("cyclone", None, "lined, with no cooling", type="cyclone")
+        cut_size = GRAIN_SIZE.write(basis.cut_size)
+        self._add("cyclone", None, "lined, with no cooling", type="cyclone", cut_size=cut_size)
+        self._assume("components", "cyclone", "cut_size", remark="it sets the circulation")
 
     def _steam_surfaces(self) -> None:
         plate, duties, budget = self._basis.plate, self._basis.duties, self._basis.budget
@@ -222,15 +225,18 @@ class Draft:
         tested = {
             key: value for key, value in supply.written.items() if key not in ("name", "price")
         }
+        usual = {
+            "size": LUMP_SIZE.write(supply.analysis.size),
+            "soft_ash_share": f"{100 * supply.analysis.soft_ash_share:g} %",
+            "reactivity": supply.analysis.reactivity,
+        }
+        usual = {key: value for key, value in usual.items() if key not in supply.written}
+        for key in usual:
+            self._assume("fuel", key)
         return {
-            "fuel": supply.written,
-            "sorbent": {"calcium_ratio": ratio},
-            "combustion": {
-                "fly_ash_share": f"{firing.fly_ash_pct} %",
-                "carbon_in_fly_ash": f"{firing.carbon_in_fly_ash_pct} %",
-                "carbon_in_bottom_ash": f"{firing.carbon_in_bottom_ash_pct} %",
-                "so3_share": "0.1 %",
-            },
+            "fuel": supply.written | usual,
+            "sorbent": {"calcium_ratio": ratio} | ({"size": USUAL_STONE_SIZE} if ratio else {}),
+            "combustion": {"so3_share": "0.1 %"},
             "reference": {
                 "fuel_flow": _flow(basis.flows.fuel),
                 "bed_temperature": f"{firing.bed_C} degC",
@@ -239,8 +245,9 @@ class Draft:
                 "primary_air_share": f"{firing.primary_air_pct} %",
                 "bed_pressure_drop": _BED_DROP,
                 "calcium_ratio": ratio,
+                "cut_size": GRAIN_SIZE.write(basis.cut_size),
                 **({"nox": f"{firing.nox_mg_Nm3} mg/Nm3"} if supply.analysis.nitrogen else {}),
-                "fuel": tested,
+                "fuel": tested | usual,
             },
             "make_up": {"least_bottom_ash": "0.5 %"},
         }

@@ -26,18 +26,18 @@ class UsualFiring(NamedTuple):
     bed_C: float
     excess_air: float
     primary_air_pct: float
-    fly_ash_pct: float
-    carbon_in_fly_ash_pct: float
-    carbon_in_bottom_ash_pct: float
+    velocity: float  # this and the next are factors on those for a bituminous coal
+    residence: float
     nox_mg_Nm3: float
     price_per_GJ: float
 
 
+# The slower a fuel's char burns, the hotter its bed and the longer its stay.
 _USUAL_FIRINGS = {
-    "bituminous": UsualFiring(880, 1.2, 55, 60, 6, 1.5, 200, 30),
-    "lignite": UsualFiring(860, 1.2, 45, 65, 2, 0.5, 200, 21),
-    "anthracite": UsualFiring(920, 1.22, 58, 55, 12, 2.5, 120, 28),
-    "wood": UsualFiring(845, 1.25, 50, 80, 3, 0.3, 180, 30),
+    "bituminous": UsualFiring(880, 1.2, 55, 1.0, 1.0, 200, 30),
+    "lignite": UsualFiring(860, 1.2, 55, 1.0, 0.9, 200, 21),
+    "anthracite": UsualFiring(940, 1.22, 58, 0.9, 1.1, 120, 28),
+    "wood": UsualFiring(845, 1.25, 55, 1.0, 0.8, 180, 30),
 }
 
 

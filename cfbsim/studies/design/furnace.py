@@ -1,19 +1,22 @@
-"""The furnace's shape, from the gas's velocity and its time in the furnace."""
+"""The furnace's shape, from the gas's velocity and its time in the furnace; and its cyclone."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from cfbsim.base.constants import ATMOSPHERE
+from cfbsim.base.constants import ATMOSPHERE, ZERO_CELSIUS
 from cfbsim.properties import gas
+from cfbsim.studies.design.fuels import UsualFiring
 
 # Fitted to usual heights: 24 m at 75 t/h, 38 m at 440 t/h, and Łagisza's 48 m at 1296 t/h.
 _SMALL, _LARGE = 15e6, 300e6  # W
-_VELOCITIES = 4.4, 5.0
-_SMALL_RESIDENCE, _RESIDENCE_EXPONENT = 4.0, 0.21
+_VELOCITIES = 4.4, 5.2
+_LEAST_RESIDENCE, _RESIDENCE_EXPONENT = 4.0, 0.2
 _MOST_DEPTH = 11.0  # m; secondary air reaches no further in from both sides
 _ASPECT, _BED_SHARE, _MOST_BED, _OPEN_SHARE = 2.0, 0.17, 7.0, 0.04
+USUAL_CUT, _FINEST_CUT = 22e-6, 12e-6  # m
+_LEAST_UPPER_DROP, _MOST_FALL = 850.0, 35.0  # Pa; K from the bed to the exit
 
 
 class FurnaceShape(NamedTuple):
@@ -43,11 +46,20 @@ def by_size(heat: float, small: float, large: float) -> float:
     return float(np.interp(math.log(heat), np.log([_SMALL, _LARGE]), [small, large]))
 
 
-def shape_for(heat: float, flow: gas.Mixture, temperature: float) -> FurnaceShape:
-    velocity = round(by_size(heat, *_VELOCITIES), 1)
-    residence = _SMALL_RESIDENCE * (heat / _SMALL) ** _RESIDENCE_EXPONENT
-    section = gas.volume(flow, temperature, ATMOSPHERE) / velocity
+def shape_for(heat: float, flow: gas.Mixture, firing: UsualFiring) -> FurnaceShape:
+    velocity = round(firing.velocity * by_size(heat, *_VELOCITIES), 1)
+    residence = _LEAST_RESIDENCE * max(firing.residence * (heat / _SMALL) ** _RESIDENCE_EXPONENT, 1)
+    section = gas.volume(flow, ZERO_CELSIUS + firing.bed_C, ATMOSPHERE) / velocity
     height = round(velocity * residence, 1)
     depth = min(math.sqrt(section / _ASPECT), _MOST_DEPTH)
     bed = round(min(_BED_SHARE * height, _MOST_BED), 1)
     return FurnaceShape(velocity, residence, section, height, bed, depth)
+
+
+def cut_size_after(cut_size: float, upper_drop: float, fall: float) -> float:
+    """The usual cyclone, or a finer one if the last gave too few solids to carry the heat up.
+
+    The solids aloft go about inversely with the cut size, and the fall in temperature with it.
+    """
+    needed = cut_size / max(_LEAST_UPPER_DROP / upper_drop, fall / _MOST_FALL)
+    return round(min(max(needed, _FINEST_CUT), USUAL_CUT), 6)
