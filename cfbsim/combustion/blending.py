@@ -1,6 +1,7 @@
 """Fuels made from other fuels."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -8,8 +9,10 @@ import numpy as np
 from cfbsim.base.compiled import Mask, Vector
 from cfbsim.base.constants import LATENT_HEAT
 from cfbsim.base.schema import or_nan
+from cfbsim.combustion.char import char_yield
 from cfbsim.combustion.deposits import OXIDES, AshAnalysis, sodium_excess
-from cfbsim.combustion.fuel import SCREENED, Fuel
+from cfbsim.combustion.fuel import SCREENED, Fuel, FuelPart
+from cfbsim.combustion.parts import as_shares, packed_parts, parts_of
 from cfbsim.combustion.stoichiometry import Analysis
 
 By = Literal["mass", "heat"]
@@ -17,6 +20,7 @@ By = Literal["mass", "heat"]
 _COMBUSTIBLE: tuple[str, ...] = ("carbon", "hydrogen", "oxygen", "nitrogen", "sulfur", "hhv")
 _COMBUSTIBLE += ("chlorine", "least_chlorine")
 _MINERAL = ("lime", "alkali", "iron", "least_alkali", "least_iron")
+_TRACE_OF_ASH = 1e-30  # so that fuels with none still have shares of it
 _LEAST_INERTS = 0.2  # of a fuel's own; some ash must stay to circulate
 
 
@@ -25,10 +29,12 @@ class Feed(NamedTuple):
     oxides: AshAnalysis | None
     price: float  # NaN if it has none
     lacking: frozenset[str]
+    parts: tuple[FuelPart, ...]
 
     @classmethod
     def of(cls, fuel: Fuel) -> "Feed":
-        return cls(fuel.as_received, fuel.ash_analysis, or_nan(fuel.price), fuel.lacking)
+        price = or_nan(fuel.price)
+        return cls(fuel.as_received, fuel.ash_analysis, price, fuel.lacking, parts_of(fuel))
 
 
 class Blends:
@@ -40,6 +46,28 @@ class Blends:
         if by == "heat":
             shares = shares / each.lhv
         self.shares: Vector = shares / shares.sum(axis=1, keepdims=True)
+
+    @classmethod
+    def of(cls, fuel: Fuel) -> "Blends":
+        return cls([Feed.of(fuel)], np.ones((1, 1)))
+
+    @cached_property
+    def parts(self) -> tuple[list[FuelPart], Vector, Vector]:
+        """Those of all the fuels, and for each blend their shares of its char and of its ash."""
+        parts = [part for feed in self._feeds for part in feed.parts]
+        shares = np.repeat(self.shares, [len(feed.parts) for feed in self._feeds], axis=1)
+        char, ash = np.array(
+            [
+                (char_yield(feed.analysis) * part.char_share, feed.analysis.ash * part.ash_share)
+                for feed in self._feeds
+                for part in feed.parts
+            ]
+        ).T
+        return parts, as_shares(shares * char), as_shares(shares * (ash + _TRACE_OF_ASH))
+
+    @property
+    def packed_parts(self) -> Vector:
+        return packed_parts(*self.parts)
 
     @property
     def analyses(self) -> Vector:
@@ -53,6 +81,14 @@ class Blends:
             volatiles=combustible @ np.asarray(each.volatiles) / combustible.sum(axis=1),
             rank=np.take(each.rank, shares.argmax(axis=1)),
         )
+        if len(self._feeds) > 1:
+            char = as_shares(shares * [char_yield(feed.analysis) for feed in self._feeds])
+            mixed = mixed._replace(
+                size=char @ np.asarray(each.size),
+                soft_ash_share=as_shares(shares * (each.ash + _TRACE_OF_ASH))
+                @ np.asarray(each.soft_ash_share),
+                reactivity=char @ np.asarray(each.reactivity),
+            )
         return np.array(mixed).T
 
     def _mixed(self, each: Vector) -> Vector:

@@ -1,6 +1,7 @@
 """A solid fuel's analysis on any basis, brought to the as-received basis and cross-checked."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Literal
 
@@ -38,6 +39,8 @@ _ITEMS_IN_SUM = {
 SCREENED = ("S", "N", "Cl", *OXIDES)  # a fuel can be burnt without knowing these
 PARTICLE_KEYS = ("size", "soft_ash_share", "reactivity")  # of [fuel], and items of an Analysis
 PRICE = MONEY, -1e9, 1e9  # a plant may be paid to burn a waste
+_SIZE, _SOFT_SHARE = (LUMP_SIZE, "0.1 mm", "50 mm"), (PERCENT, "0 %", "100 %")
+_REACTIVITY = NUMBER, 0.02, 50
 _SUM_TOLERANCE = 0.01
 _ROUNDING = 0.0005
 _CLOSED_WITHOUT = {"moisture": _SUM_TOLERANCE, "ash": _ROUNDING}  # wood has very little ash
@@ -53,8 +56,8 @@ _SEYLER = 0.8415, 10.61, -1.24  # volatiles, daf: a constant, and the factors of
 _USUAL_NITROGEN = 0.01  # daf, where only a proximate analysis is given
 
 
-def _share(description: str, high: str = "100 %") -> Any:
-    return quantity(PERCENT, "0 %", high, description, small_percent=True)
+def _share(description: str, high: str = "100 %", required: bool = False) -> Any:
+    return quantity(PERCENT, "0 %", high, description, small_percent=True, required=required)
 
 
 def _heating_value(description: str, low: str) -> Any:
@@ -110,6 +113,27 @@ def estimated_elements(volatiles: float, hhv: float, rest: float, sulfur: float)
     return [float(share) for share in shares]
 
 
+def _particles(given: "Fuel | FuelPart", usual: Sequence[float]) -> dict[str, float]:
+    """By the PARTICLE_KEYS."""
+    pairs = zip(PARTICLE_KEYS, usual, strict=True)
+    return {key: value if (own := getattr(given, key)) is None else own for key, value in pairs}
+
+
+class FuelPart(Table):
+    """One of the fuels behind a blend's analysis. `optimize` and `new` write these."""
+
+    char_share: float = _share("Of the blend's char", required=True)
+    ash_share: float = _share("Of the blend's ash", required=True)
+    volatiles_daf: float = _share("Its own", required=True)
+    size: float | None = quantity(*_SIZE, "Its own")
+    soft_ash_share: float | None = quantity(*_SOFT_SHARE, "Its own")
+    reactivity: float | None = quantity(*_REACTIVITY, "Its own")
+
+    @property
+    def particles(self) -> dict[str, float]:
+        return _particles(self, (*usual_particles(self.volatiles_daf), 1.0))
+
+
 class Fuel(Table):
     """A solid fuel, in mass %. One item of the analysis may be left out: it is the difference.
 
@@ -139,20 +163,20 @@ class Fuel(Table):
     hhv: float | None = _heating_value("Higher heating value", "0.2 MJ/kg")
     price: float | None = quantity(*PRICE, "Per tonne as received, in place of prices.fuel")
     size: float | None = quantity(
-        LUMP_SIZE,
-        "0.1 mm",
-        "50 mm",
-        "The median, as crushed; assumed 1.2 mm for coal, 5.3 for wood",
+        *_SIZE, "The median, as crushed; assumed 1.2 mm for coal, 5.3 for wood"
     )
     soft_ash_share: float | None = quantity(
-        PERCENT, "0 %", "100 %", "Of the ash: it falls to dust; assumed 40 % for coal, 80 for wood"
+        *_SOFT_SHARE, "Of the ash: it falls to dust; assumed 40 % for coal, 80 for wood"
     )
     reactivity: float | None = quantity(
-        NUMBER, 0.02, 50, "Of the char: a factor on the usual one of its rank; assumed 1"
+        *_REACTIVITY, "Of the char: a factor on the usual one of its rank; assumed 1"
     )
     ash_analysis: AshAnalysis | None = option("Oxides, as `[fuel.ash_analysis]`", None)
     at_least: tuple[str, ...] = option(
         "S, N, Cl or oxides of which there may be more than is given, as in a saved blend", ()
+    )
+    parts: tuple[FuelPart, ...] = option(
+        "In a saved blend, a list of its fuels, so that each keeps its own char", ()
     )
 
     @property
@@ -176,6 +200,20 @@ class Fuel(Table):
         blank = {name for name in optional if getattr(self, name) is None}
         return frozenset(blank.union(self.at_least, set(OXIDES).difference(oxides)))
 
+    @property
+    def assumed_particles(self) -> list[str]:
+        """Those of PARTICLE_KEYS that rest on a default."""
+        blank = [key for key in PARTICLE_KEYS if getattr(self, key) is None]
+        return [k for k in blank if any(getattr(p, k) is None for p in self.parts or (self,))]
+
+    @property
+    def mean_of_parts(self) -> list[float]:
+        """By the PARTICLE_KEYS. The soft share is weighted by ash, and the others by char."""
+        char, ash = np.array([(part.char_share, part.ash_share) for part in self.parts]).T
+        each = np.array([list(part.particles.values()) for part in self.parts]).T
+        pairs = zip(each, (char, ash, char), strict=True)
+        return [float(np.average(values, weights=weights)) for values, weights in pairs]
+
     def notes(self) -> list[Note]:
         return list(self._resolved[1])
 
@@ -183,6 +221,12 @@ class Fuel(Table):
         if stray := [name for name in self.at_least if name not in SCREENED]:
             fault = Note('names "{name}". {hint}', name=stray[0], hint=suggest(stray[0], SCREENED))
             raise KeyProblem("at_least", fault)
+        for key in ("char_share", "ash_share") if self.parts else ():
+            if abs((total := sum(getattr(part, key) for part in self.parts)) - 1) > _SUM_TOLERANCE:
+                fault = Note(
+                    "has shares that add up to {total:.1%}, not 100 %. Correct them.", total=total
+                )
+                raise KeyProblem("parts", fault)
         if self.ash_analysis and set(self.at_least).isdisjoint(OXIDES):
             self.ash_analysis.check_scale()
         self._resolved  # noqa: B018
@@ -270,7 +314,7 @@ class Fuel(Table):
                 items["C"], items["H"], sum(items[key] for key in _ELEMENTS)
             )
         rank = float(RANKS.index(self.kind))
-        size, soft_ash_share = usual_particles(volatiles)
+        usual = self.mean_of_parts if self.parts else (*usual_particles(volatiles), 1.0)
         fuel = Analysis(
             **elements,
             ash=ash,
@@ -284,9 +328,7 @@ class Fuel(Table):
             lacks_sulfur=float("S" in lacking),
             lacks_nitrogen=float("N" in lacking),
             lacks_lime=float("CaO" in lacking),
-            size=self.size or size,
-            soft_ash_share=soft_ash_share if self.soft_ash_share is None else self.soft_ash_share,
-            reactivity=self.reactivity or 1.0,
+            **_particles(self, usual),
             **minerals,
         )
         self._check_heat(fuel, notes)

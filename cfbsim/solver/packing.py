@@ -12,7 +12,8 @@ from cfbsim.base.units import Gauge
 from cfbsim.case.case import Case
 from cfbsim.case.controls import only_sprays
 from cfbsim.case.tables import POINT_TABLES, TABLES
-from cfbsim.combustion.char import ALONE
+from cfbsim.combustion.blending import Blends
+from cfbsim.combustion.parts import PART_KEYS, UNBLENDED
 from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.components.registry import KERNELS
 from cfbsim.components.surface import Surface
@@ -38,7 +39,7 @@ class _Packer:
             _write(point, field, value)
         _write(point, ("accounts", "exit"), layout.index(layout.graph.exit))
         _write(point, ("water", "is_once_through"), layout.graph.is_once_through)
-        blank[_input_slots(("fuel_parts", "0"), tuple(ALONE))] = list(ALONE.values())
+        blank[_FUEL_PARTS] = UNBLENDED
         self._equipment: tuple[Case | None, Vector] = None, blank
         self._tables: dict[str, tuple[Table | None, Vector, Mask | None]] = {}
 
@@ -53,6 +54,8 @@ class _Packer:
                 numbers = numbers + is_gauge * case.operating.site_pressure
             buffer[slots] = numbers
         buffer[_input_slots(("fuel",), Analysis._fields)] = case.fuel.as_received
+        if case.fuel.parts:
+            buffer[_FUEL_PARTS] = Blends.of(case.fuel).packed_parts[0]
         buffer[_FUEL_PRICE] = or_nan(case.fuel.price)
         if case.reference:
             tested = case.reference.fuel.as_received
@@ -162,4 +165,5 @@ def _numbers(schema: type[Table], table: Table | None) -> tuple[Vector, Mask | N
 
 
 _FUEL_PRICE = offset(POINT, "inputs", "fuel_price")
+_FUEL_PARTS = np.array([offset(POINT, "inputs", *key.split(".")) for key in PART_KEYS])
 _TABLE_SLOTS = {name: np.array(list(_table_slots(TABLES[name], (name,)))) for name in POINT_TABLES}

@@ -10,7 +10,7 @@ from cfbsim.base.notes import Note
 from cfbsim.base.schema import quantity
 from cfbsim.base.units import PERCENT
 from cfbsim.combustion.blending import Blends, Feed
-from cfbsim.combustion.fuel import AS_RECEIVED, Fuel
+from cfbsim.combustion.fuel import AS_RECEIVED, PARTICLE_KEYS, Fuel, FuelPart
 from cfbsim.combustion.stoichiometry import RANKS, Analysis
 from cfbsim.files.document import Data
 from cfbsim.files.validation import as_table, check_keys, validate
@@ -28,7 +28,7 @@ def unblended(written: Any) -> Any:
     """A [fuel] table with one analysis: the same one, unless it has `[fuel.blend.NAME]` tables."""
     if not isinstance(written, dict) or "blend" not in written:
         return written
-    check_keys(written, ("name", "blend", "blend_by"), ("fuel",))
+    check_keys(written, ("name", "blend", "blend_by", *PARTICLE_KEYS), ("fuel",))
     tables, by = as_table(written["blend"], _KEY), written.get("blend_by", "mass")
     if by not in ("mass", "heat"):
         raise KeyProblem("fuel.blend_by", Note('must be "mass" or "heat".'))
@@ -48,7 +48,8 @@ def unblended(written: Any) -> Any:
     blend = Blends(
         [Feed.of(part) for part in parts], np.array([[part.share for part in parts]]), by
     )
-    return written_blend(blend) | {"name": written.get("name") or " + ".join(tables)}
+    whole = {key: written[key] for key in PARTICLE_KEYS if key in written}
+    return written_blend(blend) | whole | {"name": written.get("name") or " + ".join(tables)}
 
 
 def blended_notes(written: Data) -> Iterator[Note]:
@@ -78,6 +79,20 @@ def written_blend(blend: Blends) -> Data:
         written["at_least"] = partly
     if oxides:
         written["ash_analysis"] = oxides
+    written["parts"] = list(_written_parts(blend))
     return written | (
         {"price": round(float(price), 9)} if np.isfinite(price := blend.prices[0]) else {}
     )
+
+
+def _written_parts(blend: Blends) -> Iterator[Data]:
+    parts, char, ash = blend.parts
+    declared = FuelPart.quantities()
+    for part, char_share, ash_share in zip(parts, char[0], ash[0], strict=True):
+        if char_share or ash_share:
+            values = dict(part) | {"char_share": char_share, "ash_share": ash_share}
+            yield {
+                key: declared[key].kind.write(float(np.clip(value, *declared[key].bounds)), 12)
+                for key, value in values.items()
+                if value is not None
+            }

@@ -15,6 +15,7 @@ from cfbsim.case.case import Case
 from cfbsim.case.fuels.blends import written_blend
 from cfbsim.combustion.blending import Blends, Feed
 from cfbsim.combustion.deposits import sodium_excess
+from cfbsim.combustion.parts import PART_KEYS
 from cfbsim.results import limits as flags
 from cfbsim.results.keys import column_slots
 from cfbsim.solver.batch import Chunk, solve_chunk, solve_chunks
@@ -90,7 +91,10 @@ class Problem:
                 for name, share in zip(self.fuels, blend.shares[0], strict=True)
                 if share > 5e-5
             ]
-            values |= self._as_keys(written_blend(blend) | {"name": " + ".join(names)})
+            fuel = written_blend(blend) | {"name": " + ".join(names)}
+            if not self._case.has_particles:
+                del fuel["parts"]
+            values |= self._as_keys(fuel)
         return values
 
     def _as_keys(self, fuel: dict[str, Any]) -> dict[str, Any]:
@@ -125,7 +129,8 @@ class Problem:
             for span, position in zip(ranges, points.T, strict=False)
         ]
         if blends:
-            keys, inputs = [*keys, *FUEL_KEYS], [*inputs, *blends.analyses.T, blends.prices]
+            keys += [*PART_KEYS, *FUEL_KEYS]
+            inputs += [*blends.packed_parts.T, *blends.analyses.T, blends.prices]
         needed = [self.objective, *(limit.column for limit in self.limits)]
         wanted = ["fuel_kg_s", *needed]
         outputs = list(
@@ -170,7 +175,7 @@ class Problem:
             if check.flag not in self._allowed:
                 yield Constraint(check.name, check.flag, check.excess, check.kind)
         if SODIUM not in self._allowed:
-            fouling = _sodium(blends or Blends([Feed.of(case.fuel)], np.ones((1, 1))))
+            fouling = _sodium(blends or Blends.of(case.fuel))
             yield Constraint("fuel.ash_analysis.Na2O", SODIUM, fouling, PERCENT)
 
 

@@ -24,7 +24,8 @@ from cfbsim.case.fuels.changes import INERTS
 from cfbsim.case.fuels.table import FuelTable
 from cfbsim.case.relative import takes_percent
 from cfbsim.combustion.blending import Blends, By, Feed, with_inerts
-from cfbsim.combustion.fuel import Fuel
+from cfbsim.combustion.fuel import PARTICLE_KEYS, Fuel
+from cfbsim.combustion.parts import PART_KEYS
 from cfbsim.combustion.stoichiometry import LEAST_LHV, Analysis
 from cfbsim.files.toml_reading import parse_value
 from cfbsim.files.validation import validate
@@ -159,7 +160,8 @@ def check_keys(case: Case, keys: list[str]) -> None:
                 )
             )
         inerts = [key in ("fuel.ash", "fuel.moisture") for key in (first, second)]
-        if one[0] == other[0] == "fuel" and inerts[0] != inerts[1]:
+        of_analysis = [key[0] == "fuel" and key[-1] not in PARTICLE_KEYS for key in (one, other)]
+        if all(of_analysis) and inerts[0] != inerts[1]:
             raise InputError(
                 Note(
                     "{first} and {second} cannot be varied together, since ash and moisture "
@@ -360,9 +362,13 @@ def fuel_axis(
     ]
     sodium = np.concatenate([blend.sodium_excess for blend in blends])
     fouling = pl.Series("flag.sodium_fouling", sodium, nan_to_null=True)
+    keys, inputs = [*FUEL_KEYS], [np.vstack([blend.analyses for blend in blends])]
+    if mix or case.fuel.parts:
+        keys = [*PART_KEYS, *keys]
+        inputs.insert(0, np.vstack([blend.packed_parts for blend in blends]))
     return Axis(
-        [*FUEL_KEYS],
-        np.column_stack([np.vstack([blend.analyses for blend in blends]), np.concatenate(prices)]),
+        keys,
+        np.column_stack([*inputs, np.concatenate(prices)]),
         labels,
         [fouling > 0],
         list(dict.fromkeys(notes)),

@@ -116,8 +116,8 @@ def sweep(
             Note("{path} extends no calibration, so it has no intervals.", path=case.document.path)
         )
 
-    of_fuel = {key: values for key, values in varied.items() if key.startswith("fuel.")}
     direct = {key: values for key, values in varied.items() if _is_direct(case, key, varied)}
+    of_fuel = {key: varied[key] for key in varied if key.startswith("fuel.") and key not in direct}
     rebuilt = {key: values for key, values in varied.items() if key not in of_fuel | direct}
     fuel_count = math.prod(map(len, mix.shares)) if mix else len(table.fuels) if table else 1
     total = _check_size(loads, fuel_count, of_fuel, direct, rebuilt)
@@ -177,7 +177,7 @@ def _price_notes(case: Case, table: FuelTable | None) -> Iterator[Note]:
 
 def _incomplete_fuels(case: Case, fuels: Mapping[str, Fuel]) -> Iterator[Note]:
     """Where the furnace needs something of a fuel that its row does not give."""
-    if not (case.reference or case.operating.bed_pressure_drop):
+    if not (case.finds_burnout or case.has_inventory):
         return
     if names := [name for name, fuel in fuels.items() if fuel.volatiles_daf is None]:
         yield Note(
