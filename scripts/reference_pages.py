@@ -11,7 +11,7 @@ from cfbsim.case.components import ROLES
 from cfbsim.case.controls import Control, SulfurControl
 from cfbsim.case.tables import TABLES
 from cfbsim.combustion.deposits import AshAnalysis
-from cfbsim.combustion.fuel import Fuel
+from cfbsim.combustion.fuel import Fuel, FuelPart
 from cfbsim.components.registry import BY_TYPE
 from cfbsim.components.surface import Surface
 from cfbsim.plant.fans import Fan
@@ -60,6 +60,7 @@ def case_reference() -> Iterator[str]:
     for name, schema in TABLES.items():
         yield from _section(f"`[{name}]`", schema)
     yield from _section("`[fuel.ash_analysis]`", AshAnalysis)
+    yield from _section("An item of `fuel.parts`", FuelPart)
     yield from _section("A fan, such as `fans.primary`", Fan)
     yield from _section("`load_curves.steam_pressure`", SlidingPressure)
     yield from _section("`[controls.NAME]`", Control)

@@ -62,17 +62,23 @@ def ignored_note(case: Contents, keys: list[str]) -> Note:
             "the particle furnace works out what these keys state, and ignores them: {keys}",
             keys=", ".join(keys),
         )
+    return only_of_particles(keys)
+
+
+def only_of_particles(keys: list[str]) -> Note:
     return Note(
         'this case ignores {keys}, which only model = "particles" reads', keys=", ".join(keys)
     )
 
 
 def ignored_notes(case: Contents) -> Iterator[Note]:
-    given = [
+    """Of the keys that a file gives with other than their default, or that are set."""
+    given = {
         f"{name}.{key}"
         for name, table, keys in _ignored(case)
         for key in table.model_fields_set.intersection(keys)
         if getattr(table, key) != type(table).model_fields[key].default
-    ]
+        or case.full_key(f"{name}.{key}") in case.document.overridden
+    }
     if given:
         yield ignored_note(case, sorted(given))

@@ -13,7 +13,7 @@ from cfbsim.base.units import NUMBER, Amount, difference_of
 from cfbsim.base.version import __version__
 from cfbsim.case.case import Case, with_settings
 from cfbsim.case.examples import examples_folder
-from cfbsim.case.fuels.table import read_fuels
+from cfbsim.case.fuels.replacing import read_fuels_for
 from cfbsim.case.writing import show
 from cfbsim.reports.caveats import caveats
 from cfbsim.reports.figures import plot, schematic
@@ -81,7 +81,7 @@ def _subject(warning: str) -> tuple[object, ...]:
 class Session:
     def __init__(self, case: Case, style: Style, fuels: Path | None = None) -> None:
         self.case, self.style = case, style
-        self._table = read_fuels(fuels or examples_folder() / "fuels.csv", case.is_priced)
+        self._table = read_fuels_for(case, fuels or examples_folder() / "fuels.csv", case.is_priced)
         self._has_example_fuels = fuels is None
         self._start = solve(case)
         self._controls = Controls(self._start, self._table.written)

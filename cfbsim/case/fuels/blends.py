@@ -79,7 +79,9 @@ def written_blend(blend: Blends) -> Data:
         written["at_least"] = partly
     if oxides:
         written["ash_analysis"] = oxides
-    written["parts"] = list(_written_parts(blend))
+    first, *others = _written_parts(blend)
+    own = {key: first[key] for key in PARTICLE_KEYS if key in first}
+    written |= {"parts": [first, *others]} if others else own
     return written | (
         {"price": round(float(price), 9)} if np.isfinite(price := blend.prices[0]) else {}
     )

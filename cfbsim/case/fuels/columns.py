@@ -19,6 +19,7 @@ from cfbsim.case.fuels.headings import (
     mentioned_basis,
     read_basis,
     read_heading,
+    read_length_unit,
     read_scaled_unit,
     read_unit,
     read_whole,
@@ -27,6 +28,7 @@ from cfbsim.case.fuels.headings import (
 )
 from cfbsim.case.fuels.prices import is_per_tonne, price_clauses, read_terms
 from cfbsim.combustion.deposits import AshAnalysis
+from cfbsim.combustion.fuel import PARTICLE_KEYS
 from cfbsim.files.headers import has_data, heading_key
 from cfbsim.files.tables import UserTable
 
@@ -38,7 +40,7 @@ _CURRENCY_HEADINGS = ("currency", "币种", "货币")
 
 def _has_symbols(row: list[str]) -> bool:
     found = (read_heading(cell) for cell in row if not read_basis(cell))
-    return any(heading and heading.key not in TEXT_KEYS for heading in found)
+    return any(heading and heading.key not in (*TEXT_KEYS, *PARTICLE_KEYS) for heading in found)
 
 
 def _look_alikes(headings: list[str]) -> set[str]:
@@ -108,6 +110,8 @@ class FuelColumns:
             return None
         if found.key in (*TEXT_KEYS, "price"):
             return found
+        if found.key in PARTICLE_KEYS:
+            return self._with_own_unit(found, number)
         for other in others:
             if other.key == found.key and not agreed(found, other):
                 raise self._two_bases(number)
@@ -130,6 +134,16 @@ class FuelColumns:
             unit for _, unit in map(read_scaled_unit, titles) if unit and self._units(found, unit)
         )
         return found._replace(basis=found.basis or basis, unit=found.unit or next(suited, ""))
+
+    def _with_own_unit(self, found: Heading, number: int) -> Heading | None:
+        """A key of the particles has no basis, and a title's unit is not meant for it."""
+        header = self._table.header
+        below = [row[number] for row in header.rows[header.main + 1 :]]
+        unit = next(filter(None, (read_unit(x)[1] or read_length_unit(x)[1] for x in below)), "")
+        is_percent = bool(unit) and bool(units.possible_units(units.PERCENT, unit))
+        if is_percent and found.key != "soft_ash_share":
+            return None
+        return found._replace(unit=found.unit or unit)
 
     def _names(self, number: int) -> dict[str, Heading]:
         """The texts that name the column's item, the main one first."""

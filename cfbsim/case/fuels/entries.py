@@ -18,6 +18,7 @@ from cfbsim.case.fuels.headings import (
     OF_ASH,
     SHARE_KEYS,
     TEXT_KEYS,
+    Heading,
     mentioned_basis,
     read_basis,
     read_unit,
@@ -25,7 +26,7 @@ from cfbsim.case.fuels.headings import (
 )
 from cfbsim.case.fuels.prices import Price, price_clauses, read_terms
 from cfbsim.combustion.deposits import AshAnalysis
-from cfbsim.combustion.fuel import Fuel
+from cfbsim.combustion.fuel import PARTICLE_KEYS, Fuel
 from cfbsim.files.document import Data
 from cfbsim.files.grids import LINE
 from cfbsim.files.headers import heading_key
@@ -57,6 +58,7 @@ _UNDETECTED = re.compile(
 )
 _OR_NOT_DETERMINED = re.compile(r"n\.?d\.?")
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d(?:[ '’]\d{3})*(?:[.,]\d+)?(?:e[-+]?\d+)?", re.I)
+_SPAN = re.compile(r"\d\s*(?:[-–~～x×]|to|至)\s*\d")
 _SHARE = Quantity(PERCENT, "0 %", "2000 %", small_percent=True)  # water may outweigh dry wood
 _HEAT = Fuel.quantities()["lhv"]
 
@@ -84,7 +86,7 @@ def read_entries(table: UserTable, notes: list[Note], faults: list[Note]) -> Ite
     columns = FuelColumns(table)
     notes += columns.notes
     highest = {
-        number: _highest_heat(heading.unit) if heading.key in (*HEAT_KEYS, "price") else 100.0
+        number: _highest(heading)
         for number, heading in columns.known.items()
         if heading.key not in TEXT_KEYS
     }
@@ -185,9 +187,12 @@ def _bared(table: UserTable, columns: FuelColumns) -> UserTable:
     return replace(table, cells=cells)
 
 
-def _highest_heat(unit: str) -> float:
+def _highest(heading: Heading) -> float:
+    if heading.key not in (*HEAT_KEYS, "price", "size"):
+        return 100.0
+    declared = Fuel.quantities()["size"] if heading.key == "size" else _HEAT
     try:
-        return SPECIFIC_ENERGY.unit(unit).from_si(_HEAT.bounds[1])
+        return declared.kind.unit(heading.unit).from_si(declared.bounds[1])
     except ValueError:
         return float("inf")
 
@@ -214,11 +219,14 @@ def _add_cell(
         )
         entry.prices.append(Price(heading, value, terms))
         return
-    if meaning.key in SHARE_KEYS and value is not None:
-        entry.texts[meaning.key] = f"{value!r} {unit or meaning.unit}"
+    is_one_size = not is_limit and not _SPAN.search(plain(text))  # "0-10" is no median
+    is_plain = meaning.key in SHARE_KEYS or (meaning.key in PARTICLE_KEYS and is_one_size)
+    if is_plain and value is not None:
+        entry.texts[meaning.key] = f"{value!r} {unit or meaning.unit}".strip()
         return
     is_optional = is_oxide or meaning.key in ("Cl", "moisture", "total_moisture")
-    if meaning.key in ("price", *SHARE_KEYS) or (is_optional and _says(_OR_NOT_DETERMINED, text)):
+    is_extra = meaning.key in ("price", *SHARE_KEYS, *PARTICLE_KEYS)
+    if is_extra or (is_optional and _says(_OR_NOT_DETERMINED, text)):
         entry.notes.append(Note('{item} is "{text}", and is not used', item=meaning.key, text=text))
         return
     if unit and (basis := read_basis(unit)):  # such as "13.4 % db"

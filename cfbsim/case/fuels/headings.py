@@ -45,6 +45,15 @@ _SHARES = {
     "min_share": r"(?:min|minimum|least)share|最[小低](?:掺烧)?比例",
     "max_share": r"(?:max|maximum|most)share|最[大高](?:掺烧)?比例",
 }
+# Not 粒度 or "top size": those are the largest lumps.
+_PARTICLES = {
+    "size": r"(?:median|crushing|crushed|particle|fuel)*size|d50|(?:入炉|破碎|燃料)?(?:中位)?粒径|中位径",
+    "soft_ash_share": r"softash(?:share)?|软灰(?:份额|比例)",
+    "reactivity": r"(?:char)?reactivity(?:factor)?|(?:焦炭)?反应活?性(?:系数|因子)?",
+}
+_LENGTH = re.compile(
+    r"(?:\bin )?(?<![a-z])([mcuμ]?m|microns?|in|inch(?:es)?|[毫厘微]米)[)\]]?$"
+)
 _KEYS = {name: key for key, names in _NAMES.items() for name in names.split("|")}
 _BASES = {
     name: basis
@@ -178,6 +187,8 @@ def read_heading(heading: str) -> Heading | None:
     for key, pattern in _SHARES.items():
         if re.fullmatch(pattern, squeezed(text)):
             return Heading(key, unit=unit)
+    if found := _read_particle_heading(text, unit):
+        return found
     rest, whole = read_whole(text)
     if whole and (oxide := _KEYS.get(squeezed(rest))) in AshAnalysis.model_fields:
         return Heading(oxide or "", whole, unit)
@@ -188,6 +199,22 @@ def read_heading(heading: str) -> Heading | None:
         return _TRADED_HEATS[name]._replace(unit=unit)
     found = _read_name(name) or _read_bilingual_name(name) or _read_doubled_name(text)
     return found and found._replace(unit=unit, has_water=bool(_WITH_WATER.search(text)))
+
+
+def read_length_unit(text: str) -> tuple[str, str]:
+    """As `read_unit`, for a size."""
+    found = _LENGTH.search(text := heading_key(text))
+    return (text[: found.start()], found[1]) if found else (text, "")
+
+
+def _read_particle_heading(text: str, unit: str) -> Heading | None:
+    """A reactivity in percent is a laboratory's test with CO2, and no factor."""
+    rest, length = read_length_unit(text)
+    for key, pattern in _PARTICLES.items():
+        suits = not (length and key != "size") and not (unit and key != "soft_ash_share")
+        if suits and re.fullmatch(f"(?:{pattern}){{1,3}}", squeezed(rest)):
+            return Heading(key, unit=length or unit)
+    return None
 
 
 def _read_bilingual_name(name: str) -> Heading | None:

@@ -22,12 +22,14 @@ from cfbsim.case.fuels.headings import (
     stated_basis,
 )
 from cfbsim.case.fuels.prices import currency_name, per_tonne, shared_currencies
-from cfbsim.combustion.fuel import Fuel
+from cfbsim.case.ignored import only_of_particles
+from cfbsim.combustion.fuel import PARTICLE_KEYS, Fuel
 from cfbsim.files.document import Data
 from cfbsim.files.headers import heading_key, score
 from cfbsim.files.places import key_fault
 from cfbsim.files.sources import TableInput
 from cfbsim.files.tables import UserTable, not_used, read_tables
+from cfbsim.files.toml_reading import parse_value
 from cfbsim.files.validation import read_value, validate
 
 MOST_FUELS = 100_000
@@ -48,8 +50,13 @@ def _weight(heading: str) -> int:
     return read_heading(heading) is not None
 
 
-def read_fuels(given: TableInput, needs_prices: bool = True) -> FuelTable:
-    """Where prices are not needed, a doubt about one leaves them all out, with a note."""
+def read_fuels(
+    given: TableInput, needs_prices: bool = True, has_particles: bool = True
+) -> FuelTable:
+    """Where prices are not needed, a doubt about one leaves them all out, with a note.
+
+    The columns of the PARTICLE_KEYS are read only for a furnace that has particles.
+    """
     notes: list[Note] = []
     tables, count = list[UserTable](), 0
     for table in read_tables(given, _weight, _EXPECTED, notes, is_typed=True):
@@ -76,6 +83,9 @@ def read_fuels(given: TableInput, needs_prices: bool = True) -> FuelTable:
     named = dict(zip(_names(entries), entries, strict=True))
     copied = _figures(entries) if any(entry.statistic for entry in entries) else set()
     for name, entry in named.items():
+        for key in () if has_particles else PARTICLE_KEYS:
+            if entry.texts.pop(key, None):
+                notes.append(only_of_particles([f"fuel.{key}"]))
         if not entry.statistic:
             faults += _add_fuel(found, name, entry)
         elif _is_extreme(entry, copied) or _add_fuel(found, name, entry):  # an average is a fuel
@@ -153,6 +163,8 @@ def _merged(group: list[Entry]) -> list[Entry]:
         if figure.value or "moisture" not in figure.key
     ]
     texts = {key: text for key, text in group[0].texts.items() if key != "basis"}
+    for entry in group:
+        texts |= {key: entry.texts[key] for key in PARTICLE_KEYS if key in entry.texts}
     return [
         group[0]._replace(
             texts=texts | {"name": name or "sample"},
@@ -201,6 +213,7 @@ def _add_fuel(table: FuelTable, name: str, entry: Entry) -> list[Note]:
         written = {"name": name} | sample.written()
         written |= {"kind": heading_key(entry.texts["kind"])} if "kind" in entry.texts else {}
         written |= {"ash_analysis": entry.oxides} if entry.oxides else {}
+        written |= {key: parse_value(entry.texts[key]) for key in PARTICLE_KEYS if key in entry.texts}
         fuel = validate(Fuel, written, ())
         sample.check_heat(fuel)
         _check_oxides(entry, fuel)
@@ -224,7 +237,7 @@ def _basis(name: str, entry: Entry) -> str | None:
         remark = entry.texts.get("remark", "")
         hinted = mentioned_basis(name) if "(" in name else stated_basis(name)
         items = filter(None, map(read_heading, re.findall(r"\w\w+", remark)))
-        is_of_all = all(item.key in TEXT_KEYS for item in items)
+        is_of_all = all(item.key in (*TEXT_KEYS, *PARTICLE_KEYS) for item in items)
         return _unless_dried(entry, hinted or (stated_basis(remark) if is_of_all else None))
     if not (basis := read_basis(stated)):
         raise KeyProblem(

@@ -192,5 +192,5 @@ def _by_key(case: Case, values: dict[str, Vector]) -> dict[str, Vector]:
             fuel = diluted_to(fuel, values["fuel.lhv"])
         lhv = values.get("fuel.lhv", fuel.lhv)  # the analysis gives only its distance from the HHV
         items = fuel._asdict() | {"lhv": lhv, "hhv": lhv + (fuel.hhv - fuel.lhv)}
-        by_key |= {f"fuel.{name}": np.asarray(column) for name, column in items.items()}
+        by_key = {f"fuel.{name}": np.asarray(column) for name, column in items.items()} | by_key
     return by_key

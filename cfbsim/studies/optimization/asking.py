@@ -15,7 +15,8 @@ from cfbsim.base.notes import Note, listed, sentences
 from cfbsim.base.prompts import missing
 from cfbsim.base.units import MASS_FLOW, Kind
 from cfbsim.case.case import Case
-from cfbsim.case.fuels.table import FuelTable, read_fuels
+from cfbsim.case.fuels.replacing import read_fuels_for
+from cfbsim.case.fuels.table import FuelTable
 from cfbsim.files.sources import TableInput
 from cfbsim.plant.prices import ITEMS
 from cfbsim.results.keys import COST_KEYS, column_slots
@@ -211,7 +212,8 @@ def read_task(
             Note('There is nothing to choose. Give --vary "KEY=LOW:HIGH", or --fuels.')
         )
     axes.check_keys(case, list(vary))
-    table = None if fuels is None else read_fuels(fuels, case.is_priced or minimize == "cost")
+    needs_prices = case.is_priced or minimize == "cost"
+    table = None if fuels is None else read_fuels_for(case, fuels, needs_prices)
     if table and (len(table.fuels) > _MOST_FUELS or any(key.startswith("fuel.") for key in vary)):
         raise InputError(
             Note(

@@ -83,7 +83,7 @@ def _fixed_flag(flag: str | None) -> Note:
 
 
 def _doubts(case: Case, minimize: str, binding: list[Fields]) -> Iterator[Note]:
-    if not case.reference and not case.graph.is_section:
+    if not case.finds_burnout and not case.graph.is_section:
         yield Note(
             "without a [reference], burn-out does not follow the air, so too little looks best"
         )

@@ -93,7 +93,7 @@ class Problem:
             ]
             fuel = written_blend(blend) | {"name": " + ".join(names)}
             if not self._case.has_particles:
-                del fuel["parts"]
+                fuel.pop("parts", None)
             values |= self._as_keys(fuel)
         return values
 

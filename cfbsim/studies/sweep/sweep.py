@@ -16,7 +16,9 @@ from cfbsim.base.notes import Note
 from cfbsim.base.units import PRESSURE
 from cfbsim.case.case import Case, as_case
 from cfbsim.case.fuels.blends import blended_notes
-from cfbsim.case.fuels.table import FuelTable, read_fuels
+from cfbsim.case.fuels.replacing import read_fuels_for
+from cfbsim.case.fuels.table import FuelTable
+from cfbsim.case.ignored import ignored_notes
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.estimation.intervals import Intervals
 from cfbsim.files.document import FilePath
@@ -96,7 +98,7 @@ def sweep(
         for key, values in (vary or {}).items()
     }
     mix = axes.read_mix(blend, blend_by)
-    table = None if fuels is None else read_fuels(fuels, case.is_priced)
+    table = None if fuels is None else read_fuels_for(case, fuels, case.is_priced, varied)
     if loads is not None and axes.STEAM_FLOW in varied:
         raise InputError(
             Note("The load and {key} are the same thing. Vary one of them.", key=axes.STEAM_FLOW)
@@ -123,9 +125,11 @@ def sweep(
     total = _check_size(loads, fuel_count, of_fuel, direct, rebuilt)
 
     # The first value of each key stands in the case, so that the case displaces its alternatives.
-    start = case.with_values({key: axes.ends(values)[0] for key, values in direct.items()})
+    firsts = {key: axes.ends(values)[0] for key, values in direct.items()}
+    start = case.with_values(firsts)
     _check_corners(start, direct)
-    grid = [axes.fuel_axis(start, table, mix, of_fuel)]
+    with_own_fuel = case.with_values({k: v for k, v in firsts.items() if not k.startswith("fuel.")})
+    grid = [axes.fuel_axis(with_own_fuel, table, mix, of_fuel)]
     total = total // (fuel_count * math.prod(map(len, of_fuel.values()))) * len(grid[0].inputs)
     for key, values in direct.items():
         numbers = axes.si_values(start, key, values)
@@ -140,6 +144,7 @@ def sweep(
         notes += [Note("{name}, {note}", name=name, note=note) for note in fuel.notes()]
     notes += _price_notes(start, table)
     notes += _incomplete_fuels(start, table.fuels) if table else stand_in_notes(start)
+    notes += dict.fromkeys(note for boiler, _ in boilers for note in ignored_notes(boiler))
     if of_fuel:
         notes += [note for note in grid[0].notes if note not in notes][:_MOST_FUEL_NOTES]
     outcome = Sweep(case, table.files if table else [], notes)
