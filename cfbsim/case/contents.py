@@ -19,7 +19,7 @@ from cfbsim.case.tables import (
     TABLES,
 )
 from cfbsim.case.uncertainty import Uncertainty
-from cfbsim.combustion.fuel import Fuel
+from cfbsim.combustion.fuel import PARTICLE_KEYS, Fuel
 from cfbsim.combustion.sorbent import Sorbent
 from cfbsim.components.base import Component
 from cfbsim.components.furnace.furnace import Furnace
@@ -44,6 +44,7 @@ from cfbsim.plant.prices import Prices
 from cfbsim.plant.reference import Reference
 
 LOAD_RANGE = (0.05, 1.5)
+_OF_PARTICLES = [("fuel", name) for name in PARTICLE_KEYS]  # no other item of a fuel follows these
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,8 @@ class Contents:
         *tables, name = key = self.full_key(dotted)
         if tables == ["operating"]:
             return self.operating_value(name)
+        if key in _OF_PARTICLES:
+            return float(getattr(self.fuel.as_received, name))
         found: Any = self.components[key[1]] if key[0] == "components" else self
         for part in key[2 * (key[0] == "components") :]:
             found = getattr(found, part, None)
@@ -138,9 +141,8 @@ class Contents:
         table, name = key[0], key[-1]
         rebuilds = name in ("site_pressure", "rated_steam_flow", "minimum", "maximum")
         rebuilds |= key[:2] == ("reference", "fuel")
-        return (
-            table in (*POINT_TABLES, "components") and not rebuilds and bool(self.quantity(dotted))
-        )
+        is_read = table in (*POINT_TABLES, "components") or key in _OF_PARTICLES
+        return is_read and not rebuilds and bool(self.quantity(dotted))
 
     def quantity(self, dotted: str) -> Quantity | None:
         """How the number at a key is declared; None if the key holds no quantity."""

@@ -9,7 +9,6 @@ import numpy as np
 from cfbsim.base.compiled import Mask, Vector
 from cfbsim.base.constants import LATENT_HEAT
 from cfbsim.base.schema import or_nan
-from cfbsim.combustion.char import char_yield
 from cfbsim.combustion.deposits import OXIDES, AshAnalysis, sodium_excess
 from cfbsim.combustion.fuel import SCREENED, Fuel, FuelPart
 from cfbsim.combustion.parts import as_shares, packed_parts, parts_of
@@ -20,7 +19,7 @@ By = Literal["mass", "heat"]
 _COMBUSTIBLE: tuple[str, ...] = ("carbon", "hydrogen", "oxygen", "nitrogen", "sulfur", "hhv")
 _COMBUSTIBLE += ("chlorine", "least_chlorine")
 _MINERAL = ("lime", "alkali", "iron", "least_alkali", "least_iron")
-_TRACE_OF_ASH = 1e-30  # so that fuels with none still have shares of it
+_TRACE = 1e-30  # so that fuels with no ash still have shares of it
 _LEAST_INERTS = 0.2  # of a fuel's own; some ash must stay to circulate
 
 
@@ -55,15 +54,17 @@ class Blends:
     def parts(self) -> tuple[list[FuelPart], Vector, Vector]:
         """Those of all the fuels, and for each blend their shares of its char and of its ash."""
         parts = [part for feed in self._feeds for part in feed.parts]
-        shares = np.repeat(self.shares, [len(feed.parts) for feed in self._feeds], axis=1)
-        char, ash = np.array(
-            [
-                (char_yield(feed.analysis) * part.char_share, feed.analysis.ash * part.ash_share)
-                for feed in self._feeds
-                for part in feed.parts
-            ]
-        ).T
-        return parts, as_shares(shares * char), as_shares(shares * (ash + _TRACE_OF_ASH))
+        owners = np.repeat(range(len(self._feeds)), [len(feed.parts) for feed in self._feeds])
+        char, ash = (shares[:, owners] for shares in self._char_and_ash)
+        return parts, char * [p.char_share for p in parts], ash * [p.ash_share for p in parts]
+
+    @cached_property
+    def _char_and_ash(self) -> tuple[Vector, Vector]:
+        """Each fuel's shares of the blend's fixed carbon, and of its ash."""
+        each = self._each
+        fixed = (1 - each.ash - each.moisture) * (1 - each.volatiles)
+        char, ash = (as_shares(self.shares * (own + _TRACE)) for own in (fixed, each.ash))
+        return char, ash
 
     @property
     def packed_parts(self) -> Vector:
@@ -82,11 +83,10 @@ class Blends:
             rank=np.take(each.rank, shares.argmax(axis=1)),
         )
         if len(self._feeds) > 1:
-            char = as_shares(shares * [char_yield(feed.analysis) for feed in self._feeds])
+            char, ash = self._char_and_ash
             mixed = mixed._replace(
                 size=char @ np.asarray(each.size),
-                soft_ash_share=as_shares(shares * (each.ash + _TRACE_OF_ASH))
-                @ np.asarray(each.soft_ash_share),
+                soft_ash_share=ash @ np.asarray(each.soft_ash_share),
                 reactivity=char @ np.asarray(each.reactivity),
             )
         return np.array(mixed).T

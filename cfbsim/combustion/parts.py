@@ -33,7 +33,9 @@ def parts_of(fuel: Fuel) -> tuple[FuelPart, ...]:
             key: value if key == "soft_ash_share" else own[key] * value / means[key]
             for key, value in given.items()
         }
-        if "soft_ash_share" in given and means["soft_ash_share"] < 1:  # it keeps its share of stones
+        if (
+            "soft_ash_share" in given and means["soft_ash_share"] < 1
+        ):  # it keeps its share of stones
             hard = (1 - own["soft_ash_share"]) / (1 - means["soft_ash_share"])
             changes["ash_share"] = part.ash_share * hard
         return part.model_copy(update=changes)

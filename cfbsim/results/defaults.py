@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from cfbsim.base.fields import Fields, in_key_units, suffix_of
 from cfbsim.base.schema import Table
 from cfbsim.case.case import Case
-from cfbsim.combustion.fuel import PARTICLE_KEYS
 from cfbsim.components.furnace.models.particles.lifting import USUAL_NOZZLES
 from cfbsim.heat_transfer.radiation import casing_loss
 from cfbsim.plant.operating import USUAL_BED_DROP
@@ -48,7 +47,7 @@ def _of_particles(case: Case) -> Iterator[tuple[str, Table, dict[str, float | No
     (furnace, cyclone), fuel = case.paths.gas[:2], case.fuel.as_received
     assert case.furnace
     yield "operating", case.operating, {"bed_pressure_drop": USUAL_BED_DROP}
-    yield "fuel", case.fuel, {key: getattr(fuel, key) for key in PARTICLE_KEYS}
+    yield "fuel", case.fuel, {key: getattr(fuel, key) for key in case.fuel.assumed_particles}
     yield cyclone, case.components[cyclone], {"cut_size": None}
     yield furnace, case.furnace, {"secondary_air_height": USUAL_NOZZLES * case.furnace.bed_height}
 

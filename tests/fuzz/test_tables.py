@@ -21,6 +21,7 @@ FUELS = [
     '煤样,Cad,Had,Oad,Nad,"St,d",Aad,Mt,Mad,Vdaf,"Qnet,v,ar(kcal/kg)"\nA,62.33,2.91,11.73,0.50,0.49,12.10,23.9,10,33.2,4464',
     "name,C,H,N,S (μg/g),ash,moisture,Qb (10³ kJ/kg),price,currency\n,%,%,%,,%,% db,,per 100 kg dry,\ncoal,58,3.7,1,8000,19,9.9,23.6,$9,USD",
     ",Dry basis,,,,,,As received\nname,C,H,N,S,Ash (wt%),HHV (MJ/kg),Moisture\ncoal,66,4.3,1.2,<0.02,15 ± 0.3,26.6,10",
+    "name,C,H,O,N,S,ash,moisture,lhv (MJ/kg),粒径 (mm),Soft ash share (%),reactivity\ncoal,58,3.7,8.5,1,0.8,19,9,22.4,1.5,45,0.8",
     "Item,Unit,Design coal\nMoisture,%,23.9\nAsh,%,10.2\nVolatile matter,% daf,33.2\nSulfur,%,0.37\nLHV,MJ/kg,18.69",
 ]
 HISTORIES = [
@@ -59,6 +60,9 @@ def test_a_fuel_that_is_taken_adds_up(tmp_path, content):
             assert all(map(math.isfinite, own[: own._fields.index("chlorine")]))
             assert math.isfinite(own.chlorine) == (fuel.Cl is not None)
             assert own.ash + own.moisture <= 1
+            assert 1e-4 <= own.size <= 0.05
+            assert 0 <= own.soft_ash_share <= 1
+            assert own.reactivity > 0
 
 
 def monitored(folder, content, more=""):

@@ -47,13 +47,12 @@ _SHARES = {
 }
 # Not 粒度 or "top size": those are the largest lumps.
 _PARTICLES = {
-    "size": r"(?:median|crushing|crushed|particle|fuel)*size|d50|(?:入炉|破碎|燃料)?(?:中位)?粒径|中位径",
+    "size": r"(?:median|crushing|crushed|particle|fuel)*size|d50"
+    r"|(?:入炉|破碎|燃料)?(?:中位)?粒径|中位径",
     "soft_ash_share": r"softash(?:share)?|软灰(?:份额|比例)",
     "reactivity": r"(?:char)?reactivity(?:factor)?|(?:焦炭)?反应活?性(?:系数|因子)?",
 }
-_LENGTH = re.compile(
-    r"(?:\bin )?(?<![a-z])([mcuμ]?m|microns?|in|inch(?:es)?|[毫厘微]米)[)\]]?$"
-)
+_LENGTH = re.compile(r"(?:\bin )?(?<![a-z])([mcuμ]?m|microns?|in|inch(?:es)?|[毫厘微]米)[)\]]?$")
 _KEYS = {name: key for key, names in _NAMES.items() for name in names.split("|")}
 _BASES = {
     name: basis
@@ -94,6 +93,7 @@ _UNIT = re.compile(
 _PERCENT_WORD = re.compile(r"(?:pct|per ?cent(?:age)?|g/100 ?g)(?![a-z])|百分比|百分数")
 _SAME_UNITS = {"kg/kg": "fraction", "g/g": "fraction", "卡/克": "cal/g", "焦/克": "j/g"}
 _SAME_UNITS |= {"‰": "g/kg", "mg/g": "g/kg"} | dict.fromkeys(("μg/g", "ug/g", "g/t", "ppmw"), "ppm")
+_SAME_UNITS |= {"毫米": "mm", "厘米": "cm", "微米": "um"}
 # Where a scale may start or end. Two spaces are left where a unit stood.
 _BESIDE_SCALE = re.compile(
     r"[()\[\]]|,(?!\d)|/(?=10)|  |(?=[x×*] ?\d)|(?<![x×*]) (?=[\d']\S* *(?:  |$))"
@@ -204,7 +204,7 @@ def read_heading(heading: str) -> Heading | None:
 def read_length_unit(text: str) -> tuple[str, str]:
     """As `read_unit`, for a size."""
     found = _LENGTH.search(text := heading_key(text))
-    return (text[: found.start()], found[1]) if found else (text, "")
+    return (text[: found.start()], _SAME_UNITS.get(found[1], found[1])) if found else (text, "")
 
 
 def _read_particle_heading(text: str, unit: str) -> Heading | None:

@@ -213,7 +213,9 @@ def _add_fuel(table: FuelTable, name: str, entry: Entry) -> list[Note]:
         written = {"name": name} | sample.written()
         written |= {"kind": heading_key(entry.texts["kind"])} if "kind" in entry.texts else {}
         written |= {"ash_analysis": entry.oxides} if entry.oxides else {}
-        written |= {key: parse_value(entry.texts[key]) for key in PARTICLE_KEYS if key in entry.texts}
+        written |= {
+            key: parse_value(entry.texts[key]) for key in PARTICLE_KEYS if key in entry.texts
+        }
         fuel = validate(Fuel, written, ())
         sample.check_heat(fuel)
         _check_oxides(entry, fuel)

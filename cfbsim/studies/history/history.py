@@ -16,6 +16,7 @@ from cfbsim.files.grids import LINE
 from cfbsim.files.logs.samples import SOURCE
 from cfbsim.files.sources import TableInput
 from cfbsim.files.times import TIME
+from cfbsim.plant.operating import USUAL_BED_DROP
 from cfbsim.solver.layout import layout_of
 from cfbsim.studies.history.columns import Columns
 from cfbsim.studies.history.overruling import Overruling
@@ -173,6 +174,7 @@ def _at_middle(case: Case, tags: Tags, values: dict[str, Vector]) -> Case:
     if drop in middle and case.reference and case.reference.bed_pressure_drop is None:
         # By default it is that of [operating], and would move with each row.
         stated, kind = case.operating.bed_pressure_drop, tags.inputs[drop].declared.kind
+        stated = stated or (USUAL_BED_DROP if case.has_particles else None)
         middle["reference.bed_pressure_drop"] = kind.write(stated, 9) if stated else middle[drop]
     return case.with_values(middle)
 

@@ -10,6 +10,7 @@ from cfbsim.base.fields import Fields, in_key_units, suffix_of
 from cfbsim.base.notes import Note
 from cfbsim.base.units import MASS_FLOW, PERCENT
 from cfbsim.case.case import Case
+from cfbsim.case.ignored import ignored_keys
 from cfbsim.combustion.trends import Trends
 from cfbsim.estimation import directions, disturbances
 from cfbsim.estimation.directions import Direction
@@ -27,7 +28,12 @@ from cfbsim.studies.optimization.asking import OBJECTIVES
 
 # One σ of the logarithm of an assumed constant.
 _OF_TRENDS, _OF_BEST_CAPTURE, _OF_FAN_EFFICIENCY = 0.3, 0.02, 0.1
-_TREND = "reference."
+_TRENDS = [f"reference.{name}" for name in Trends.model_fields]
+# What burn-out, circulation and capture rest on most, in the particle furnace.
+_OF_PARTICLES = [
+    "fuel.reactivity",
+    *(f"particles.{name}" for name in ("stray_air", "gas_mixing", "lift", "sulfation")),
+]
 _NOISE = 1e-5  # of the objective
 _NOTABLE = 0.02  # of the saving
 
@@ -98,7 +104,7 @@ def _doubt(present: Case, best: Case, column: str) -> _Doubt:
         name: COVERAGE * abs(before.get(name, 0.0) - after.get(name, 0.0))
         for name in before | after
     }
-    trends = {name: part for name, part in parts.items() if name.startswith(_TREND)}
+    trends = {name: part for name, part in parts.items() if name in (*_TRENDS, *_OF_PARTICLES)}
     whole, of_trends = (float(np.linalg.norm(list(group.values()))) for group in (parts, trends))
     return _Doubt(whole, of_trends, max(trends, key=trends.__getitem__, default=""))
 
@@ -117,9 +123,9 @@ def _slopes(case: Case, column: str) -> dict[str, float]:
 
 def _assumed(case: Case) -> Iterator[Direction]:
     slot = layout_of(case).key_slot
-    for name in Trends.model_fields if case.reference else ():
-        if _TREND + name not in case.calibrated.parameters:
-            sigma = _OF_BEST_CAPTURE if name == "capture_best" else _OF_TRENDS
-            yield Direction(_TREND + name, {slot(("reference", name)): sigma})
+    for key in (*(_TRENDS if case.reference else ()), *_OF_PARTICLES):
+        if key not in (*case.calibrated.parameters, *ignored_keys(case)):
+            sigma = _OF_BEST_CAPTURE if key == "reference.capture_best" else _OF_TRENDS
+            yield Direction(key, {slot(case.full_key(key)): sigma})
     for fan in FANS if case.fans else ():
         yield Direction(f"fans.{fan}", {slot(("fans", fan, "efficiency")): _OF_FAN_EFFICIENCY})
