@@ -18,11 +18,10 @@ It is not yet your boiler. Put your own values in place of the assumed ones,
 or fit the areas to your design sheet with `cfbsim size`."""
 _USUAL_K = {"superheater": 62, "reheater": 55, "evaporator": 65, "economizer": 58, "air_heater": 18}
 _BED_DROP = "8 kPa"
-_LEAST_PRIMARY, _FAN_MARGIN, _INDUCED_OVER_GAS = 0.6, 1.25, 1.05
+_LEAST_PRIMARY, _FAN_MARGIN, _INDUCED_OVER_GAS = 0.5, 1.25, 1.05
 _HALF_LOAD_FEEDWATER, _DEAERATOR_C = 0.85, 160  # above a deaerator, heaters follow the load
 _TWO_STAGES = 120.0  # K that the gas must give up to be worth two banks
 _FINAL_SHARE = 0.4
-_NOZZLES = 0.5  # of the tapered height
 
 
 class Basis(NamedTuple):
@@ -79,7 +78,7 @@ class Draft:
         self._add(name, path, type=kind, k=k, reference_gas_flow=flow, **keys)
 
     def _platen(self, name: str, path: str) -> None:
-        self._add(name, path, type="platen", bottom=_length(0.35 * self._basis.shape.height))
+        self._add(name, path, type="platen", bottom=_length(0.25 * self._basis.shape.height))
 
     def _furnace(self) -> None:
         """Walls that are not needed are left uncooled. If they are not enough, panels are added."""
@@ -94,9 +93,9 @@ class Draft:
             cross_section=_area(shape.cross_section),
             height=_length(shape.height),
             bed_height=_length(shape.bed_height),
-            secondary_air_height=_length(_NOZZLES * shape.bed_height),
+            secondary_air_height=_length(shape.nozzles),
             lined_area=_area(shape.bed_walls),
-            lining_thickness="60 mm",
+            lining_thickness="80 mm",
             least_primary_air=_flow(_LEAST_PRIMARY * primary),
             design_velocity=VELOCITY.write(shape.velocity),
         )
@@ -109,7 +108,7 @@ class Draft:
         bed = f"{basis.supply.firing.bed_C} degC"
         if basis.walls and basis.walls > 1.05 * shape.upper_walls:
             self._components["furnace"]["area"] = _area(bare)
-            self._add("panels", "evaporator", type="wing_wall", bottom=_length(shape.height / 4))
+            self._add("panels", "evaporator", type="wing_wall", bottom=_length(shape.bed_height))
             self._aim("panels", "furnace.bed", bed)
         else:
             self._aim("furnace", "furnace.bed", bed)
@@ -180,7 +179,7 @@ class Draft:
         plate, firing = self._basis.plate, self._basis.supply.firing
         operating: Data = {**plate.written, "bed_pressure_drop": _BED_DROP}
         curves: Data = {
-            "excess_air": {"rated": firing.excess_air, "half": 1.4},
+            "excess_air": {"rated": firing.excess_air, "half": 1.35},
             "primary_air_share": {"rated": f"{firing.primary_air_pct} %", "half": "63 %"},
         }
         if self._basis.flows.coil:

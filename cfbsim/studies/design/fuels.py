@@ -34,10 +34,10 @@ class UsualFiring(NamedTuple):
 
 # The slower a fuel's char burns, the hotter its bed and the longer its stay.
 _USUAL_FIRINGS = {
-    "bituminous": UsualFiring(880, 1.2, 55, 1.0, 1.0, 200, 30),
-    "lignite": UsualFiring(860, 1.2, 55, 1.0, 0.9, 200, 21),
-    "anthracite": UsualFiring(940, 1.22, 58, 0.9, 1.1, 120, 28),
-    "wood": UsualFiring(845, 1.25, 55, 1.0, 0.8, 180, 30),
+    "bituminous": UsualFiring(880, 1.2, 58, 1.0, 1.0, 200, 30),
+    "lignite": UsualFiring(860, 1.2, 58, 1.0, 0.9, 200, 21),
+    "anthracite": UsualFiring(940, 1.22, 60, 0.9, 1.1, 120, 28),
+    "wood": UsualFiring(845, 1.25, 58, 1.0, 0.8, 180, 30),
 }
 
 

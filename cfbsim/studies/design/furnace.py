@@ -14,9 +14,10 @@ _SMALL, _LARGE = 15e6, 300e6  # W
 _VELOCITIES = 4.4, 5.2
 _LEAST_RESIDENCE, _RESIDENCE_EXPONENT = 4.0, 0.2
 _MOST_DEPTH = 11.0  # m; secondary air reaches no further in from both sides
-_ASPECT, _BED_SHARE, _MOST_BED, _OPEN_SHARE = 2.0, 0.17, 7.0, 0.04
+_ASPECT, _BED_SHARE, _MOST_BED, _OPEN_SHARE = 2.0, 0.17, 9.0, 0.04
+_NOZZLES = 0.35, 0.45  # of the tapered height, in small and large boilers
 USUAL_CUT, _FINEST_CUT = 22e-6, 12e-6  # m
-_LEAST_UPPER_DROP, _MOST_FALL = 850.0, 35.0  # Pa; K from the bed to the exit
+_LEAST_UPPER_DROP, _MOST_FALL = 800.0, 42.0  # Pa; K from the bed to the exit
 
 
 class FurnaceShape(NamedTuple):
@@ -25,6 +26,7 @@ class FurnaceShape(NamedTuple):
     cross_section: float
     height: float
     bed_height: float
+    nozzles: float
     depth: float
 
     @property
@@ -53,7 +55,8 @@ def shape_for(heat: float, flow: gas.Mixture, firing: UsualFiring) -> FurnaceSha
     height = round(velocity * residence, 1)
     depth = min(math.sqrt(section / _ASPECT), _MOST_DEPTH)
     bed = round(min(_BED_SHARE * height, _MOST_BED), 1)
-    return FurnaceShape(velocity, residence, section, height, bed, depth)
+    nozzles = by_size(heat, *_NOZZLES) * bed
+    return FurnaceShape(velocity, residence, section, height, bed, nozzles, depth)
 
 
 def cut_size_after(cut_size: float, upper_drop: float, fall: float) -> float:
