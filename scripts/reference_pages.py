@@ -60,7 +60,7 @@ def case_reference() -> Iterator[str]:
     for name, schema in TABLES.items():
         yield from _section(f"`[{name}]`", schema)
     yield from _section("`[fuel.ash_analysis]`", AshAnalysis)
-    yield from _section("An item of `fuel.parts`", FuelPart)
+    yield from _section("`[fuel.parts.NUMBER]`", FuelPart)
     yield from _section("A fan, such as `fans.primary`", Fan)
     yield from _section("`load_curves.steam_pressure`", SlidingPressure)
     yield from _section("`[controls.NAME]`", Control)

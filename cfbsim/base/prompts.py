@@ -51,6 +51,9 @@ PROMPTS: dict[str, tuple[Note, str]] = {
     "lhv": (Note("the lower heating value"), '"18.7 MJ/kg"'),
     "lhv_per_m3": (Note("the lower heating value of the gas"), '"35.8 MJ/m3"'),
     "share": (Note("this fuel's share of the blend"), '"30 %"'),
+    "char_share": (Note("this fuel's share of the blend's char"), '"30 %"'),
+    "ash_share": (Note("this fuel's share of the blend's ash"), '"30 %"'),
+    "volatiles_daf": (Note("the volatile matter, dry and ash-free"), '"35 %"'),
     "prices.fuel": (Note("the price of a tonne of fuel"), "700"),
     # Components
     "area": (Note("the heating surface"), '"1200 m2"'),
@@ -82,6 +85,7 @@ PROMPTS: dict[str, tuple[Note, str]] = {
     ),
     "target": (Note("the temperature that the control holds"), '"steam.temperature"'),
     "control.value": (Note("the set point"), '"480 degC"'),
+    "sulfurcontrol.value": (Note("the SO2 to hold"), '"200 mg/Nm3"'),
     "inputs.operating.steam_flow": (
         Note("the column of the main steam flow"),
         '{ column = "Steam flow", unit = "t/h" }',

@@ -120,7 +120,7 @@ def _particles(given: "Fuel | FuelPart", usual: Sequence[float]) -> dict[str, fl
 
 
 class FuelPart(Table):
-    """One of the fuels behind a blend's analysis. `optimize` and `new` write these."""
+    """One of the fuels behind a blend's analysis. cfbsim writes these when it saves a blend."""
 
     char_share: float = _share("Of the blend's char", required=True)
     ash_share: float = _share("Of the blend's ash", required=True)
@@ -175,8 +175,8 @@ class Fuel(Table):
     at_least: tuple[str, ...] = option(
         "S, N, Cl or oxides of which there may be more than is given, as in a saved blend", ()
     )
-    parts: tuple[FuelPart, ...] = option(
-        "In a saved blend, a list of its fuels, so that each keeps its own char", ()
+    parts: dict[str, FuelPart] = option(
+        "In a saved blend, a table for each fuel, so that it keeps its own char", {}
     )
 
     @property
@@ -204,13 +204,16 @@ class Fuel(Table):
     def assumed_particles(self) -> list[str]:
         """Those of PARTICLE_KEYS that rest on a default."""
         blank = [key for key in PARTICLE_KEYS if getattr(self, key) is None]
-        return [k for k in blank if any(getattr(p, k) is None for p in self.parts or (self,))]
+        return [
+            k for k in blank if any(getattr(p, k) is None for p in self.parts.values() or [self])
+        ]
 
     @property
     def mean_of_parts(self) -> list[float]:
         """By the PARTICLE_KEYS. The soft share is weighted by ash, and the others by char."""
-        char, ash = np.array([(part.char_share, part.ash_share) for part in self.parts]).T
-        each = np.array([list(part.particles.values()) for part in self.parts]).T
+        parts = self.parts.values()
+        char, ash = np.array([(part.char_share, part.ash_share) for part in parts]).T
+        each = np.array([list(part.particles.values()) for part in parts]).T
         pairs = zip(each, (char, ash, char), strict=True)
         return [float(np.average(values, weights=weights)) for values, weights in pairs]
 
@@ -222,7 +225,8 @@ class Fuel(Table):
             fault = Note('names "{name}". {hint}', name=stray[0], hint=suggest(stray[0], SCREENED))
             raise KeyProblem("at_least", fault)
         for key in ("char_share", "ash_share") if self.parts else ():
-            if abs((total := sum(getattr(part, key) for part in self.parts)) - 1) > _SUM_TOLERANCE:
+            total = sum(getattr(part, key) for part in self.parts.values())
+            if abs(total - 1) > _SUM_TOLERANCE:
                 fault = Note(
                     "has shares that add up to {total:.1%}, not 100 %. Correct them.", total=total
                 )

@@ -40,7 +40,7 @@ def parts_of(fuel: Fuel) -> tuple[FuelPart, ...]:
             changes["ash_share"] = part.ash_share * hard
         return part.model_copy(update=changes)
 
-    return tuple(map(moved, fuel.parts))
+    return tuple(map(moved, fuel.parts.values()))
 
 
 def packed_parts(parts: Sequence[FuelPart], char: Vector, ash: Vector) -> Vector:

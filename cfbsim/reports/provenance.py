@@ -66,7 +66,7 @@ def input_row(key: Key, values: Iterable[object], status: Cell = None) -> list[C
 
 def _key(key: Key) -> str:
     name, within = key[-1], key[-2:-1]
-    if within == ("blend",):
+    if within in (("blend",), ("parts",)):
         return name
     if "." in name or within in ((), ("components",), ("controls",)):
         return Name(name)

@@ -10,11 +10,11 @@ import cfbsim
 from benchmarks.blends import FUELS, random_blends
 from cfbsim.case.fuels.table import read_fuels
 from tests.browser import assert_draws
-from tests.support import CASES, at_load, shipped
+from tests.support import CASES, at_load, shipped, stored
 
 CASE, PATH = shipped("reheat_440"), CASES / "reheat_440.toml"
 AIR = {"operating.excess_air": "1.05:1.5", "operating.primary_air_share": "45:70 %"}
-COST = "cost.per_t_steam"
+COST, ECONOMIZER = "cost.per_t_steam", CASE.components["economizer"].area
 
 
 def within_limits(rows):
@@ -33,8 +33,12 @@ def test_the_cost_is_each_flow_at_its_price():
         (hourly / 440, 24 * hourly)
     )
     assert cfbsim.sweep(CASE).table[COST][0] == pytest.approx(hourly / 440)
+
+
+def test_the_saving_from_less_carbon_is_what_stating_half_of_it_gives():
+    result = cfbsim.solve(stored("reheat_440"))
     drier = cfbsim.solve(
-        CASE.with_values(
+        result.case.with_values(
             {"combustion.carbon_in_fly_ash": 5.77 / 2, "combustion.carbon_in_bottom_ash": "0.755 %"}
         )
     )
@@ -253,13 +257,14 @@ def test_three_fuels_in_a_case_and_in_a_sweep(cli, tmp_path, by):
 @pytest.mark.parametrize(
     ("key", "change", "expected"),
     [
-        ("economizer.area", "+15%", 1.15 * 6830),
+        ("economizer.area", "+15%", 1.15 * ECONOMIZER),
         ("economizer.factor", "-20 %", 0.8),
         ("operating.excess_air", "+=0.05", 1.253),
         ("operating.feedwater_temperature", "-=10 K", 508.15),
         ("operating.steam_pressure", "-10%", 0.9 * 13.7e6),
-        ("combustion.fly_ash_share", "*1.1", 0.506),
-        ("combustion.fly_ash_share", "+15%", 0.15),  # as released
+        ("operating.primary_air_share", "*1.1", 1.1 * CASE.present("operating.primary_air_share")),
+        ("fuel.reactivity", "-20%", 0.8 * CASE.fuel.as_received.reactivity),
+        ("fuel.soft_ash_share", "+15%", 0.15),  # as released
         ("economizer.factor", "+2", 2),
     ],
 )
@@ -271,12 +276,12 @@ def test_changes_in_sweeps_optima_and_tests(cli):
     for values in ("-10%:+10%:10%", "-10%,0%,+10%"):
         assert cfbsim.sweep(CASE, vary={"economizer.area": values}).table[
             "economizer.area_m2"
-        ].to_list() == pytest.approx([6147, 6830, 7513])
+        ].to_list() == pytest.approx(ECONOMIZER * np.array([0.9, 1, 1.1]))
     assert (
         cfbsim.optimize(CASE, vary={"economizer.area": "-10%:+5%"}, minimize="fuel").values[
             "economizer.area"
         ]
-        == "7171.5 m2"
+        == f"{1.05 * ECONOMIZER:g} m2"
     )
     assert cfbsim.load_test(
         CASES / "test_cfb_440.toml", {"test.sorbent_flow": "+50%"}

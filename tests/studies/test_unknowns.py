@@ -10,7 +10,7 @@ import cfbsim
 from cfbsim.combustion.deposits import OXIDES, AshAnalysis
 from cfbsim.reports.saving import report_of
 from cfbsim.reports.style import Style
-from tests.support import IS_THOROUGH, shipped
+from tests.support import IS_THOROUGH, shipped, stored
 
 CASE = shipped("reheat_440")
 SCREENS = ["flag.sodium_fouling", "flag.agglomeration", "flag.chlorine_corrosion"]
@@ -204,12 +204,19 @@ def test_a_sweep_says_what_its_cost_leaves_out():
     assert "the cost leaves out what has no price: prices.limestone" in warnings
 
 
-def test_the_stated_defaults_are_the_values_that_were_used(tmp_path):
-    bare = dict.fromkeys(["combustion", "load_curves.primary_air_share", "furnace.particle_size"])
-    result = cfbsim.solve(shipped("industrial_75").with_values(bare))
-    assert result.defaults["combustion.carbon_in_fly_ash_pct"] == 4
-    assert "combustion.carbon_in_fly_ash 4" in said(result)
-    units = {"pct": "%", "C": "degC", "m": "m", "kPa": "kPa"}
+@pytest.mark.parametrize(
+    ("cases", "dropped", "key", "default"),
+    [
+        (stored, ["combustion", "furnace.particle_size"], "combustion.carbon_in_fly_ash", 4),
+        (shipped, ["cyclone.cut_size", "fuel.soft_ash_share"], "fuel.soft_ash_share", 40),
+    ],
+)
+def test_the_stated_defaults_are_the_values_that_were_used(tmp_path, cases, dropped, key, default):
+    bare = dict.fromkeys([*dropped, "load_curves.primary_air_share"])
+    result = cfbsim.solve(cases("industrial_75").with_values(bare))
+    assert result.defaults[f"{key}_pct"] == default
+    assert f"{key} {default}" in said(result)
+    units = {"pct": "%", "C": "degC", "m": "m", "mm": "mm", "um": "um", "kPa": "kPa"}
     stated = {}
     for key, value in result.defaults.items():
         name, _, unit = key.rpartition("_")
@@ -230,9 +237,9 @@ def test_a_key_that_is_swept_is_no_default():
 
 
 def test_a_comparison_names_a_default_that_only_one_side_takes():
-    bare = CASE.with_values({"combustion.carbon_in_fly_ash": None})
+    bare = CASE.with_values({"cyclone.cut_size": None})
     (warning,) = cfbsim.compare(CASE, bare).warnings
-    assert warning.startswith("only B takes the default of combustion.carbon_in_fly_ash, 4")
+    assert warning.startswith("only B takes the default of cyclone.cut_size, 22")
 
 
 @pytest.mark.parametrize(

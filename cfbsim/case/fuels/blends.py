@@ -81,7 +81,8 @@ def written_blend(blend: Blends) -> Data:
         written["ash_analysis"] = oxides
     first, *others = _written_parts(blend)
     own = {key: first[key] for key in PARTICLE_KEYS if key in first}
-    written |= {"parts": [first, *others]} if others else own
+    parts = {str(number): part for number, part in enumerate([first, *others], 1)}
+    written |= {"parts": parts} if others else own
     return written | (
         {"price": round(float(price), 9)} if np.isfinite(price := blend.prices[0]) else {}
     )

@@ -52,7 +52,7 @@ _PARTICLES = {
     "soft_ash_share": r"softash(?:share)?|软灰(?:份额|比例)",
     "reactivity": r"(?:char)?reactivity(?:factor)?|(?:焦炭)?反应活?性(?:系数|因子)?",
 }
-_LENGTH = re.compile(r"(?:\bin )?(?<![a-z])([mcuμ]?m|microns?|in|inch(?:es)?|[毫厘微]米)[)\]]?$")
+_LENGTH = re.compile(r"(?:\bin )?(?<![a-z])([mcuμ]?m|micron|in|inch|[毫厘微]米)[)\]]?$")
 _KEYS = {name: key for key, names in _NAMES.items() for name in names.split("|")}
 _BASES = {
     name: basis

@@ -3,7 +3,16 @@
 from typing import Any, NamedTuple
 
 from cfbsim.base.constants import ZERO_CELSIUS
-from cfbsim.base.units import AREA, GRAIN_SIZE, LENGTH, LUMP_SIZE, MASS_FLOW, PRESSURE, TEMPERATURE, VELOCITY
+from cfbsim.base.units import (
+    AREA,
+    GRAIN_SIZE,
+    LENGTH,
+    LUMP_SIZE,
+    MASS_FLOW,
+    PRESSURE,
+    TEMPERATURE,
+    VELOCITY,
+)
 from cfbsim.case.writing import to_toml
 from cfbsim.combustion.sorbent import USUAL_STONE_SIZE
 from cfbsim.files.document import Data, Key

@@ -15,7 +15,9 @@ from cfbsim.case.case import Case
 from cfbsim.case.fuels.blends import written_blend
 from cfbsim.combustion.blending import Blends, Feed
 from cfbsim.combustion.deposits import sodium_excess
+from cfbsim.combustion.fuel import PARTICLE_KEYS, Fuel
 from cfbsim.combustion.parts import PART_KEYS
+from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.results import limits as flags
 from cfbsim.results.keys import column_slots
 from cfbsim.solver.batch import Chunk, solve_chunk, solve_chunks
@@ -91,23 +93,19 @@ class Problem:
                 for name, share in zip(self.fuels, blend.shares[0], strict=True)
                 if share > 5e-5
             ]
-            fuel = written_blend(blend) | {"name": " + ".join(names)}
-            if not self._case.has_particles:
-                fuel.pop("parts", None)
-            values |= self._as_keys(fuel)
+            values |= self._as_keys(blend, " + ".join(names))
         return values
 
-    def _as_keys(self, fuel: dict[str, Any]) -> dict[str, Any]:
+    def _as_keys(self, blend: Blends, name: str) -> dict[str, Any]:
         """One by one where they overwrite all of the case's fuel, so that --set can take them."""
-        present = self._case.document.data["fuel"]
-        other_oxides = present.get("ash_analysis", {}).keys() - fuel.get("ash_analysis", {}).keys()
-        if other_oxides or present.keys() - fuel.keys():
-            return {"fuel": fuel}
-        oxides = {
-            f"fuel.ash_analysis.{name}": share
-            for name, share in fuel.pop("ash_analysis", {}).items()
-        }
-        return {f"fuel.{name}": value for name, value in fuel.items()} | oxides
+        present, fuel = self._case.document.data["fuel"], written_blend(blend) | {"name": name}
+        if not self._case.has_particles:
+            fuel.pop("parts", None)
+        whole = Analysis(*blend.analyses[0].tolist())
+        for key in (key for key in PARTICLE_KEYS if key in present):
+            fuel.setdefault(key, Fuel.quantities()[key].kind.write(getattr(whole, key), 12))
+        keys = dict(_dotted("fuel", fuel))
+        return keys if keys.keys() >= dict(_dotted("fuel", present)).keys() else {"fuel": fuel}
 
     def evaluate(self, points: Vector) -> Vector:
         if self.is_direct:
@@ -177,6 +175,14 @@ class Problem:
         if SODIUM not in self._allowed:
             fouling = _sodium(blends or Blends.of(case.fuel))
             yield Constraint("fuel.ash_analysis.Na2O", SODIUM, fouling, PERCENT)
+
+
+def _dotted(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if not isinstance(value, dict):
+        yield key, value
+        return
+    for name, inner in value.items():
+        yield from _dotted(f"{key}.{name}", inner)
 
 
 def _sodium(blends: Blends) -> Vector:
