@@ -64,7 +64,7 @@ class Reading(NamedTuple):
     sensor: Sensor
     value: float
     uncertainty: float | None = None  # one standard deviation
-    size: str | None = None  # the surface whose area meets this target
+    size: str | None = None  # the surface or the key that is to meet this target
 
 
 def list_sensors(

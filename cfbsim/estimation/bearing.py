@@ -23,7 +23,7 @@ _CHOICES = {"exit_gas.so2": ("sorbent.calcium_ratio",)}
 
 
 def keys_behind(case: Case, sensor: Sensor, is_design: bool = False) -> list[str]:
-    """Those that this case's furnace reads, the nearest first. A case may leave one without value."""
+    """Those that this case's furnace reads, the nearest first. One may have no value."""
     if not case.furnace:
         return []
     names = {case.components[name].type: name for name in case.paths.gas[:2]}

@@ -5,13 +5,14 @@ from cfbsim.base.notes import Name, Note
 from cfbsim.base.units import Amount
 from cfbsim.reports.content import Cell, Column, Report, ReportTable, sensor_rows
 from cfbsim.reports.run import run_report, surfaces
-from cfbsim.studies.sizing.sizing import Sizing
+from cfbsim.studies.sizing.sizing import Sizing, amount_of
 
 
 def sizing_report(sizing: Sizing) -> Report:
     report = run_report(sizing.result)
     report.warnings = sizing.warnings
-    report.tables = [_areas(sizing), _agreement(sizing), surfaces(sizing.result)]
+    report.tables = [table for table in (_areas(sizing), _keys(sizing)) if table.rows]
+    report.tables += [_agreement(sizing), surfaces(sizing.result)]
     return report
 
 
@@ -27,6 +28,18 @@ def _areas(sizing: Sizing) -> ReportTable:
     ]
     areas = (Column(title, units.AREA) for title in (Note("Before"), Note("After")))
     return ReportTable(Note("Sized areas"), [Column(Note("Component")), *areas], rows)
+
+
+def _keys(sizing: Sizing) -> ReportTable:
+    rows: list[list[Cell]] = []
+    for key in sizing.keys:
+        before, after = (
+            amount_of(case, key, case.present(key) or 0.0)
+            for case in (sizing.original, sizing.case)
+        )
+        rows.append([key, before, after, after.kind])
+    titles = Note("Key"), Note("Before"), Note("After"), Note("Unit")
+    return ReportTable(Note("Other sized keys"), list(map(Column, titles)), rows)
 
 
 def _agreement(sizing: Sizing) -> ReportTable:

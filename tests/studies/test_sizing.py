@@ -1,9 +1,12 @@
-"""Areas from a design sheet, and the types that engineers say."""
+"""Areas and other keys from a design sheet, and the types that engineers say."""
+
+import re
+from functools import cache
 
 import pytest
 
 import cfbsim
-from tests.support import shipped
+from tests.support import shipped, stored
 
 BOILERS = "zhundong_design reheat_440 industrial_75 external_exchanger_1025 biomass_130 supercritical_1296"
 
@@ -63,6 +66,117 @@ def test_a_whole_sheet_gives_every_area_and_shows_a_misprint(name, cli, tmp_path
 def test_an_area_that_nothing_fixes_is_named():
     case = shipped("zhundong_design")
     assert any("hardly fix" in own for own in cfbsim.size(without_areas(case, ["furnace"])).doubts)
+
+
+@cache
+def with_wing_walls():
+    plate = {"steam_pressure": "9.8 MPa(g)", "steam_temperature": "540 degC"}
+    return cfbsim.new(steam_flow="300 t/h", **plate).case
+
+
+def hot_end(bed, exit, for_bed="panels", for_exit=None):
+    return {
+        "furnace.bed": {"value": f"{bed} degC", "size": for_bed},
+        "furnace.gas_out": {"value": f"{exit} degC"} | ({"size": for_exit} if for_exit else {}),
+        "steam.spray": {"value": "14 t/h", "size": "platen"},
+        "air_heater.gas_out": "136 degC",
+    }
+
+
+@pytest.mark.parametrize("exit", [850, 885])
+@pytest.mark.parametrize(
+    "named", [("panels", None), ("furnace", None), ("furnace", "panels"), ("panels", "furnace")]
+)
+def test_the_cut_size_meets_the_furnace_exit_and_the_wing_walls_stay(named, exit):
+    case = with_wing_walls()
+    sizing = cfbsim.size(case.with_values({"targets": hot_end(895, exit, *named)}))
+    furnace = sizing.result.components["furnace"]
+    assert (furnace.bed_C, furnace.gas_out_C) == pytest.approx((895, exit), abs=0.1)
+    assert (list(sizing.keys), sizing.doubts) == (["cyclone.cut_size"], [])
+    for name in ("furnace", "panels"):
+        assert 0.4 < surfaces(sizing.case)[name] / surfaces(case)[name] < 2
+
+
+def test_a_released_furnace_says_why_it_misses_the_exit_and_how_to_move():
+    case, sheet = stored("reheat_440"), hot_end(885, 875)
+    del sheet["air_heater.gas_out"]
+    advice = r'furnace\.gas_out to 875\.0 °C .* furnace\.model = "particles"'
+    with pytest.raises(cfbsim.NoSolutionError, match=advice):
+        cfbsim.size(case.with_values({"targets": sheet}))
+
+    sheet |= {"steam.temperature": f"{cfbsim.solve(case).steam.temperature_C} degC"}
+    sizing = cfbsim.size(case.with_values({"targets": sheet}))
+    assert re.search(advice, sizing.warnings[0])
+    assert sizing.disagreeing == ["furnace.gas_out"]
+    assert sizing.areas_m2["panels"] == pytest.approx(surfaces(case)["panels"], rel=0.1)
+    assert sizing.result.components["furnace"].bed_C == pytest.approx(885, abs=0.1)
+
+
+def test_an_area_that_vanishes_is_named():
+    sheet = hot_end(990, 975) | {"steam.temperature": "540 degC"}
+    doubts = cfbsim.size(with_wing_walls().with_values({"targets": sheet})).doubts
+    assert any(own.startswith("panels: its area shrinks to almost nothing") for own in doubts)
+
+
+@pytest.mark.parametrize(
+    ("sensor", "key", "true", "is_named"),
+    [
+        ("furnace.upper_pressure_drop", "cyclone.cut_size", "28 um", False),
+        ("fly_ash.carbon", "fuel.reactivity", 0.4, False),
+        ("bottom_ash.carbon", "fuel.size", "1.8 mm", False),
+        ("fly_ash.share", "fuel.soft_ash_share", "55 %", False),
+        ("exit_gas.so2", "sorbent.calcium_ratio", 3.0, False),
+        ("exit_gas.nox", "reference.nox", "140 mg/Nm3", False),
+        ("exit_gas.co", "cyclone.mixing_length", "160 m", False),
+        ("fly_ash.carbon", "cyclone.cut_size", "17 um", True),
+        ("furnace.upper_pressure_drop", "operating.bed_pressure_drop", "10 kPa", True),
+    ],
+)
+def test_a_changed_key_is_found_again_from_its_sensor(sensor, key, true, is_named, tmp_path):
+    case = with_wing_walls()
+    changed, found = cfbsim.solve(case.with_values({key: true})), case.graph.sensors[sensor]
+    target = {"value": found.kind.write(changed.solution.reading(found))}
+    targets = {
+        sensor: target | ({"size": key} if is_named else {}),
+        "furnace.bed": {"value": f"{changed.components['furnace'].bed_C} degC", "size": "panels"},
+    }
+    sizing = cfbsim.size(case.with_values({"targets": targets}))
+    assert (list(sizing.keys), list(sizing.areas_m2), sizing.doubts) == ([key], ["panels"], [])
+    cfbsim.save(sizing, tmp_path / "sized.toml")
+    saved = cfbsim.load_case(tmp_path / "sized.toml")
+    assert saved.present(key) == pytest.approx(changed.case.present(key), rel=0.005)
+
+
+def test_limestone_is_found_for_a_boiler_that_has_none(cli, write_case, tmp_path):
+    path = write_case('[targets]\n"exit_gas.so2" = "400 mg/Nm3"\n', base="industrial_75")
+    assert cfbsim.size(path).result.emissions.so2_mg_Nm3 == pytest.approx(400, rel=0.002)
+    assert "sorbent.calcium_ratio" in cli("size", path, "--out", tmp_path / "sized.toml").out
+
+
+def test_a_target_beyond_its_key_is_named_and_pulls_no_area_aside():
+    targets = {"fly_ash.share": "3 %", "furnace.bed": {"value": "880 degC", "size": "panels"}}
+    reason = r"no fuel\.soft_ash_share brings fly_ash\.share to 3\.00 %"
+    with pytest.raises(cfbsim.NoSolutionError, match=reason):
+        cfbsim.size(with_wing_walls().with_values({"targets": targets}))
+    targets["steam.temperature"] = "540 degC"
+    sizing = cfbsim.size(with_wing_walls().with_values({"targets": targets}))
+    assert re.search(reason, sizing.warnings[0])
+    assert sizing.result.components["furnace"].bed_C == pytest.approx(880, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("named", "message"),
+    [
+        ("cyclone.cutsize", 'Did you mean "cyclone.cut_size"'),
+        ("panel", 'Did you mean "panels"'),
+        ("fuel.moisture", "no key that can be sized"),
+        ("furnace.solids_mixing", "which this furnace ignores"),
+        ("furnace.grid_area", "has no value yet"),
+    ],
+)
+def test_a_key_that_cannot_be_sized_is_refused(named, message):
+    with pytest.raises(cfbsim.InputError, match=message):
+        cfbsim.size(with_wing_walls().with_values({"targets": hot_end(880, 860, "panels", named)}))
 
 
 def test_a_case_without_an_area_cannot_be_solved():

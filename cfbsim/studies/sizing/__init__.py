@@ -1,4 +1,4 @@
-"""Areas from design temperatures."""
+"""Areas and other keys from a design sheet."""
 
 from cfbsim.base.presentation import Presentation
 

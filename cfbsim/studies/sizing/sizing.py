@@ -1,29 +1,32 @@
-"""Finds the areas that give a case its target temperatures."""
+"""Finds the areas, and the other keys, that give a case its targets."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from cfbsim.base.errors import KeyProblem, NoSolutionError, choices_of, suggest
+from cfbsim.base.errors import NoSolutionError
 from cfbsim.base.fields import copied
 from cfbsim.base.notes import Name, Note
 from cfbsim.base.units import AREA, Amount
 from cfbsim.base.version import __version__
-from cfbsim.case.case import Case, as_case, as_measured
+from cfbsim.case.case import Case, amended, as_case, as_measured
 from cfbsim.case.sensors import Reading
 from cfbsim.case.writing import case_file
 from cfbsim.files.document import FilePath
 from cfbsim.results.result import Result, solve
 from cfbsim.studies.sizing import SIZING
-from cfbsim.studies.sizing.search import Fitted, fit_areas
+from cfbsim.studies.sizing.furnace import fit_with_furnace
+from cfbsim.studies.sizing.search import Fitted, fit
 from cfbsim.studies.sizing.starting import starting_areas
+from cfbsim.studies.sizing.task import Task, read_task, start_of, surface_of
 
 _MET_WITHIN = 0.05  # K
 _AGREES_WITHIN = 3.0  # K; a design sheet is rounded, and its maker had other properties
 _LOOSE = 0.5
+_VANISHING = 0.03  # of the area that the search began with
 _CHECKED = 0.02
 
 
@@ -32,6 +35,7 @@ class Sizing:
     """The sized `case`, its `result`, and the new areas by component.
 
     `disagreeing` has the targets that are missed. The first is the likeliest to be wrong.
+    `keys` has what else was sized, as `with_values` takes it.
     """
 
     presentation = SIZING
@@ -42,6 +46,7 @@ class Sizing:
     areas_m2: dict[str, float]
     disagreeing: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    keys: dict[str, float | str] = field(default_factory=dict)
 
     @property
     def files(self) -> list[Path]:
@@ -58,6 +63,7 @@ class Sizing:
                 "version": __version__,
                 "warnings": self.warnings,
                 "areas_m2": self.areas_m2,
+                "keys": self.keys,
                 "disagreeing": self.disagreeing,
                 "result": self.result.to_dict(),
             }
@@ -68,99 +74,147 @@ class Sizing:
         return case_file(
             self.case,
             folder,
-            "Written by `cfbsim size`. The areas are fitted to the targets, so a match proves "
+            "Written by `cfbsim size`. These values are fitted to the targets, so a match proves "
             "nothing.",
-            {("components", name, "area"): "sized" for name in self.areas_m2},
+            {("components", name, "area"): "sized" for name in self.areas_m2}
+            | {self.case.full_key(key): "sized" for key in self.keys},
         )
 
 
 def size(case: Case | FilePath) -> Sizing:
     """Fit areas to the case's [targets], or without them to its [measured] values.
 
-    It sizes each surface that a target names, and each that has no area. There may be more
-    targets than surfaces.
+    It sizes each surface that a target names, and each that has no area. Where no area can
+    meet a target, it sizes the key that can. There may be more targets than things to size.
     """
     case = as_case(case)
     case = case if case.targets else as_measured(case)
+    guessed = {f"{name}.area": area for name, area in starting_areas(case).items()}
+    started = amended(case, _written(case, guessed))
     with case.document.blaming():
-        surfaces, targets = _task(case)
-    fitted = fit_areas(_with_areas(case, starting_areas(case)), list(surfaces), targets)
-    areas = dict(zip(surfaces, fitted.areas.tolist(), strict=True))
-    _check_reached(fitted, areas, surfaces, targets)
-    sized = _with_areas(case, areas)
+        task = read_task(started, case.unsized)
+    fitted, beyond_furnace = fit_with_furnace(task)
+    found, beyond_range = guessed | fitted.values, _beyond_range(fitted)
+    unmet = {target: _beyond_furnace(case, target) for target in beyond_furnace}
+    unmet |= {target: _no_value(fitted, key, target) for key, target in beyond_range.items()}
+    if unmet and (task.is_exact or (fitted.task.is_exact and beyond_range)):
+        target, reason = next(iter(unmet.items()))
+        raise NoSolutionError(target.sensor.component or case.paths.gas[0], reason)
+    if beyond_range:
+        fitted = _fit_rest(fitted, beyond_range)
+        found |= fitted.values
+    _check_reached(fitted, task)
+
+    sized = amended(case, _written(case, found))
     result = solve(sized)
-    disagreeing = _disagreeing(fitted)
+    disagreeing, targets = _disagreeing(fitted), fitted.task.targets
     doubts = [
+        *unmet.values(),
         *_disagreements(result, fitted, targets, disagreeing),
-        *(
-            Note("{name}: the targets hardly fix its area; give it, or add one", name=Name(name))
-            for name, looseness in zip(surfaces, fitted.looseness, strict=True)
-            if looseness > _LOOSE
-        ),
+        *_loose_values(fitted, guessed),
     ]
-    names = [targets[number].sensor.name for number in disagreeing]
-    return Sizing(case, sized, result, areas, names, list(doubts))
+    names = [target.sensor.name for target in (*unmet, *(targets[own] for own in disagreeing))]
+    in_order = {key: found[key] for key in (*task.sought, *found) if key in found}
+    areas = {name: area for key, area in in_order.items() if (name := surface_of(key))}
+    keys = _written(case, {key: own for key, own in in_order.items() if not surface_of(key)})
+    return Sizing(case, sized, result, areas, names, list(doubts), keys)
 
 
-def _with_areas(case: Case, areas: dict[str, float]) -> Case:
-    return case.with_values({f"{name}.area": AREA.write(area) for name, area in areas.items()})
+def amount_of(case: Case, key: str, value: float) -> Amount:
+    declared = case.quantity(key)
+    assert declared
+    return Amount(value, declared.kind)
 
 
-def _task(case: Case) -> tuple[dict[str, Reading | None], list[Reading]]:
-    """The surfaces to size, each with the first target that names it; and the targets."""
-    table = "targets" if case.targets else "measured"
-    known = [name for name, component in case.components.items() if component.has_surface]
-    surfaces: dict[str, Reading | None] = {}
-    targets = []
-    for key, target in getattr(case, table).items():
-        name = target.size or target.sensor.component
-        if target.size and name not in known:
-            raise KeyProblem(
-                (table, key, "size"), Note("is no surface. {hint}", hint=suggest(name, known))
-            )
-        if name in known:
-            surfaces.setdefault(name, target)
-        if name in known or table == "targets":
-            targets.append(target)
-    if not targets:
-        raise KeyProblem(
-            "targets", Note('is missing. Add such as "economizer.gas_out" = "207 degC".')
-        )
-    surfaces |= {name: None for name in case.unsized if name not in surfaces}
-    if not surfaces:
-        raise KeyProblem(
-            (table, targets[0].sensor.name),
-            Note(
-                'needs a surface to size, as in {{ value = ..., size = "name" }}. {hint}',
-                hint=choices_of(known),
-            ),
-        )
-    return surfaces, targets
+def _written(case: Case, values: dict[str, float]) -> dict[str, float | str]:
+    return {key: amount_of(case, key, value).kind.write(value) for key, value in values.items()}
 
 
-def _check_reached(
-    fitted: Fitted,
-    areas: dict[str, float],
-    surfaces: dict[str, Reading | None],
-    targets: list[Reading],
-) -> None:
+def _beyond_range(fitted: Fitted) -> dict[str, Reading]:
+    """The keys that ended at a bound, or do nothing, while their targets are still missed."""
+    misses = dict(zip(fitted.task.targets, np.abs(fitted.misses), strict=True))
+    is_stuck = fitted.is_at_bound | ~fitted.slopes.any(axis=0)
+    return {
+        key: target
+        for (key, target), stuck in zip(fitted.task.sought.items(), is_stuck, strict=True)
+        if stuck and target and not surface_of(key) and misses.get(target, 0) > _MET_WITHIN
+    }
+
+
+def _fit_rest(fitted: Fitted, stuck: dict[str, Reading]) -> Fitted:
+    """Those keys stay where they ended, and their targets pull no area aside."""
+    task = fitted.task
+    ended = _written(task.case, {key: fitted.values[key] for key in stuck})
+    for key, target in stuck.items():
+        task = task.holding(key).without(target)
+    return fit(replace(task, case=amended(task.case, ended))) if task.sought else fitted
+
+
+def _beyond_furnace(case: Case, target: Reading) -> Note:
+    return Note(
+        "no area brings {sensor} to {target} along with the bed, since it follows the solids that "
+        'circulate. Set {furnace}.model = "particles", and `size` finds the cyclone\'s cut_size '
+        "for it",
+        sensor=target.sensor.name,
+        target=Amount(target.value, target.sensor.kind),
+        furnace=case.paths.gas[0],
+    )
+
+
+def _no_value(fitted: Fitted, key: str, target: Reading) -> Note:
+    return Note(
+        "no {key} brings {sensor} to {target}; the search ended at {value}. Check the target, or "
+        'name another key with size = "..."',
+        key=key,
+        sensor=target.sensor.name,
+        target=Amount(target.value, target.sensor.kind),
+        value=amount_of(fitted.task.case, key, fitted.values[key]),
+    )
+
+
+def _check_reached(fitted: Fitted, asked: Task) -> None:
     """Spare targets may disagree. But with none spare, every one must be met."""
-    worst = targets[int(np.abs(fitted.misses).argmax())]
-    is_exact = len(targets) <= len(surfaces)
-    if np.abs(fitted.misses).max() > _MET_WITHIN and (is_exact or not fitted.slopes.any()):
-        named = [name for name, target in surfaces.items() if target is worst]
-        name = named[0] if named else list(areas)[int(fitted.is_at_bound.argmax())]
-        raise NoSolutionError(
-            name,
-            Note(
-                "no area brings {sensor} to {target} along with the other targets; the search "
-                "ended at {area}. Gas cannot be cooled below the fluid that cools it, nor warmed "
-                "by a surface",
-                sensor=worst.sensor.name,
-                target=Amount(worst.value, worst.sensor.kind),
-                area=Amount(areas[name], AREA),
-            ),
-        )
+    task, misses = fitted.task, np.abs(fitted.misses)
+    is_exact = asked.is_exact and task.is_exact
+    if misses.max() <= _MET_WITHIN or (not is_exact and fitted.slopes.any()):
+        return
+    worst = task.targets[int(misses.argmax())]
+    named = [key for key, target in task.sought.items() if target is worst]
+    key = named[0] if named else list(task.sought)[int(fitted.is_at_bound.argmax())]
+    if not (name := surface_of(key)):
+        place = worst.sensor.component or task.case.paths.gas[0]
+        raise NoSolutionError(place, _no_value(fitted, key, worst))
+    raise NoSolutionError(
+        name,
+        Note(
+            "no area brings {sensor} to {target} along with the other targets; the search "
+            "ended at {area}. Gas cannot be cooled below the fluid that cools it, nor warmed "
+            "by a surface",
+            sensor=worst.sensor.name,
+            target=Amount(worst.value, worst.sensor.kind),
+            area=Amount(fitted.values[key], AREA),
+        ),
+    )
+
+
+def _loose_values(fitted: Fitted, guessed: dict[str, float]) -> Iterator[Note]:
+    looseness = dict.fromkeys(guessed, np.inf) | dict(
+        zip(fitted.values, fitted.looseness, strict=True)
+    )
+    for key, loose in looseness.items():
+        name, start = surface_of(key), start_of(fitted.task.case, key)
+        if name and loose > _LOOSE and fitted.values.get(key, start) < _VANISHING * start:
+            yield Note(
+                "{name}: its area shrinks to almost nothing, as the other surfaces already take "
+                "all the heat that the targets leave; check their areas and k, or size one of them",
+                name=Name(name),
+            )
+        elif name and loose > _LOOSE:
+            yield Note(
+                "{name}: the targets hardly fix its area; give it, or add one", name=Name(name)
+            )
+        elif loose > _LOOSE:
+            yield Note("the targets hardly fix {key}; give it, or add one", key=key)
 
 
 def _disagreeing(fitted: Fitted) -> list[int]:
