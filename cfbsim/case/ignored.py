@@ -62,6 +62,10 @@ def ignored_note(case: Contents, keys: list[str]) -> Note:
             "the particle furnace works out what these keys state, and ignores them: {keys}",
             keys=", ".join(keys),
         )
+    if case.furnace and case.furnace.model == "particles":
+        return Note(
+            "zones = 1 is the well-mixed furnace, which ignores {keys}", keys=", ".join(keys)
+        )
     return only_of_particles(keys)
 
 

@@ -159,7 +159,7 @@ def _ranking(ranked: Fields) -> ReportTable:
     return ReportTable(Note("Losses, largest first"), columns, rows, sheet=Note("Losses"))
 
 
-def remedies(gains: Fields) -> Iterator[ReportTable]:
+def remedies(gains: Fields, finds_burnout: bool) -> Iterator[ReportTable]:
     if gains:
         titles = Note("Fuel saved"), Note("Efficiency, LHV"), Note("Exergy")
         yield ReportTable(
@@ -175,8 +175,10 @@ def remedies(gains: Fields) -> Iterator[ReportTable]:
             [
                 Note(
                     "Each is a new solve. Cleaning restores a factor of 1, or adds 10 % to K "
-                    "if that is more. Burn-out follows the air only in a case with a [reference]."
-                )
+                    "if that is more."
+                ),
+                *[Note("Burn-out stays as stated here, and does not follow the air.")]
+                * (not finds_burnout),
             ],
             Note("Losses"),
         )

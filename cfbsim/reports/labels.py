@@ -136,6 +136,18 @@ PATHS = {
     "secondary_air": Note("Secondary air"),
 }
 
+PROFILE = {
+    "temperature_C": Note("Temperature"),
+    "density_kg_m3": Note("Density"),
+    "o2_dry_pct": Note("O2, dry"),
+}
+
+ASHES = {
+    "fly_ash": Note("Fly ash, past the cyclone"),
+    "circulating": Note("Circulating ash"),
+    "bottom_ash": Note("Bottom ash"),
+}
+
 _AXES = {"load_pct": Note("Load"), "blend_pct": Note("Second fuel's share"), "fuel": Note("Fuel")}
 
 

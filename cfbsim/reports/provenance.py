@@ -1,6 +1,6 @@
 """The inputs that produced a report, with the assumed ones marked."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,7 @@ from cfbsim.base.notes import Name, Note, listed
 from cfbsim.base.schema import Table
 from cfbsim.base.version import __version__
 from cfbsim.case.case import Case
+from cfbsim.case.ignored import ignored_keys
 from cfbsim.case.writing import defaults_of, is_assumed
 from cfbsim.files.document import Document, Key
 from cfbsim.plant.fans import FANS
@@ -19,11 +20,14 @@ _NAMING = ("paths", "inside", "lanes", "handles", "target", "size", "free", "fix
 
 def case_inputs(case: Case, files: Iterable[Path]) -> ReportTable:
     fans = [(("fans", name), getattr(case.fans, name)) for name in FANS if case.fans]
-    return inputs_table(case.document, [*case.tables(), *fans], files)
+    return inputs_table(case.document, [*case.tables(), *fans], files, ignored_keys(case))
 
 
 def inputs_table(
-    document: Document, schemas: Iterable[tuple[Key, Table]], files: Iterable[Path]
+    document: Document,
+    schemas: Iterable[tuple[Key, Table]],
+    files: Iterable[Path],
+    ignored: Collection[str] = (),
 ) -> ReportTable:
     fitted = set(document.get(("calibrated", "parameters")) or ())
     by_key = dict(schemas)
@@ -32,11 +36,16 @@ def inputs_table(
     for table, written in _tables(document.data):
         for name, value in (written | defaults.get(table, {})).items():
             key, status = (*table, name), None
-            if name not in written:
+            dotted = ".".join(key).removeprefix("components.")
+            if dotted in ignored:
+                if name not in written:
+                    continue
+                status = Note("ignored")
+            elif name not in written:
                 status = Note("assumed") if is_assumed(by_key[table], name) else Note("default")
             elif document.is_overridden(key):
                 status = Note("set")
-            elif ".".join(key).removeprefix("components.") in fitted:
+            elif dotted in fitted:
                 status = Note("fitted")
             elif document.is_assumed(key):
                 status = Note("assumed")

@@ -8,10 +8,11 @@ from cfbsim.base.notes import Name, Note
 from cfbsim.base.units import Amount
 from cfbsim.base.version import __version__
 from cfbsim.case.moving import is_at_load_of_targets
-from cfbsim.reports import accounts, calculation, equipment
+from cfbsim.reports import accounts, calculation, equipment, furnace
 from cfbsim.reports.caveats import caveats
 from cfbsim.reports.content import Cell, Column, Report, ReportTable, figures_table, sensor_rows
 from cfbsim.reports.figures import accounts as account_figures
+from cfbsim.reports.figures import furnace as furnace_figures
 from cfbsim.reports.figures import schematic, thermal
 from cfbsim.reports.provenance import case_inputs
 from cfbsim.results.result import Result
@@ -45,10 +46,10 @@ def run_report(result: Result) -> Report:
     details = [
         figures_table(Note("Operating point"), figures.items()),
         accounts.efficiency_table(result),
-        *_bed_and_emissions(result),
+        *furnace.bed_and_emissions(result),
         *equipment.tables(result),
         *accounts.tables(result),
-        *accounts.remedies(result.remedies),
+        *accounts.remedies(result.remedies, result.case.finds_burnout),
     ]
     return Report(
         result.case.name,
@@ -59,12 +60,14 @@ def run_report(result: Result) -> Report:
             surfaces(result),
             *_comparisons(result),
             *_intervals(result),
+            *furnace.particle_tables(result),
             *(table._replace(is_detail=True) for table in details),
         ],
         lambda: case_inputs(result.case, result.files),
         lambda style: [
             thermal.gas_profile(result, style),
             thermal.heat_temperature(result, style),
+            *furnace_figures.charts(result, style),
             *account_figures.charts(result, style),
         ],
         lambda style: schematic.draw(result, style),
@@ -156,41 +159,6 @@ def surfaces(result: Result) -> ReportTable:
             )
         ],
     )
-
-
-def _bed_and_emissions(result: Result) -> Iterator[ReportTable]:
-    case = result.case
-    if case.graph.is_section:
-        return
-    furnace, solids, emissions = (
-        result.components[case.paths.gas[0]],
-        result.solids,
-        result.emissions,
-    )
-    trend = Note("trend") if case.reference else Note("stated")
-    balance = Note("balance") if case.operating.bed_pressure_drop else Note("stated")
-    lines = (
-        (Note("Primary air"), result.air.amount("primary_kg_s"), None),
-        (Note("Bed inventory"), solids.amount("inventory_t"), balance),
-        (Note("Upper furnace pressure drop"), furnace.amount("upper_pressure_drop_Pa"), None),
-        (Note("Fly ash flow"), solids.amount("fly_ash_kg_s"), balance),
-        (Note("Bottom ash flow"), solids.amount("bottom_ash_kg_s"), balance),
-        (Note("Make-up sand"), solids.amount("make_up_kg_s") if case.make_up else None, balance),
-        (Note("Carbon in fly ash"), result.combustion.amount("carbon_in_fly_ash_pct"), trend),
-        ("CO", emissions.amount("co_mg_Nm3"), trend),
-        ("SO2", emissions.amount("so2_mg_Nm3"), trend),
-        ("NOx", emissions.amount("nox_mg_Nm3"), trend),
-        ("N2O", emissions.amount("n2o_mg_Nm3"), trend),
-    )
-    titles = Note("Quantity"), Note("Value"), Note("Unit"), Note("From")
-    remark = Note(
-        "Emissions are for dry gas at {o2} of O2. A trend rests on assumed constants.",
-        o2=Amount(case.combustion.reference_o2, units.PERCENT, 0),
-    )
-    rows: list[list[Cell]] = [
-        [name, value, value.kind, basis] for name, value, basis in lines if value
-    ]
-    yield ReportTable(Note("Bed and emissions"), list(map(Column, titles)), rows, [remark])
 
 
 def _comparisons(result: Result) -> Iterator[ReportTable]:
