@@ -120,12 +120,24 @@ def test_a_blend_of_six_beats_random_ones_and_runs_again(cli, tmp_path):
         ] == pytest.approx(cost, rel=1e-7)
 
 
+def test_the_best_stone_where_a_control_holds_the_so2():
+    held = {"target": "exit_gas.so2", "value": "300 mg/Nm3", "handles": ["sorbent"]}
+    case = CASE.with_values({"controls.so2": held})
+    vary = {"sorbent.size": "40:600 um", "operating.excess_air": "1.1:1.4"}
+    best = cfbsim.optimize(case, vary=vary)
+    steps = {"sorbent.size": "40:600:20 um", "operating.excess_air": "1.1:1.4:0.01"}
+    least = within_limits(cfbsim.sweep(case, vary=steps).table)[COST].min()
+    assert least * 0.999 < best.result.cost.per_t_steam <= least * (1 + 1e-6)
+    assert best.result.emissions.so2_mg_Nm3 == pytest.approx(300, rel=1e-5)
+    assert best.saving.u95_per_day > 0
+
+
 def test_limits_on_a_fuels_share_and_flow():
     best = cfbsim.optimize(
-        CASE, fuels=FUELS, limits=["blend_pct.anthracite>=10", "blend_kg_s.lignite<=3 t/h"]
+        CASE, fuels=FUELS, limits=["blend_pct.anthracite>=10", "blend_kg_s.gangue<=3 t/h"]
     )
     assert best.blend_pct["anthracite"] >= 10 - 1e-6
-    assert 3.6 * best.result.fuel_kg_s * best.blend_pct["lignite"] / 100 == pytest.approx(
+    assert 3.6 * best.result.fuel_kg_s * best.blend_pct["gangue"] / 100 == pytest.approx(
         3, abs=1e-3
     )
     with pytest.raises(cfbsim.NoSolutionError, match="their most to 60%"):

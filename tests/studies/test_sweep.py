@@ -1,13 +1,16 @@
+from itertools import product
+
 import polars as pl
 import pytest
 
 import cfbsim
 from cfbsim.case.fuels.table import read_fuels
 from cfbsim.combustion.deposits import AshAnalysis, acid_dew_point
+from cfbsim.combustion.fuel import PARTICLE_KEYS
 from cfbsim.reports.style import Style
 from cfbsim.solver import batch
 from cfbsim.studies import rows
-from tests.support import CASES, SHARED, at_load, needs_shared, shipped
+from tests.support import CASES, SHARED, at_load, needs_shared, shipped, stored
 
 CASE, FUELS = shipped("zhundong_100"), CASES / "fuels.csv"
 
@@ -21,7 +24,7 @@ def assert_matches(row, result):
             found = found.get(part) if isinstance(found, dict) else None
         if isinstance(found, float):
             assert value == pytest.approx(
-                found, rel=1e-8, abs=0.01 if key.endswith(("_C", "_kW")) else 1e-4
+                found, rel=1e-8, abs=0.01 if key.endswith(("_C", "_kW", "_Pa")) else 1e-4
             ), key
             compared += 1
     assert compared > 50
@@ -74,9 +77,42 @@ def test_any_key_can_be_an_axis():
         assert_matches(row, cfbsim.solve(CASE.with_values(values)))
 
 
+def test_the_keys_of_the_particles_vary_without_rebuilding_the_boiler():
+    vary = {
+        "fuel.size": ["1 mm", "2 mm"],
+        "fuel.reactivity": [0.5, 2],
+        "fuel.moisture": ["20 %"],
+        "fuel.soft_ash_share": ["30 %"],
+        "cyclone.cut_size": ["18 um", "25 um"],
+        "sorbent.size": ["300 um"],
+        "furnace.secondary_air_height": ["3 m"],
+        "particles.lift": [12],
+    }
+    assert [key for key in vary if not CASE.is_direct(key)] == ["fuel.moisture"]
+    rows = cfbsim.sweep(CASE, vary=vary).table.to_dicts()
+    for row, values in zip(rows, product(*vary.values()), strict=True):
+        assert_matches(row, cfbsim.solve(CASE.with_values(dict(zip(vary, values, strict=True)))))
+
+
+@pytest.mark.parametrize(
+    ("cases", "key", "values"),
+    [(shipped, "cyclone.efficiency", ["99.9 %", "99 %"]), (stored, "fuel.reactivity", [1, 2])],
+)
+def test_a_key_that_the_furnace_ignores_is_named(cases, key, values):
+    case = cases("reheat_440")
+    outcomes = (
+        cfbsim.solve(case.with_values({key: values[0]})),
+        cfbsim.sweep(case, vary={key: values}),
+        cfbsim.optimize(case, vary={key: values, "operating.excess_air": "1.1:1.3"}),
+    )
+    for outcome in outcomes:
+        assert any("ignores" in warning and key in warning for warning in outcome.warnings)
+
+
 def test_a_blend_is_the_mean_of_its_fuels_by_mass():
-    table = cfbsim.sweep(CASE, fuels=FUELS, blend=("case", "Lignite (synthetic)", "0:100:25")).table
-    own, lignite = CASE.document.data["fuel"], read_fuels(FUELS).written["Lignite (synthetic)"]
+    case = stored("zhundong_100")  # whose furnace sees only the mean
+    table = cfbsim.sweep(case, fuels=FUELS, blend=("case", "Lignite (synthetic)", "0:100:25")).table
+    own, lignite = case.document.data["fuel"], read_fuels(FUELS).written["Lignite (synthetic)"]
     mixed = {
         item: 0.75 * own[item] + 0.25 * lignite[item]
         for item in ("C", "H", "O", "N", "S", "ash", "moisture")
@@ -86,7 +122,7 @@ def test_a_blend_is_the_mean_of_its_fuels_by_mass():
     mixed["lhv"] = f"{0.75 * 18.69 + 0.25 * 14.4} MJ/kg"
     assert table["blend_pct"].to_list() == [0, 25, 50, 75, 100]
     assert table["fuel_kg_s"][1] == pytest.approx(
-        cfbsim.solve(CASE.with_values({"fuel": mixed})).fuel_kg_s, rel=1e-5
+        cfbsim.solve(case.with_values({"fuel": mixed})).fuel_kg_s, rel=1e-5
     )
 
 
@@ -98,6 +134,7 @@ def test_varying_the_moisture_keeps_the_dry_fuel():
         "basis": "dry",
         "moisture": 35,
         "volatiles_daf": 33.21,
+        **{key: value for key, value in CASE.document.data["fuel"].items() if key in PARTICLE_KEYS},
         "ash_analysis": {"CaO": 44.86},
         "hhv": f"{CASE.fuel.as_received.hhv / 0.761} J/kg",
     }
