@@ -71,7 +71,7 @@ def _marks(document: Document) -> dict[Key, str]:
             key = (*outer, name)
             if len(key) > 1 + (key[0] in _TABLES_OF_TABLES):
                 if document.is_assumed(key):
-                    yield key, "assumed"
+                    yield key, "assumed default" if document.is_default(key, value) else "assumed"
                 elif document.is_default(key, value):
                     yield key, "default"
             if isinstance(value, dict):

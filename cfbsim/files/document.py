@@ -148,7 +148,7 @@ class Document:
         """Whether the value is `default`, and its line says `# default`, as `show` writes it."""
         is_usual = self.get(key) == default and not self.is_overridden(key)
         origin = self.origin(key) if is_usual else None
-        return origin is not None and origin.comment == "default"
+        return origin is not None and origin.comment in ("default", "assumed default")
 
     def is_assumed(self, key: Key) -> bool:
         """Whether the value's line, or its table's, carries the comment `# assumed`."""

@@ -92,3 +92,12 @@ def test_a_listed_coal_takes_the_plants_crushing_but_not_the_other_coals_char_or
     assert "such as coal, gives no size, so it is crushed to the case's 2 mm" in said
     assert "such as wood, gives no fuel.size" in said
     assert "give no fuel.reactivity, so they take the default, not the case's 3" in said
+
+
+def test_a_sweep_names_no_default_that_its_fuels_do_not_take(sheet):
+    path = sheet(f"{ITEMS},size (mm)", f"{COAL},1.5")
+    defaults = cfbsim.sweep(
+        shipped("reheat_440").with_values({"fuel.size": None}), fuels=path
+    ).defaults
+    assert "fuel.size_mm" not in defaults
+    assert defaults["fuel.reactivity"] == 1

@@ -19,7 +19,7 @@ from cfbsim.case.fuels.blends import blended_notes
 from cfbsim.case.fuels.replacing import read_fuels_for
 from cfbsim.case.fuels.table import FuelTable
 from cfbsim.case.ignored import ignored_notes
-from cfbsim.combustion.fuel import Fuel
+from cfbsim.combustion.fuel import PARTICLE_KEYS, Fuel
 from cfbsim.estimation.intervals import Intervals
 from cfbsim.files.document import FilePath
 from cfbsim.files.sources import TableInput
@@ -40,7 +40,7 @@ from cfbsim.studies.rows import (
     unsolved_points,
 )
 from cfbsim.studies.sweep import SWEEP, axes
-from cfbsim.studies.sweep.axes import Axis, Listed, Values
+from cfbsim.studies.sweep.axes import Axis, Listed, Mix, Values
 
 _MOST_CORNERS, _MOST_FUEL_NOTES = 256, 5
 _FUELS_PER_BUILD = 10  # that take as long to put together as one boiler
@@ -157,8 +157,21 @@ def sweep(
     first = boilers[0][0]
     outcome.warnings += _summary_warnings(outcome, first)
     outcome.not_checked = needs(first, count_unchecked(outcome), grid[0].lacking)
-    outcome.defaults = weighty_defaults(first)
+    outcome.defaults = _defaults(first, table, mix)
     return outcome
+
+
+def _defaults(case: Case, table: FuelTable | None, mix: Mix | None) -> Fields:
+    """Without those of the case's fuel that no fuel of the sweep takes."""
+    listed = table.fuels if table else {}
+    names = mix.names if mix else listed or ["case"]
+    burnt = [listed.get(name, case.fuel) for name in names]
+    unused = tuple(
+        f"fuel.{key}"
+        for key in PARTICLE_KEYS
+        if not any(key in fuel.assumed_particles for fuel in burnt)
+    )
+    return Fields(item for item in weighty_defaults(case).items() if not item[0].startswith(unused))
 
 
 def _price_notes(case: Case, table: FuelTable | None) -> Iterator[Note]:
