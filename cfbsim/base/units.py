@@ -86,6 +86,8 @@ class Kind:
 
     def symbol(self, us_units: bool = False) -> str:
         spelling = self.us if us_units else self.metric
+        if spelling == "um":
+            return "μm"
         return (
             spelling.replace("deg", "°").replace("2", "²").replace("H²O", "H2O").replace("3", "³")
         )

@@ -57,7 +57,6 @@ class Contents:
     sorbent: Sorbent
     combustion: Combustion
     reference: Reference | None
-    particles: Particles
     make_up: MakeUp | None
     fans: Fans | None
     prices: Prices | None
@@ -73,6 +72,7 @@ class Contents:
     document: Document = field(repr=False)
     unsized: tuple[str, ...] = ()  # surfaces whose area is left for `size` to find
     left_behind: LeftBehind | None = field(default=None, repr=False)
+    particles: Particles = field(default_factory=Particles)
 
     @property
     def boiler_name(self) -> str:

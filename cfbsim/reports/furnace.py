@@ -22,8 +22,9 @@ def _profile(result: Result) -> ReportTable:
     zones = result.furnace_zones
     step = math.ceil(len(zones) / _MOST_ZONES)
     numbers = [*range(0, len(zones) - 1, step), len(zones) - 1]
+    places = {"top_m": 1, "o2_dry_pct": 1}
     rows: list[list[Cell]] = [
-        [label, unit_of(key)[0], *(zones[number].amount(key, 1) for number in numbers)]
+        [label, unit_of(key)[0], *(zones[n].amount(key, places.get(key)) for n in numbers)]
         for key, label in {"top_m": Note("Height"), **labels.PROFILE}.items()
     ]
     titles = Note("Zone"), Note("Unit"), *(str(number + 1) for number in numbers)
@@ -38,7 +39,7 @@ def _ashes(result: Result) -> ReportTable:
     rows: list[list[Cell]] = [
         [
             label,
-            solids.amount(f"{flow}_kg_s"),
+            solids.amount(f"{flow}_kg_s", 0 if flow == "circulation" else None),
             solids.amount(f"{ash}_median_um", 0),
             result.combustion.amount(f"carbon_in_{ash}_pct"),
         ]
@@ -47,10 +48,10 @@ def _ashes(result: Result) -> ReportTable:
         )
     ]
     columns = [
-        Column(Note("Ash")),
+        Column(Note("Solids")),
         Column(Note("Flow"), MASS_FLOW),
         Column(Note("Median size"), GRAIN_SIZE),
-        Column(Note("Carbon"), PERCENT),
+        Column(Note("Carbon in it"), PERCENT),
     ]
     remark = Note(
         "The furnace holds {inventory} of ash and {char} of char.",

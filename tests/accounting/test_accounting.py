@@ -185,7 +185,7 @@ def test_a_field_test_of_a_simulation_gives_the_simulations_accounts():
         "fly_ash_share": 100 * solids.fly_ash_kg_s / (solids.fly_ash_kg_s + solids.bottom_ash_kg_s),
         "ash_shares": "weighed",
         "carbon_in_fly_ash": result.combustion.carbon_in_fly_ash_pct,
-        "carbon_in_bottom_ash": 1,
+        "carbon_in_bottom_ash": result.combustion.carbon_in_bottom_ash_pct,
         "bottom_ash_temperature": f"{result.components['furnace'].bed_C} degC",
         "rated_steam_flow": "325 t/h",
         "steam_flow": "325 t/h",

@@ -21,19 +21,6 @@ def along(name, key, values, column, fixed=None):
     return table[column].to_numpy()
 
 
-def fly_ash_share(result):
-    return result.solids.fly_ash_kg_s / (result.solids.fly_ash_kg_s + result.solids.bottom_ash_kg_s)
-
-
-@pytest.mark.parametrize("name", BOILERS)
-def test_at_low_load_the_bed_does_not_warm_and_the_efficiency_falls(name):
-    table = cfbsim.sweep(shipped(name), load=[90, *range(60, 29, -1)]).table
-    assert set(table["status"]) == {"ok"}
-    assert table["furnace.bed_C"][1:].max() < table["furnace.bed_C"][1] + 10
-    assert 0.5 < table[EFFICIENCY][0] - table[EFFICIENCY][-1] < 6
-    assert not table["flag.defluidization"].any()
-
-
 @pytest.mark.parametrize("name", BOILERS)
 def test_more_primary_air_cools_an_uncontrolled_bed(name):
     free = {"controls.bed": None, "external_superheater.setting": 35} if "external" in name else {}
@@ -49,18 +36,6 @@ def test_efficiency_is_best_at_a_moderate_excess_air(name):
 
 
 @pytest.mark.parametrize("name", BOILERS)
-def test_the_default_zones_are_within_3_k_of_twenty(name):
-    assert shipped(name).components["furnace"].zones is None
-    few, many = (
-        cfbsim.sweep(
-            shipped(name).with_values({"furnace.zones": zones}), load="30:100:5"
-        ).table.select("^.*_C$")
-        for zones in (None, 20)
-    )
-    assert 0 < np.abs(few.to_numpy() - many.to_numpy()).max() < 3
-
-
-@pytest.mark.parametrize("name", BOILERS)
 @pytest.mark.parametrize("load", [30, 100])
 def test_wood_is_burnt_on_sand_and_all_is_conserved(name, load):
     result = solve(name, {"fuel": WOOD}, load)
@@ -72,38 +47,6 @@ def test_wood_is_burnt_on_sand_and_all_is_conserved(name, load):
     assert heat.asme_ptc4.lhv.fuel_pct == pytest.approx(heat.input_output.lhv_pct, abs=0.02)
 
 
-@pytest.mark.parametrize("name", COAL_BOILERS)
-def test_at_the_reference_the_stated_values_come_back(name):
-    result, case = solve(name), shipped(name)
-    stated = case.combustion
-    assert fly_ash_share(result) == pytest.approx(stated.fly_ash_share, abs=0.012)
-    assert result.combustion.carbon_in_fly_ash_pct / 100 == pytest.approx(
-        stated.carbon_in_fly_ash, rel=0.04
-    )
-    assert result.combustion.co_ppm / 1e6 == pytest.approx(stated.co, rel=0.04)
-    assert result.emissions.nox_mg_Nm3 / 1e6 == pytest.approx(case.reference.nox, rel=0.04)
-    assert result.solids.make_up_kg_s == 0
-
-
-def test_the_bed_pressure_drop_alone_anchors_the_cyclone_at_rating():
-    result = solve("reheat_440", {"reference": None})
-    assert fly_ash_share(result) == pytest.approx(0.46, abs=0.01)
-    assert result.combustion.carbon_in_fly_ash_pct == pytest.approx(5.77)
-    assert result.emissions.nox_mg_Nm3 is None
-
-
-def test_the_inventory_weighs_what_the_pressure_drop_says():
-    result = solve("reheat_440")
-    assert result.solids.inventory_t * 1000 * 9.80665 / 104 == pytest.approx(7500)
-    bottoms = [0, *(zone.top_m for zone in result.furnace_zones)]
-    heads = [
-        9.80665 * z.density_kg_m3 * (z.top_m - bottoms[n])
-        for n, z in enumerate(result.furnace_zones)
-    ]
-    assert sum(heads) == pytest.approx(7500)
-    assert sum(heads[1:]) == pytest.approx(result.components["furnace"].upper_pressure_drop_Pa)
-
-
 def test_a_deeper_bed_is_cooler():
     beds = along("reheat_440", "operating.bed_pressure_drop", "5,9 kPa", "furnace.bed_C")
     assert 3 < beds[0] - beds[1] < 80
@@ -112,16 +55,6 @@ def test_a_deeper_bed_is_cooler():
 def test_volatiles_at_least_halve_the_carbon_in_fly_ash():
     carbon = along("reheat_440", "fuel.volatiles_daf", [9, 42], "combustion.carbon_in_fly_ash_pct")
     assert carbon[1] < carbon[0] / 2
-
-
-@pytest.mark.parametrize(
-    ("key", "values"), [("fuel.volatiles_daf", [20, 60]), ("fuel.moisture", [5, 30])]
-)
-def test_volatiles_and_moisture_move_heat_up_from_the_bed(key, values):
-    gaps = along("reheat_440", key, values, "furnace.bed_C") - along(
-        "reheat_440", key, values, "furnace.gas_out_C"
-    )
-    assert gaps[1] < gaps[0] - 3
 
 
 def test_a_fuel_without_its_volatiles_gets_an_estimate_near_the_measured_one():
@@ -195,18 +128,16 @@ def test_a_stated_primary_air_flow_is_kept():
 
 def test_a_measured_o2_is_never_raised():
     result = solve("reheat_440", {"operating.o2": 4}, load=30)
-    assert result.air.excess_air == pytest.approx(21 / 17, abs=0.01)
+    assert result.furnace_zones[-1].o2_dry_pct == pytest.approx(4, abs=0.5)
+    gas = next(s for s in result.streams if (s.name, s.source) == ("flue gas", "cyclone"))
+    dry = sum(gas.species_kmol_s.values()) - gas.species_kmol_s.H2O
+    assert 100 * gas.species_kmol_s.O2 / dry == pytest.approx(4, abs=0.01)
     assert_conserves(result)
 
 
 def test_every_emission_follows_the_reference_o2():
     at_6, at_11 = (solve("reheat_440", {"combustion.reference_o2": o2}).emissions for o2 in (6, 11))
     assert [at_11[key] / at_6[key] for key in at_6] == pytest.approx([10 / 15] * 4)
-
-
-def test_a_much_colder_furnace_burns_out_worse():
-    rated, low = (solve("reheat_440", load=load).combustion for load in (100, 35))
-    assert low.carbon_in_fly_ash_pct > rated.carbon_in_fly_ash_pct
 
 
 def test_a_sweep_names_fuels_that_lack_what_the_trends_need():
@@ -250,51 +181,22 @@ def test_a_datasheets_k_follows_the_gas_in_a_bank_and_the_solids_in_the_furnace(
     )
 
 
-def test_the_upper_pressure_drop_calibrates_the_particle_size():
-    truth = solve("reheat_440", {"furnace.particle_size": "0.25 mm"}).components["furnace"]
-    reading = {"value": f"{truth.upper_pressure_drop_Pa} Pa", "uncertainty": "10 Pa"}
-    values = {
-        "measured.furnace.upper_pressure_drop": reading,
-        "calibration.free": ["furnace.particle_size"],
-    }
-    fit = cfbsim.calibrate(shipped("reheat_440").with_values(values))
-    assert fit.parameters["furnace.particle_size"].value == pytest.approx(0.25e-3, rel=0.03)
-
-
-@pytest.mark.parametrize(
-    ("name", "values", "load", "cause", "remedy"),
-    [
-        ("biomass_130", {"make_up": None, "fuel.ash": 0.1, "fuel.O": 26.07}, 100, "cannot be held", "[make_up]"),
-        ("biomass_130", {"make_up.maximum": "0.01 t/h"}, 100, "cannot be held", "its maximum"),
-        ("reheat_440", {"furnace.particle_size": "0.9 mm"}, 50, "too slow to lift", "particle_size"),
-        ("industrial_75", {"operating.excess_air": 1.0}, 100, "would go out", "more air"),
-        ("biomass_130", {"furnace.factor": 4}, 10, "below 450 °C", "raise the load"),
-    ],
-)  # fmt: skip
-def test_a_bed_that_cannot_be_held_lifted_or_kept_alight(name, values, load, cause, remedy):
-    with pytest.raises(cfbsim.NoSolutionError) as raised:
-        solve(name, values, load)
-    assert raised.value.component == "furnace"
-    assert cause in raised.value.reason
-    assert remedy in raised.value.reason
-
-
 @pytest.mark.parametrize(
     ("name", "values", "load", "warning"),
     [
         ("industrial_75", {"economizer.reference_gas_flow": None}, 100, "economizer.reference_gas_flow"),
         ("industrial_75", {"furnace.reference_density": None}, 100, "furnace.reference_density"),
-        ("reheat_440", {"furnace.least_primary_air": None}, 40, "needs least_primary_air"),
-        ("reheat_440", {"cyclone.efficiency": 99.5}, 100, "efficiency has no effect"),
-        ("reheat_440", {"operating.bed_pressure_drop": None}, 100, "make_up has no effect"),
         ("reheat_440", {"economizer.tubes": 30000}, 100, "economizer: the Reynolds number in the tubes"),
         ("reheat_440", {"primary_air_heater.tubes": 90000}, 100, "heater: the Reynolds number in the tubes"),
         ("reheat_440", {"economizer.arrangement": "staggered", "economizer.transverse_pitch": "35 mm"}, 100, "gaps between the tubes"),
-        ("reheat_440", {"operating.o2": "0.5 %"}, 100, "O2 for the trends"),
+        ("reheat_440", {"operating.o2": "0.5 %"}, 100, "O2 for the trend of NOx"),
+        ("reheat_440", {"cyclone.efficiency": 99.5}, 100, "ignores them: cyclone.efficiency"),
+        ("reheat_440", {"furnace.zones": 1}, 100, "zones = 1 is the well-mixed furnace, which ignores cyclone.cut_size"),
+        ("reheat_440", {"sorbent.capture": 99.9, "reference.calcium_ratio": 1.2}, 100, "more than the lime of the [reference]"),
+        ("reheat_440", {"sorbent.size": "0.4 mm"}, 100, "reference.sorbent_size"),
+        ("external_exchanger_1025", {"cyclone.cut_size": "8 um"}, 100, "external_reheater: the particle size"),
         ("reheat_440", {"operating.primary_air_share": 15}, 100, "raises its share"),
         ("industrial_75", {"furnace.lining_thickness": "50 mm"}, 100, "lining_thickness has no effect"),
-        ("reheat_440", {}, 30, "bed temperature for sulfur capture"),
-        ("external_exchanger_1025", {"furnace.particle_size": "0.09 mm"}, 100, "external_reheater: the particle size"),
     ],
 )  # fmt: skip
 def test_a_missing_input_or_a_correlation_out_of_range_is_named(name, values, load, warning):

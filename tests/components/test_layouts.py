@@ -190,9 +190,9 @@ def test_two_equal_lanes_are_one_bank():
 
 def test_ash_valves_hold_bed_and_reheat_together():
     result = cfbsim.solve(
-        shipped("external_exchanger_1025").with_values({"controls.bed.value": "865 degC"})
+        shipped("external_exchanger_1025").with_values({"controls.bed.value": "858 degC"})
     )
-    assert result.components["furnace"].bed_C == pytest.approx(865, abs=1e-4)
+    assert result.components["furnace"].bed_C == pytest.approx(858, abs=1e-4)
     assert result.reheat.temperature_C == pytest.approx(540, abs=1e-4)
     assert result.components["external_superheater"].position_pct < 35
 
@@ -273,7 +273,7 @@ def test_reports_need_no_special_case(browser, cli, tmp_path, name):
         "run", CASES / f"{name}.toml", "--out", tmp_path / "r.html", "--out", tmp_path / "r.xlsx"
     )
     assert all(re.search(rf"^{part} ", done.out, re.MULTILINE) for part in shipped(name).components)
-    assert_draws(browser, tmp_path / "r.html", 5)
+    assert_draws(browser, tmp_path / "r.html", 7)
     (tmp_path / "shown.toml").write_text(cli("show", CASES / f"{name}.toml").out, encoding="utf-8")
     assert (
         cfbsim.solve(cfbsim.load_case(tmp_path / "shown.toml")).fuel_kg_s

@@ -54,7 +54,11 @@ def test_the_published_figures_of_lagisza():
     result = cfbsim.solve(CASE)
     assert result.efficiency.input_output.output_kW == pytest.approx(966e3, rel=0.04)
     assert result.components["furnace"].gas_velocity_m_s == pytest.approx(5.21, rel=0.15)
-    assert 12 < result.solids.flux_kg_m2s < 45  # the particle size is fitted to this
+    # The constants of [particles] were fitted with these three in view.
+    temperatures = [zone.temperature_C for zone in result.furnace_zones]
+    assert 15 < max(temperatures) - min(temperatures) < 35
+    assert 190 < result.solids.inventory_sauter_um < 260
+    assert 15 < result.solids.internal_flux_kg_m2s < 27
     assert result.warnings == []
 
 

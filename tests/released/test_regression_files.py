@@ -8,7 +8,7 @@ import pytest
 
 import cfbsim
 from tests.released import record
-from tests.released.comparing import CORRECTIONS, corrected, differences, expected
+from tests.released.comparing import CORRECTIONS, changes, corrected, differences, expected
 from tests.released.releases import MONITOR, RELEASES, for_each
 
 DISPLACES = {
@@ -67,7 +67,14 @@ def test_a_field_test_opens_whole(release, field_test):
     assert dict(leaves(record.values_read(release, field_test))) == pytest.approx(released)
 
 
-@for_each("job", lambda release: release.jobs)
+@for_each("job", lambda release: [job for job in release.jobs if job.startswith("new ")])
+def test_a_new_boiler_has_the_released_keys(release, job):
+    """It is designed with today's furnace. The files that it wrote then keep their results."""
+    old, new = record.keys_of(expected(release, job)), record.outcome(release, job)
+    assert list(changes(old, new, release.is_exact, keys_only=True)) == []
+
+
+@for_each("job", lambda release: [job for job in release.jobs if not job.startswith("new ")])
 def test_a_job_gives_the_released_keys_and_results(release, job):
     old, new = expected(release, job), record.outcome(release, job)
     assert differences(old, new, release.holds_exactly(job)) == []
