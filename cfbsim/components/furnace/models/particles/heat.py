@@ -6,7 +6,7 @@ walls, and take their chill down to the bed. That flow, W c (T_core − T_layer)
 
 import math
 
-from cfbsim.base.compiled import clip, is_given, kernel, known
+from cfbsim.base.compiled import clip, given_or, is_given, kernel, known
 from cfbsim.components.furnace.state import FurnaceState
 from cfbsim.components.furnace.walls import lined_coefficient
 from cfbsim.components.furnace.zones import LONGEST_STEP, TEMPERATURE_RANGE
@@ -46,15 +46,16 @@ def _spread(plant: Plant, furnace: FurnaceState, surface: SuspendedState) -> flo
         lined_area = 0.0
     inside = inside_resistance(surface, surface.fluid_flow, surface.film_group)
     total = 0.0
-    for zone in plant.zones:
-        outside, bare = zone.by_solids + zone.by_radiation, _overlap(zone, bottom, keys.height)
+    for level, zone in enumerate(plant.zones):
+        by_solids = plant.zones[max(level, 1)].by_solids  # no bare tube stands in the dense bed
+        outside, bare = by_solids + zone.by_radiation, _overlap(zone, bottom, keys.height)
         zone.surface_conductance = (
             bare * surface.keys.area * outside / (1 / reach + outside * inside)
         )
         if is_wall:
-            zone.layer_conductance = zone.surface_conductance * zone.by_solids / outside
-            lined = lined_area * _overlap(zone, 0.0, bottom)
-            zone.surface_conductance += lined * lined_coefficient(furnace, outside)
+            zone.layer_conductance = zone.surface_conductance * by_solids / outside
+            lined = lined_coefficient(furnace, zone.by_solids + zone.by_radiation)
+            zone.surface_conductance += lined * lined_area * _overlap(zone, 0.0, bottom)
         total += zone.surface_conductance
     scale = correction(plant, surface)
     if has_datasheet(surface):
@@ -68,13 +69,20 @@ def _spread(plant: Plant, furnace: FurnaceState, surface: SuspendedState) -> flo
 
 @kernel
 def _datasheet_coefficient(plant: Plant, furnace: FurnaceState, surface: SuspendedState) -> float:
-    reference, radiation = surface.keys.reference_density, plant.zones[-1].by_radiation
-    if not is_given(reference):
+    """With a `reference_density`, k follows the solids, and any [reference]'s bed temperature."""
+    density, dense = surface.keys.reference_density, plant.zones[0]
+    if not is_given(density):
         return datasheet_coefficient(plant, surface)
-    now, then = particle_convection(furnace.density), particle_convection(reference)
-    return (
-        correction(plant, surface) * known(surface.keys.k) * (now + radiation) / (then + radiation)
-    )
+    bed = given_or(plant.inputs.reference.bed_temperature, dense.temperature)
+    now = particle_convection(furnace.density) + dense.by_radiation
+    then = particle_convection(density) + _radiation(plant, furnace, bed)
+    return correction(plant, surface) * known(surface.keys.k) * now / then
+
+
+@kernel
+def _radiation(plant: Plant, furnace: FurnaceState, temperature: float) -> float:
+    face = mean_fluid(furnace) + _WALL_RISE
+    return plant.inputs.particles.emissivity * black_coefficient(temperature, face)
 
 
 @kernel
@@ -179,10 +187,9 @@ def _stepped(zone: Zone) -> float:
 @kernel
 def cool(plant: Plant, furnace: FurnaceState) -> None:
     """Close the zones' balances with every surface, take Newton's step, and find the duties."""
-    emissivity, face = plant.inputs.particles.emissivity, mean_fluid(furnace) + _WALL_RISE
     for zone in plant.zones:
         zone.by_solids = particle_convection(zone.density)
-        zone.by_radiation = emissivity * black_coefficient(zone.mean_temperature, face)
+        zone.by_radiation = _radiation(plant, furnace, zone.mean_temperature)
     surfaces, wall = range(furnace.index, furnace.index + furnace.guests + 1), 0.0
     for index in surfaces:
         surface: SuspendedState = of_known_kind(plant, index)
