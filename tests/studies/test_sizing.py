@@ -99,7 +99,7 @@ def test_the_cut_size_meets_the_furnace_exit_and_the_wing_walls_stay(named, exit
 
 def test_a_released_furnace_says_why_it_misses_the_exit_and_how_to_move():
     case, sheet = stored("reheat_440"), hot_end(885, 875)
-    del sheet["air_heater.gas_out"]
+    sheet = {key: sheet[key] for key in ("furnace.bed", "furnace.gas_out")}
     advice = r'furnace\.gas_out to 875\.0 °C .* furnace\.model = "particles"'
     with pytest.raises(cfbsim.NoSolutionError, match=advice):
         cfbsim.size(case.with_values({"targets": sheet}))
@@ -108,14 +108,16 @@ def test_a_released_furnace_says_why_it_misses_the_exit_and_how_to_move():
     sizing = cfbsim.size(case.with_values({"targets": sheet}))
     assert re.search(advice, sizing.warnings[0])
     assert sizing.disagreeing == ["furnace.gas_out"]
-    assert sizing.areas_m2["panels"] == pytest.approx(surfaces(case)["panels"], rel=0.1)
+    assert sizing.areas_m2["panels"] == pytest.approx(surfaces(case)["panels"], rel=0.01)
     assert sizing.result.components["furnace"].bed_C == pytest.approx(885, abs=0.1)
 
 
 def test_an_area_that_vanishes_is_named():
-    sheet = hot_end(990, 975) | {"steam.temperature": "540 degC"}
+    sheet = hot_end(1040, 1025) | {"steam.temperature": "540 degC"}
     doubts = cfbsim.size(with_wing_walls().with_values({"targets": sheet})).doubts
-    assert any(own.startswith("panels: its area shrinks to almost nothing") for own in doubts)
+    assert [own.partition(",")[0] for own in doubts] == [
+        "panels: its area shrinks to almost nothing"
+    ]
 
 
 @pytest.mark.parametrize(

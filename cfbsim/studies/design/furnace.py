@@ -16,8 +16,10 @@ _LEAST_RESIDENCE, _RESIDENCE_EXPONENT = 4.0, 0.2
 _MOST_DEPTH = 11.0  # m; secondary air reaches no further in from both sides
 _ASPECT, _BED_SHARE, _MOST_BED, _OPEN_SHARE = 2.0, 0.17, 9.0, 0.04
 _NOZZLES = 0.35, 0.45  # of the tapered height, in small and large boilers
-USUAL_CUT, _FINEST_CUT = 22e-6, 12e-6  # m
-_LEAST_UPPER_DROP, _MOST_FALL = 800.0, 42.0  # Pa; K from the bed to the exit
+_FINEST_CUT, USUAL_CUT, _COARSEST_CUT = 12e-6, 22e-6, 35e-6  # m
+_USUAL_FALL, _MOST_FALL = 30.0, 42.0  # K from the bed to the exit
+_FALL_PER_CUT = 55.0  # K more for each e-fold of the cut size, at most
+_LEAST_UPPER_DROP = 820.0  # Pa; it goes about inversely with the cut size
 
 
 class FurnaceShape(NamedTuple):
@@ -60,9 +62,11 @@ def shape_for(heat: float, flow: gas.Mixture, firing: UsualFiring) -> FurnaceSha
 
 
 def cut_size_after(cut_size: float, upper_drop: float, fall: float) -> float:
-    """The usual cyclone, or a finer one if the last gave too few solids to carry the heat up.
+    """A step from the last cyclone towards one that returns enough solids, and no more."""
 
-    The solids aloft go about inversely with the cut size, and the fall in temperature with it.
-    """
-    needed = cut_size / max(_LEAST_UPPER_DROP / upper_drop, fall / _MOST_FALL)
-    return round(min(max(needed, _FINEST_CUT), USUAL_CUT), 6)
+    def for_fall(wanted: float) -> float:
+        return cut_size * math.exp((wanted - fall) / _FALL_PER_CUT)
+
+    enough = min(for_fall(_MOST_FALL), cut_size * upper_drop / _LEAST_UPPER_DROP)
+    wanted = min(max(for_fall(_USUAL_FALL), USUAL_CUT), enough)
+    return round(min(max(wanted, _FINEST_CUT), _COARSEST_CUT), 6)

@@ -97,7 +97,7 @@ def size(case: Case | FilePath) -> Sizing:
     found, beyond_range = guessed | fitted.values, _beyond_range(fitted)
     unmet = {target: _beyond_furnace(case, target) for target in beyond_furnace}
     unmet |= {target: _no_value(fitted, key, target) for key, target in beyond_range.items()}
-    if unmet and (task.is_exact or (fitted.task.is_exact and beyond_range)):
+    if (unmet and task.is_exact) or (beyond_range and fitted.task.is_exact):
         target, reason = next(iter(unmet.items()))
         raise NoSolutionError(target.sensor.component or case.paths.gas[0], reason)
     if beyond_range:
@@ -108,8 +108,8 @@ def size(case: Case | FilePath) -> Sizing:
     sized = amended(case, _written(case, found))
     result = solve(sized)
     disagreeing, targets = _disagreeing(fitted), fitted.task.targets
-    doubts = [
-        *unmet.values(),
+    # A surface that has run out is the cause of what is missed, and the sheet is not.
+    causes = list(_vanished(fitted)) or [
         *_disagreements(result, fitted, targets, disagreeing),
         *_loose_values(fitted, guessed),
     ]
@@ -117,7 +117,7 @@ def size(case: Case | FilePath) -> Sizing:
     in_order = {key: found[key] for key in (*task.sought, *found) if key in found}
     areas = {name: area for key, area in in_order.items() if (name := surface_of(key))}
     keys = _written(case, {key: own for key, own in in_order.items() if not surface_of(key)})
-    return Sizing(case, sized, result, areas, names, list(doubts), keys)
+    return Sizing(case, sized, result, areas, names, [*unmet.values(), *causes], keys)
 
 
 def amount_of(case: Case, key: str, value: float) -> Amount:
@@ -197,23 +197,27 @@ def _check_reached(fitted: Fitted, asked: Task) -> None:
     )
 
 
-def _loose_values(fitted: Fitted, guessed: dict[str, float]) -> Iterator[Note]:
-    looseness = dict.fromkeys(guessed, np.inf) | dict(
-        zip(fitted.values, fitted.looseness, strict=True)
-    )
-    for key, loose in looseness.items():
-        name, start = surface_of(key), start_of(fitted.task.case, key)
-        if name and loose > _LOOSE and fitted.values.get(key, start) < _VANISHING * start:
+def _vanished(fitted: Fitted) -> Iterator[Note]:
+    for (key, value), looseness in zip(fitted.values.items(), fitted.looseness, strict=True):
+        has_vanished = looseness > _LOOSE and value < _VANISHING * start_of(fitted.task.case, key)
+        if has_vanished and (name := surface_of(key)):
             yield Note(
                 "{name}: its area shrinks to almost nothing, as the other surfaces already take "
                 "all the heat that the targets leave; check their areas and k, or size one of them",
                 name=Name(name),
             )
-        elif name and loose > _LOOSE:
+
+
+def _loose_values(fitted: Fitted, guessed: dict[str, float]) -> Iterator[Note]:
+    looseness = dict(zip(fitted.values, fitted.looseness, strict=True))
+    for key in guessed | looseness:
+        if looseness.get(key, np.inf) <= _LOOSE:
+            continue
+        if name := surface_of(key):
             yield Note(
                 "{name}: the targets hardly fix its area; give it, or add one", name=Name(name)
             )
-        elif loose > _LOOSE:
+        else:
             yield Note("the targets hardly fix {key}; give it, or add one", key=key)
 
 
