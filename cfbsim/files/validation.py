@@ -56,6 +56,8 @@ def _problem(error: Any, schema: type[Table], key: Key) -> KeyProblem:
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):
         return KeyProblem((*key, *place, *cause.key), cause.note)
+    if error["type"] == "missing" and not isinstance(error["input"], dict):
+        return KeyProblem((*key, *place), Note("is too short a list."))
     if error["type"] == "missing":
         return KeyProblem((*key, *place), missing(str(error["input"].get("type", "")), *place))
     fault = _note_of(cause) if cause else _describe(error, _owner(schema, place), place[-1])

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import cfbsim
 from cfbsim.case.fuels.table import read_fuels
+from cfbsim.combustion.fuel import PARTICLE_KEYS
 from tests.fuzz.texts import examples
 from tests.support import CASES, shipped
 
@@ -155,7 +156,8 @@ def test_a_table_in_any_form(tmp_path, form):
     expected = {
         name: fuel.as_received for name, fuel in read_fuels(tmp_path / "clean.csv").fuels.items()
     }
-    ultimate = CASE.with_values({"fuel.volatiles_daf": None, "fuel.ash_analysis": None}).fuel
+    others = ("volatiles_daf", "ash_analysis", *PARTICLE_KEYS)
+    ultimate = CASE.with_values({f"fuel.{key}": None for key in others}).fuel
     assert expected["准东"] == ultimate.as_received
     assert expected == analyses(tmp_path / "form.csv", FORMS[form])
 
@@ -388,3 +390,8 @@ def test_numpy_numbers_and_single_values_are_taken():
     assert CASE.with_values({"furnace.zones": np.int64(3)}).components["furnace"].zones == 3
     rows = cfbsim.sweep(CASE, load=80, vary={"economizer.factor": 0.8}).table
     assert rows.select("load_pct", "economizer.factor").rows() == [(80, 0.8)]
+
+
+def test_a_range_with_no_ends_is_refused():
+    with pytest.raises(cfbsim.InputError, match=r"ranges\.load.*too short"):
+        CASE.with_values({"calibrated.ranges.load": []})
