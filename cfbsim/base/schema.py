@@ -28,7 +28,7 @@ class Quantity:
     small_percent: bool = False  # whether a bare 0.4 is commonplace, as for sulfur
     is_assumed: bool = False  # whether the default is a guess that no source confirms
     gas: Literal["dry", "wet"] | None = None  # of which it is a share
-    molar_mass: float | None = None  # with it, a share of gas may be given in mg/Nm³
+    molar_mass: float | None = None  # with it, both ppm and mg/Nm³ are read
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
@@ -99,9 +99,12 @@ class Quantity:
                 raise ValueProblem(
                     Note("is of dry gas, but this key is of wet gas. Leave out _wet.")
                 )
-        if self.molar_mass and "g/" in spelling.lower():
+        if self.molar_mass:
             density = self.molar_mass / NORMAL_MOLAR_VOLUME
-            return Unit(units.EMISSION.unit(spelling).factor / density)
+            if self.kind is not units.EMISSION and "g/" in spelling.lower():
+                return Unit(units.EMISSION.unit(spelling).factor / density)
+            if self.kind is units.EMISSION and "ppm" in spelling.lower():
+                return Unit(units.PPM.unit(spelling).factor * density)
         return self.kind.unit(spelling)
 
     def _hint(self, written: str, value: float) -> Note:

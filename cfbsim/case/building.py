@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from cfbsim.base.errors import KeyProblem, Problems, read_each
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import wet_name
+from cfbsim.case.calibration import FUEL_KEYS
 from cfbsim.case.components import check_roles, missing_area, read_components, unsized_surfaces
 from cfbsim.case.consistency import check_operating_point
 from cfbsim.case.contents import Contents
@@ -77,11 +78,12 @@ def build(
             controls = MappingProxyType(
                 resolve_controls(graph, given, tables["boiler"].rated_steam_flow)
             )
-        if old := kept("components", "paths", "measured", "targets"):
+        if old := kept("components", "paths", "combustion", "measured", "targets"):
             measured, targets = old.measured, old.targets
         else:
-            measured = _read_readings(document, graph, "measured", "uncertainty")
-            targets = _read_readings(document, graph, "targets", "size")
+            o2 = tables["combustion"].reference_o2
+            measured = _read_readings(document, graph, "measured", "uncertainty", o2)
+            targets = _read_readings(document, graph, "targets", "size", o2)
         case = make(
             name=title_of(document),
             graph=graph,
@@ -97,7 +99,7 @@ def build(
             raise missing_area(unsized)
         check_operating_point(case)
         for key in () if kept("components", "calibrated") else case.calibrated.parameters:
-            if not case.is_direct(key):
+            if not (case.is_direct(key) or key in FUEL_KEYS):
                 message = Note(
                     'names "{key}", which this boiler does not have. Calibrate it again.', key=key
                 )
@@ -119,7 +121,7 @@ def _read_controls(document: Document) -> dict[str, Control | SulfurControl]:
 
 
 def _read_readings(
-    document: Document, graph: Graph, table: str, extra: str
+    document: Document, graph: Graph, table: str, extra: str, o2: float
 ) -> Mapping[str, Reading]:
     written = as_table(document.data.get(table, {}), (table,))
 
@@ -127,6 +129,6 @@ def _read_readings(
         entry = written[name]
         value = entry.get("value") if isinstance(entry, dict) else entry
         sensor = find_sensor(graph.sensors, wet_name(name, value), (table, name))
-        return read_reading(sensor, entry, (table, name), extra)
+        return read_reading(sensor, entry, (table, name), extra, o2)
 
     return MappingProxyType({reading.sensor.name: reading for reading in read_each(read, written)})

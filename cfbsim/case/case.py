@@ -8,6 +8,7 @@ from cfbsim.base.errors import InputError
 from cfbsim.base.notes import Note
 from cfbsim.case.building import build
 from cfbsim.case.contents import Contents
+from cfbsim.case.fitted_fuel import with_fitted_fuel
 from cfbsim.case.fuels.changes import with_changes
 from cfbsim.case.moving import after_changes, after_extending, is_same_load
 from cfbsim.case.relative import absolute_value, is_relative
@@ -63,7 +64,7 @@ def load_case(path: FilePath, values: Mapping[str, object] | None = None) -> Cas
 
 
 def read_case_document(path: FilePath, text: str | None = None) -> Document:
-    return after_extending(read_document(path, RULES, text))
+    return with_fitted_fuel(after_extending(read_document(path, RULES, text)))
 
 
 def with_settings(case: Case, values: Mapping[str, object]) -> Case:

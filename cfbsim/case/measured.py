@@ -15,6 +15,7 @@ from cfbsim.case.proportions import GAS_HEATS, contradiction
 from cfbsim.case.steam import check_liquid, check_steam
 from cfbsim.components.attemperator import Attemperator
 from cfbsim.components.cyclone import Cyclone
+from cfbsim.files.document import Key
 
 _KELVINS, _O2 = 25.0, 0.015  # by which two of a plant's instruments may disagree
 _NEARLY_AIR = 0.2
@@ -35,8 +36,18 @@ def contradictions(case: Contents) -> Iterator[KeyProblem]:
     if case.measured:
         for name, fault in (*_flows(case), *_oxygen(case), *_temperatures(case)):
             yield KeyProblem(("measured", name), fault)
+        for name in case.measured:
+            yield from unmodelled(case, name, ("measured", name))
         if not case.graph.is_once_through:
             yield from _phases(case)
+
+
+def unmodelled(case: Contents, sensor: str, key: Key) -> Iterator[KeyProblem]:
+    """NOx is only a trend about a level that the case has to give."""
+    if sensor == "exit_gas.nox" and not (case.reference and case.reference.nox):
+        yield KeyProblem(
+            key, Note("has nothing to be compared with. Give reference.nox, or leave it out.")
+        )
 
 
 def contradiction_notes(case: Contents) -> Iterator[Note]:

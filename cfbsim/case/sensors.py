@@ -1,8 +1,10 @@
 """The values of a solved boiler that can be measured, aimed at or controlled."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
+from cfbsim.base.constants import M_CO, M_NO2, M_SO2
 from cfbsim.base.errors import KeyProblem, suggest
 from cfbsim.base.fields import suffix_of, unit_of
 from cfbsim.base.notes import Note
@@ -15,8 +17,10 @@ from cfbsim.base.units import (
     PERCENT,
     TEMPERATURE,
     TEMPERATURE_DIFFERENCE,
+    AtOxygen,
     Kind,
 )
+from cfbsim.combustion.trends import dilution
 from cfbsim.components.base import Component
 from cfbsim.files.document import Key
 from cfbsim.files.validation import check_keys, read_value
@@ -32,6 +36,18 @@ _OWN_READINGS = {
     "air.flow": Quantity(AIR_FLOW, "0 t/h", "50000 t/h"),
     "exit_gas.o2": Quantity(PERCENT, "0 %", "100 %", gas="dry"),
     "exit_gas.o2_wet": Quantity(PERCENT, "0 %", "100 %", gas="wet"),
+    "exit_gas.so2": replace(_READINGS[EMISSION], molar_mass=M_SO2),
+    "exit_gas.nox": replace(_READINGS[EMISSION], molar_mass=M_NO2),
+    "exit_gas.co": replace(_READINGS[EMISSION], molar_mass=M_CO),
+}
+# One σ, as a share of the reading and at least. Sampling errs more than the analysis does.
+_OF_BURNING = {
+    "fly_ash.carbon": (0.15, 0.002),
+    "bottom_ash.carbon": (0.25, 0.002),
+    "fly_ash.share": (0.0, 0.05),
+    "exit_gas.so2": (0.2, 10e-6),
+    "exit_gas.nox": (0.1, 10e-6),
+    "exit_gas.co": (0.25, 10e-6),
 }
 _UNCERTAINTIES = {
     TEMPERATURE: Quantity(TEMPERATURE_DIFFERENCE, "0.01 K", "200 K"),
@@ -56,6 +72,16 @@ class Sensor(NamedTuple):
     @property
     def difference(self) -> Kind:
         return _UNCERTAINTIES[self.kind].kind
+
+    @property
+    def is_of_burning(self) -> bool:
+        """An ash or an emission: it follows the fuel, and no heat balance can check it."""
+        return self.name in _OF_BURNING
+
+    @property
+    def is_sampled(self) -> bool:
+        """By a laboratory, now and then."""
+        return self.is_of_burning and self.kind is PERCENT
 
 
 class Reading(NamedTuple):
@@ -116,6 +142,9 @@ def usual_uncertainty(sensor: Sensor, reading: float, rated_flow: float) -> floa
     """One σ of a plant's own instrument. Gas is stratified, so its readings are worse."""
     if sensor.kind is TEMPERATURE:
         return 4.0 if sensor.field in ("bed", "gas_in", "gas_out") else 2.0
+    if sensor.is_of_burning:
+        share, least = _OF_BURNING[sensor.name]
+        return max(least, share * reading)
     if sensor.name in ("steam.flow", "feedwater.flow"):
         return max(0.01 * reading, 1e-4 * rated_flow)
     if sensor.readings.gas:
@@ -134,16 +163,35 @@ def find_sensor(sensors: Mapping[str, Sensor], name: str, key: Key) -> Sensor:
 
 
 def read_uncertainty(sensor: Sensor, written: object, key: Key) -> float | None:
-    return None if written is None else read_value(_UNCERTAINTIES[sensor.kind], written, key)
+    declared = replace(_UNCERTAINTIES[sensor.kind], molar_mass=sensor.readings.molar_mass)
+    return None if written is None else read_value(declared, written, key)
 
 
-def read_reading(sensor: Sensor, written: object, key: Key, extra: str) -> Reading:
-    """Read `"866 degC"`, or a table of `value` and the key `extra`."""
+def to_reference_o2(written: str, o2: float | None, reference_o2: float, key: Key) -> float:
+    """The factor on an emission that names its `o2`. One in mg/Nm³ need not name it."""
+    if o2 is None and "ppm" in written.lower():
+        raise KeyProblem(
+            key,
+            Note('is in ppm, so it must name the dry O2 of that gas, as in "ppm at 6 % O2".'),
+        )
+    return 1.0 if o2 is None else dilution(o2, reference_o2)
+
+
+def read_reading(sensor: Sensor, written: object, key: Key, extra: str, o2: float) -> Reading:
+    """Read `"866 degC"`, or a table of `value` and the key `extra`. Emissions are put at `o2`."""
+
+    def read(text: object, *at: str) -> float:
+        value = read_value(sensor.readings, text, at)
+        if sensor.kind is not EMISSION:
+            return value
+        own_o2 = value.o2 if isinstance(value, AtOxygen) else None
+        return value * to_reference_o2(str(text), own_o2, o2, at)
+
     if not isinstance(written, dict):
-        return Reading(sensor, read_value(sensor.readings, written, key))
+        return Reading(sensor, read(written, *key))
     check_keys(written, ("value", extra), key)
     if "value" not in written:
         raise KeyProblem((*key, "value"), Note("is missing. Give the reading, with its unit."))
-    value = read_value(sensor.readings, written["value"], (*key, "value"))
+    value = read(written["value"], *key, "value")
     uncertainty = read_uncertainty(sensor, written.get("uncertainty"), (*key, "uncertainty"))
     return Reading(sensor, value, uncertainty, str(written["size"]) if "size" in written else None)

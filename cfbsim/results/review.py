@@ -10,6 +10,7 @@ from cfbsim.base.fields import Fields
 from cfbsim.base.notes import Note
 from cfbsim.base.units import GRAIN_SIZE, PERCENT, POWER, TEMPERATURE, Amount
 from cfbsim.case.case import Case
+from cfbsim.case.fitted_fuel import other_fuel_notes
 from cfbsim.case.fuels.blends import blended_notes
 from cfbsim.case.graph import Graph
 from cfbsim.case.ignored import ignored_notes
@@ -64,6 +65,7 @@ def review(case: Case, plant: Plant, found: list[Checked]) -> Iterator[Note]:
     yield from _datasheet_notes(case.graph)
     if case.calibrated.parameters and "input_scale" not in case.calibrated.model_fields_set:
         yield Note("this calibration's intervals leave out the uncertain inputs; calibrate again")
+    yield from other_fuel_notes(case)
     if case.graph.is_section and not case.graph.of_kind(AirHeater):
         yield Note("this section has no air heater, so its efficiencies are not the boiler's")
     yield from _equipment_notes(case)

@@ -62,6 +62,8 @@ class Channel(NamedTuple):
         return self.unit.from_si(self.declared.bounds[1])
 
     def is_unit(self, label: str) -> bool:
+        if self.declared.molar_mass and "ppm" in label.lower():
+            return "ppm" in self.spelling.lower()
         return any(map(self.unit.is_like, units.possible_units(self.declared.kind, label)))
 
     def check(self, label: str, place: str) -> bool:

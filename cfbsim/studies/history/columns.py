@@ -79,7 +79,8 @@ class Columns:
         for name in columns:
             cells = rows[value_column(name)]
             yield fault_at(name, BAD_VALUE), cells.is_nan().fill_null(False).to_numpy()
-            yield fault_at(name, GAP), cells.is_null().to_numpy()
+            if not signal.is_sampled:
+                yield fault_at(name, GAP), cells.is_null().to_numpy()
         low, high = possible_range(signal, self._case.boiler.rated_steam_flow)
         if len(columns) > 1:
             parts = [self._in_si(signal, numbers_of(rows, name), rows) for name in columns]

@@ -9,7 +9,8 @@ from cfbsim.base.notes import Note
 from cfbsim.base.prompts import missing
 from cfbsim.base.schema import Quantity, Table, count, option, quantity, wet_name
 from cfbsim.case.case import Case
-from cfbsim.case.sensors import Sensor, find_sensor, read_uncertainty
+from cfbsim.case.measured import unmodelled
+from cfbsim.case.sensors import Sensor, find_sensor, read_uncertainty, to_reference_o2
 from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
 from cfbsim.files.settings import TableKeys, TimeKeys
 from cfbsim.files.validation import as_table, check_keys, validate
@@ -87,7 +88,11 @@ class Signal(NamedTuple):
 
     @property
     def can_hold(self) -> bool:
-        return self.tag.can_hold or self.key[1] in (BAROMETER, *FUEL_KEYS)
+        return self.tag.can_hold or self.is_sampled or self.key[1] in (BAROMETER, *FUEL_KEYS)
+
+    @property
+    def is_sampled(self) -> bool:
+        return bool(self.sensor and self.sensor.is_sampled)
 
 
 @dataclass(frozen=True)
@@ -154,5 +159,16 @@ def _input(case: Case, key: Key, tag: Tag) -> tuple[str, Signal]:
 def _measurement(case: Case, key: Key, tag: Tag) -> tuple[str, Signal]:
     sensor = find_sensor(case.graph.sensors, wet_name(key[1], tag.unit), key)
     uncertainty = read_uncertainty(sensor, tag.uncertainty, (*key, "uncertainty"))
+    for problem in unmodelled(case, sensor.name, key):
+        raise problem
+    factor = 1.0
+    if sensor.kind is units.EMISSION:
+        try:
+            spelling, o2 = units.split_oxygen(tag.unit)
+        except ValueProblem as fault:
+            raise KeyProblem((*key, "unit"), fault.note) from None
+        factor = to_reference_o2(spelling, o2, case.combustion.reference_o2, (*key, "unit"))
+        tag = tag.model_copy(update={"unit": spelling})
     unit = _unit(sensor.readings, tag, key)
+    unit = unit._replace(factor=unit.factor * factor)
     return sensor.name, Signal(key, tag, sensor.readings, unit, sensor, uncertainty)

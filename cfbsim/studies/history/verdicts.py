@@ -173,7 +173,8 @@ class Verdicts:
         for name in signal.tag.columns:
             if np.isnan(numbers_of(rows, name)).all():
                 self.notes.append(Note("{name} has no value in any row", name=name))
-        if signal.declared.kind is PERCENT and 0 < np.fmax.reduce(values) < 0.01:
+        is_percent = signal.declared.kind is PERCENT and not signal.is_sampled
+        if is_percent and 0 < np.fmax.reduce(values) < 0.01:
             self.notes.append(
                 Note(
                     '{name} is always below 1 %; for fractions, write unit = "fraction"', name=names

@@ -56,7 +56,7 @@ class Estimator:
         self._gains: dict[tuple[int, bytes], _Gain] = {}
         self.surfaces: dict[str, int] = {}
         if model.usual_band is not None and model.sensors:
-            ever_read = ~np.isnan(model.history.highest)
+            ever_read = ~np.isnan(model.history.highest) & model.tells_fouling
             is_resolved = np.isfinite(self._gain(model.usual_band, ever_read).curvature)
             self.surfaces = {name: n for n, name in enumerate(names) if is_resolved[n]}
 

@@ -28,6 +28,7 @@ _FIRM, _POSSIBLE = 0.9, 0.1
 _ODDS_OF_FOULING_AGAIN = 4.0
 _WILD = 3.0  # σ from the median
 _ROUNDS = 3
+_TELL_NO_MORE = ("gas_in", "heated_air")
 
 
 class Cause(NamedTuple):
@@ -172,7 +173,7 @@ class Diagnosis:
         others = [
             s for s in dict.fromkeys(model.case.graph.sensors.values()) if s not in model.sensors
         ]
-        others = [s for s in others if s.field not in ("gas_in", "heated_air")]
+        others = [s for s in others if s.field not in _TELL_NO_MORE and not s.is_of_burning]
         slots = [model.layout.sensor_slot(sensor) for sensor in others]
         difference = np.zeros(len(self._causes))
         difference[list(first.causes)] = first.sizes

@@ -67,6 +67,8 @@ class HistoryModel:
             self.sensors.append(signal.sensor)
             sigmas.append(signal.uncertainty or usual_uncertainty(signal.sensor, highest, rated))
         self.sigmas = np.array(sigmas)
+        # Ashes and emissions move with the fuel far more than with any surface.
+        self.tells_fouling = np.array([not sensor.is_of_burning for sensor in self.sensors], bool)
         self.sensor_slots = [self.layout.sensor_slot(sensor) for sensor in self.sensors]
         exit_gas, names = f"{self.case.graph.exit}.gas_out", list(history.tags.measured)
         self.exit_gas = names.index(exit_gas) if exit_gas in names else None  # among the sensors

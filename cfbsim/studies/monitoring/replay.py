@@ -32,10 +32,11 @@ class Replayed(NamedTuple):
     solved: Solved
     predicted: Vector
     trusted: Vector  # the readings, less the wild ones
+    tells_fouling: Mask  # of each sensor
 
     @property
     def excess(self) -> Vector:
-        return self.trusted - self.predicted
+        return np.where(self.tells_fouling, self.trusted - self.predicted, np.nan)
 
 
 class Replay:
@@ -103,7 +104,8 @@ class Replay:
         for number, slot in enumerate(self._model.sensor_slots):
             predicted[:, number] = np.where(solved.ok, self.columns.read(solved, slot), np.nan)
         wild = is_wild(self._model.sensors, predicted, rows.measured)
-        return Replayed(rows, solved, predicted, np.where(wild, np.nan, rows.measured))
+        trusted = np.where(wild, np.nan, rows.measured)
+        return Replayed(rows, solved, predicted, trusted, self._model.tells_fouling)
 
     def _without_overruled(self, rows: Stretch, solved: Solved) -> Stretch:
         """Such rows get a status, and count no longer as steady."""

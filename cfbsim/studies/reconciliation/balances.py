@@ -19,7 +19,7 @@ from cfbsim.components.wall import Wall
 from cfbsim.estimation import disturbances
 from cfbsim.estimation.directions import Direction, linearise
 from cfbsim.estimation.vdi2048 import COVERAGE, Adjustment
-from cfbsim.solver.batch import Chunk
+from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.packing import pack
 from cfbsim.solver.points import ONE_EMPTY_ROW
@@ -34,6 +34,15 @@ _SENSOR_OF = {
     "operating.steam_flow": "steam.flow",
     "operating.fuel_flow": "fuel.flow",
     "operating.feedwater_temperature": "feedwater.temperature",
+}
+# No balance checks these readings, so each frees an input: that, its solved value, and its span.
+_BURNING = {
+    "fly_ash.carbon": ("measured.carbon_in_fly_ash", "firing.carbon_in_fly_ash", 0.2),
+    "bottom_ash.carbon": ("measured.carbon_in_bottom_ash", "firing.carbon_in_bottom_ash", 0.2),
+    "fly_ash.share": ("measured.fly_ash_share", "firing.fly_ash_share", 0.3),
+    "exit_gas.so2": ("measured.capture", "firing.sulfur_capture", 0.5),
+    "exit_gas.co": ("measured.co", "firing.co", 2e-3),
+    "exit_gas.nox": ("reference.nox", "inputs.reference.nox", 5e-4),
 }
 
 
@@ -70,6 +79,19 @@ class Balances:
         layout = layout_of(case)
         sensors = [layout.sensor_slot(reading.sensor) for reading in self.readings]
         self._point = Chunk(layout, pack(case), [], ONE_EMPTY_ROW, sensors, TOLERANCE)
+        self._free_burning()
+
+    def _free_burning(self) -> None:
+        case, point = self.case, self._point
+        held = [control.sensor.name for control in case.controls.values()]
+        for name in (name for name in case.measured if name in _BURNING and name not in held):
+            field, solved, span = _BURNING[name]
+            if name == "bottom_ash.carbon" and not case.has_particles:
+                field = "combustion.carbon_in_bottom_ash"
+            slot = point.layout.slot(None, f"inputs.{field}")
+            start = point._replace(output_slots=[point.layout.slot(None, solved)])
+            point.base[slot] = solve_chunk(start).outputs.item()
+            self.free.append(Direction(name, value={slot: span}))
 
     def _linearise(self, more_slots: Sequence[int], at: Vector | float) -> tuple[Vector, Vector]:
         """The sensors and then `more_slots`, with their slopes along the known and the free."""
@@ -85,6 +107,8 @@ class Balances:
 
     def _adds(self, sensor: Sensor) -> bool:
         """Whether it is a reading of a heat or mass balance that the case does not give already."""
+        if sensor.is_of_burning:
+            return False
         if sensor.component is None:
             is_input = any(
                 _SENSOR_OF.get(direction.name) == sensor.name for direction in self.known

@@ -13,7 +13,7 @@ from cfbsim.base.notes import OR, Name, Note, listed
 from cfbsim.base.units import Kind, difference_of
 from cfbsim.base.version import __version__
 from cfbsim.case.case import Case, as_case, as_measured
-from cfbsim.case.measured import check_measured, contradiction_notes
+from cfbsim.case.measured import check_measured, contradiction_notes, unmodelled
 from cfbsim.estimation.vdi2048 import COVERAGE, Adjustment
 from cfbsim.files.document import FilePath
 from cfbsim.results.keys import EFFICIENCY_KEYS, column_slots
@@ -82,8 +82,9 @@ def reconcile(case: Case | FilePath) -> Reconciliation:
     Raises InputError if there are too few readings for any to check another.
     """
     case = as_measured(as_case(case), at_any_load=True)  # a wrong flow is what it looks for
-    if any(name in _NEVER_STILL and not reading.value for name, reading in case.measured.items()):
-        check_measured(case)
+    for name, reading in case.measured.items():
+        if (name in _NEVER_STILL and not reading.value) or any(unmodelled(case, name, ())):
+            check_measured(case)
     as_given = solve(case).solution
     balances, notes = _checking_balances(case)
     slots, layout = _result_slots(case), layout_of(case)
