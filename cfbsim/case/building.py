@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 from cfbsim.base.errors import KeyProblem, Problems, read_each
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import wet_name
-from cfbsim.case.calibration import FUEL_KEYS
 from cfbsim.case.components import check_roles, missing_area, read_components, unsized_surfaces
 from cfbsim.case.consistency import check_operating_point
 from cfbsim.case.contents import Contents
@@ -99,7 +98,7 @@ def build(
             raise missing_area(unsized)
         check_operating_point(case)
         for key in () if kept("components", "calibrated") else case.calibrated.parameters:
-            if not (case.is_direct(key) or key in FUEL_KEYS):
+            if not case.is_direct(key):
                 message = Note(
                     'names "{key}", which this boiler does not have. Calibrate it again.', key=key
                 )

@@ -22,7 +22,7 @@ class Prior(Table):
 
 
 class CalibrationSettings(Table):
-    """What `cfbsim calibrate` fits. By default: the surfaces' factors, and what the readings bear on."""
+    """What `cfbsim calibrate` fits. By default: factors, and what the readings bear on."""
 
     free: tuple[str, ...] = option('More keys to fit, such as "fuel.size"', ())
     fixed: tuple[str, ...] = option('Keys to leave alone, such as "platen.factor"', ())

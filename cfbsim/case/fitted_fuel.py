@@ -41,12 +41,13 @@ def is_fitted_fuel(fuel: Fuel, fit: Calibrated) -> bool:
     )
 
 
-def fitted_fuel_values(fuel: Fuel, fit: Calibrated) -> Data:
-    """By name in [fuel]. A key that is no longer what the fit started from is the user's own."""
+def fitted_fuel_values(fuel: Fuel, fit: Calibrated, earlier: Calibrated | None = None) -> Data:
+    """By name in [fuel]. A value other than the prior, or an `earlier` fit's, is the user's own."""
     values: Data = {}
     for key, value in fit.fuel_values.items() if is_fitted_fuel(fuel, fit) else ():
         name, prior = key.removeprefix("fuel."), fit.priors[fit.parameters.index(key)]
-        if math.isclose(getattr(fuel.as_received, name), prior, rel_tol=1e-6):
+        starts = prior, earlier.fuel_values.get(key, prior) if earlier else prior
+        if any(math.isclose(getattr(fuel.as_received, name), x, rel_tol=1e-5) for x in starts):
             values[name] = Fuel.quantities()[name].kind.write(value)
     return values
 

@@ -33,3 +33,13 @@ def keys_behind(case: Case, sensor: Sensor, is_design: bool = False) -> list[str
     parts = (key.split(".") for key in listed)
     keys = (f"{names.get(owner, owner)}.{name}" for owner, name in parts)
     return [key for key in keys if case.quantity(key) and key not in ignored_keys(case)]
+
+
+def loop_keys(case: Case) -> list[str]:
+    """What sets the circulation and the burning by height, and so the furnace's temperatures."""
+    if not case.furnace:
+        return []
+    furnace, cyclone = case.paths.gas[:2]
+    if case.has_particles:
+        return [f"{cyclone}.cut_size", "fuel.size", "fuel.soft_ash_share", "fuel.reactivity"]
+    return [f"{furnace}.solids_mixing", f"{furnace}.particle_size", f"{cyclone}.after_burning"]

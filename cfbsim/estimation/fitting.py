@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from cfbsim.case.sensors import Sensor, usual_uncertainty
 from cfbsim.estimation import directions
 from cfbsim.estimation.disturbances import disturbances
 from cfbsim.estimation.noise import Noise
-from cfbsim.estimation.parameters import Parameter
+from cfbsim.estimation.parameters import Parameter, holds_for
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.packing import pack
@@ -72,7 +73,9 @@ class Problem:
             np.array([parameter.score(parameter.low) for parameter in parameters]),
             np.array([parameter.score(parameter.high) for parameter in parameters]),
         )
-        self._chunks = [self._chunk(group) for group in groups]
+        first = groups[0].case
+        self._holding = [[holds_for(p.key, g.case, first) for p in parameters] for g in groups]
+        self._chunks = list(map(self._chunk, groups, self._holding))
         self._latest: dict[int, tuple[Vector, Vector]] = {}  # scores and readings, by their count
 
     def _table(self, parts: Sequence[Vector], gap: float) -> Vector:
@@ -85,11 +88,11 @@ class Problem:
             first += len(part)
         return table
 
-    def _chunk(self, group: Observations) -> Chunk:
+    def _chunk(self, group: Observations, holding: list[bool]) -> Chunk:
         case, layout = group.case, layout_of(group.case)
         slots = [layout.key_slot(case.full_key(parameter.key)) for parameter in self.parameters]
         outputs = [layout.sensor_slot(sensor) for sensor in group.sensors]
-        inputs = [*slots, *group.input_slots]
+        inputs = [*compress(slots, holding), *group.input_slots]
         base = pack(case)
         work = new_work(layout.arrays(base))  # each step of a fit starts from the one before
         return Chunk(layout, base, inputs, group.inputs, outputs, TOLERANCE, work)
@@ -101,10 +104,13 @@ class Problem:
         return values, [
             chunk._replace(
                 inputs=np.hstack(
-                    [np.tile(rows, (len(chunk.inputs), 1)), np.repeat(chunk.inputs, len(rows), 0)]
+                    [
+                        np.tile(rows[:, holding], (len(chunk.inputs), 1)),
+                        np.repeat(chunk.inputs, len(rows), 0),
+                    ]
                 )
             )
-            for chunk in self._chunks
+            for chunk, holding in zip(self._chunks, self._holding, strict=True)
         ]
 
     def predict(self, scores: Vector) -> Vector:
@@ -136,6 +142,24 @@ class Problem:
 
         The readings `offset` may share an offset of any size, which is projected out.
         """
+        residuals, slopes = self._functions(noise, used, offset)
+        found = least_squares(residuals, start, slopes, self.bounds, "dogbox", ftol=1e-6, xtol=1e-6)
+        kept = replace(noise, slopes=noise.slopes * self._any_by_point(used)[:, None, None])
+        return Fit(self, found.x, found.fun, np.asarray(found.jac), noise, kept.input_count)
+
+    def widened(self, fit: "Fit", held: Sequence[Parameter]) -> "Fit":
+        """The same fit, with the spread that it would have had if `held` were fitted too."""
+        if not held:
+            return fit
+        wider = Problem(self.groups, [*self.parameters, *held])
+        residuals, slopes = wider._functions(fit.noise, np.ones(len(self.measured), bool), None)
+        at = np.r_[fit.scores, np.zeros(len(held))]
+        return Fit(wider, at, residuals(at), slopes(at), fit.noise, fit.input_count)
+
+    def _functions(
+        self, noise: Noise, used: Mask, offset: Mask | None
+    ) -> tuple[Callable[[Vector], Vector], Callable[[Vector], Vector]]:
+        """Of the scores: the residuals, and their slopes."""
         size = len(self.parameters)
         pattern = np.zeros(len(used)) if offset is None else noise.whiten(offset.astype(float))
         pattern /= np.linalg.norm(pattern) or 1.0
@@ -152,9 +176,7 @@ class Problem:
         def residuals(scores: Vector) -> Vector:
             return np.asarray(weighted(scores[None])[0])
 
-        found = least_squares(residuals, start, slopes, self.bounds, "dogbox", ftol=1e-6, xtol=1e-6)
-        kept = replace(noise, slopes=noise.slopes * self._any_by_point(used)[:, None, None])
-        return Fit(self, found.x, found.fun, np.asarray(found.jac), noise, kept.input_count)
+        return residuals, slopes
 
     def _any_by_point(self, readings: Mask) -> Mask:
         return np.asarray(np.bincount(self.point, readings, len(self.point_names)) > 0)
@@ -243,6 +265,11 @@ class Fit:
         """χ², had the errors been those of `noise`."""
         misses = noise.whiten(self.noise.colour(self.misses))
         return float(misses @ misses + self.scores @ self.scores)
+
+    @cached_property
+    def stated_cost(self) -> float:
+        """χ² with the uncertainties as stated. A model that fits has about 1 for each reading."""
+        return self.cost(replace(self.noise, sensor_scale=1.0, input_scale=1.0))
 
     def offset_significance(self, groups: Indices) -> Vector:
         """To first order, in σ: how strongly the readings of each group seem to share an offset.

@@ -1,7 +1,7 @@
 """The parameters of a calibration: which they are, their priors and their bounds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,9 +10,13 @@ from cfbsim.base import units
 from cfbsim.base.compiled import Vector
 from cfbsim.base.errors import InputError, KeyProblem, suggest
 from cfbsim.base.notes import Note
-from cfbsim.case.calibration import Prior
+from cfbsim.case.calibration import FUEL_KEYS, Prior
 from cfbsim.case.case import Case
+from cfbsim.case.fitted_fuel import SAMPLES, is_alike, marks_of
+from cfbsim.case.ignored import ignored_keys
+from cfbsim.case.sensors import Sensor
 from cfbsim.components.wall import Wall
+from cfbsim.estimation.bearing import keys_behind, loop_keys
 from cfbsim.files.validation import read_difference, read_value
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.packing import pack
@@ -20,8 +24,15 @@ from cfbsim.solver.packing import pack
 # Prior standard deviations by a key's last word: of the logarithm, or else of the value.
 _LOG_SIGMAS = {"factor": 0.4, "solids_mixing": 0.7, "particle_size": 0.15, "swirl": 0.5, "lag": 0.7}
 _SIGMAS = {"load_exponent": 0.15, "flow_exponent": 0.1, "air_leakage": 0.03, "bypass": 0.1}
+_LOG_SIGMAS |= {"gas_mixing": 0.7, "layer_renewal": 0.7}
+_SIGMAS |= {"soft_ash_share": 0.15, "char_to_co": 0.15}
 _USUAL_LOG_SIGMA, _TEMPERATURE_SIGMA, _EXCESS_AIR_SIGMA = 0.3, 25.0, 0.1
 _BOUND_SIGMAS = 3.5  # a factor may then go from 0.25 to 4
+# Levels that are known only to a factor of two before a test.
+_LEVELS = ("reactivity", "mixing_length", "nox", "co", "carbon_in_fly_ash", "carbon_in_bottom_ash")
+_LEVEL_SIGMA = 0.7
+# The constants that most move a furnace's exit while its bed and the back pass stay the same.
+_DOUBTFUL = ("particles.gas_mixing", "particles.char_to_co", "particles.layer_renewal")
 
 
 @dataclass(frozen=True)
@@ -35,6 +46,7 @@ class Parameter:
     is_logarithmic: bool
     low: float
     high: float
+    freed_for: tuple[str, ...] = ()  # the sensors that bear on it, if nobody asked for it
 
     def value(self, score: Vector) -> Vector:
         step = score * self.sigma
@@ -45,15 +57,20 @@ class Parameter:
         return step / self.sigma
 
 
-def choose_parameters(cases: Sequence[Case]) -> list[Parameter]:
-    """By the first case's [calibration]. All must be one boiler with one set of values."""
+def choose_parameters(cases: Sequence[Case], sensors: Collection[Sensor]) -> list[Parameter]:
+    """By the first case's [calibration], and by the sensors that were read.
+
+    All must be one boiler with one set of values.
+    """
     first = cases[0]
     with first.document.blaming():
-        parameters = _parameters(first)
+        parameters = _parameters(first, _borne_on(first, sensors))
     areas = [f"{name}.area" for name, part in first.components.items() if part.has_surface]
     shared = {p.key: p.prior for p in parameters} | {key: _prior_value(first, key) for key in areas}
     for case in cases[1:]:
         for key, common in shared.items():
+            if not holds_for(key, case, first):
+                continue
             prior = _prior_value(case, key) if case.quantity(key) else math.nan
             if not math.isclose(prior, common, rel_tol=1e-5):
                 raise InputError(
@@ -68,7 +85,46 @@ def choose_parameters(cases: Sequence[Case]) -> list[Parameter]:
     return parameters
 
 
-def _parameters(case: Case) -> list[Parameter]:
+def holds_for(key: str, case: Case, first: Case) -> bool:
+    """A key of the fuel is fitted for the first case's fuel. Another fuel keeps its own."""
+    return key not in FUEL_KEYS or is_alike(marks_of(case.fuel), marks_of(first.fuel), SAMPLES)
+
+
+def _borne_on(case: Case, sensors: Collection[Sensor]) -> dict[str, tuple[str, ...]]:
+    """Each key with its sensors. The earlier furnaces free only the levels of their burning."""
+    found: dict[str, tuple[str, ...]] = {}
+    if case.has_particles:  # even with no reading of it, so that the intervals allow for it
+        found[loop_keys(case)[0]] = tuple(s.name for s in sensors if s.field == "bed")
+    held = [control.sensor for control in case.controls.values()]
+    for sensor in sensors:
+        if sensor not in held and (case.has_particles or sensor.is_of_burning):
+            keys = [key for key in keys_behind(case, sensor) if _has_value(case, key)]
+            for key in keys[:1]:
+                found[key] = (*found.get(key, ()), sensor.name)
+    return found
+
+
+def further_parameters(case: Case, fitted: Collection[Parameter]) -> list[Parameter]:
+    """What else might explain the furnace's readings."""
+    return _others(case, loop_keys(case), fitted)
+
+
+def doubtful_constants(case: Case, fitted: Collection[Parameter]) -> list[Parameter]:
+    """These keep their values, as all boilers share them, but the intervals allow for them."""
+    keys = _DOUBTFUL if case.has_particles else ()
+    return _others(case, [key for key in keys if key not in case.calibration.fixed], fitted)
+
+
+def _others(case: Case, keys: Sequence[str], fitted: Collection[Parameter]) -> list[Parameter]:
+    taken = [parameter.key for parameter in fitted]
+    return [_usual(case, key) for key in keys if key not in taken and _has_value(case, key)]
+
+
+def _has_value(case: Case, key: str) -> bool:
+    return not math.isnan(_prior_value(case, key))
+
+
+def _parameters(case: Case, borne_on: dict[str, tuple[str, ...]]) -> list[Parameter]:
     settings = case.calibration
     layout = layout_of(case)
     packed = pack(case)
@@ -96,29 +152,37 @@ def _parameters(case: Case) -> list[Parameter]:
         return keys
 
     free, fixed = known(settings.free, fittable, "free"), known(settings.fixed, fittable, "fixed")
-    keys = [key for key in dict.fromkeys(factors + free) if key not in fixed]
+    for key in ignored_keys(case).intersection(free):
+        message = Note('names "{key}", which this furnace ignores. Remove it.', key=key)
+        raise KeyProblem("calibration.free", message)
+    keys = [key for key in dict.fromkeys([*factors, *free, *borne_on]) if key not in fixed]
     if not keys:
         raise KeyProblem("calibration.fixed", Note("leaves nothing to fit. Free a parameter."))
     given = dict(zip(known(list(settings.priors), keys, "priors"), settings.priors, strict=True))
+    usual = (_usual(case, key, borne_on.get(key, ())) for key in keys)
     return [
-        _with_prior(case, _usual(case, key), given[key], settings.priors[given[key]])
-        if key in given
-        else _usual(case, key)
-        for key in keys
+        _with_prior(case, one, given[one.key], settings.priors[given[one.key]])
+        if one.key in given
+        else one
+        for one in usual
     ]
 
 
 def _prior_value(case: Case, key: str) -> float:
     """The value before any calibration, so that fitting again does not count the data twice."""
     key, fit, layout = case.short_key(key), case.calibrated, layout_of(case)
-    if key in fit.parameters:
+    present = case.present(key) if key in FUEL_KEYS else None
+    is_own = present is not None and not math.isclose(
+        present, fit.fuel_values.get(key, math.nan), rel_tol=1e-5
+    )
+    if key in fit.parameters and not is_own:
         return fit.priors[fit.parameters.index(key)]
     if not case.is_direct(key):
         return math.nan
     return float(pack(case)[layout.key_slot(case.full_key(key))])
 
 
-def _usual(case: Case, key: str) -> Parameter:
+def _usual(case: Case, key: str, freed_for: tuple[str, ...] = ()) -> Parameter:
     declared, prior, word = case.quantity(key), _prior_value(case, key), key.rpartition(".")[2]
     assert declared
     low, high = declared.bounds
@@ -130,8 +194,9 @@ def _usual(case: Case, key: str) -> Parameter:
     if key == "load_curves.excess_air.half":  # no boiler runs with less excess air at low load
         low = min(prior, _prior_value(case, "load_curves.excess_air.rated"))
     logarithmic = not sigma
-    sigma = sigma or _LOG_SIGMAS.get(word, _USUAL_LOG_SIGMA)
-    return _bounded(Parameter(key, declared.kind, prior, sigma, logarithmic, low, high))
+    is_level = word in _LEVELS and (case.has_particles or freed_for)
+    sigma = sigma or _LOG_SIGMAS.get(word, _LEVEL_SIGMA if is_level else _USUAL_LOG_SIGMA)
+    return _bounded(Parameter(key, declared.kind, prior, sigma, logarithmic, low, high, freed_for))
 
 
 def _bounded(parameter: Parameter) -> Parameter:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cfbsim.base.fields import Fields
-from cfbsim.base.notes import Name, Note
+from cfbsim.base.notes import AND, Name, Note, listed
 from cfbsim.base.units import Amount
 from cfbsim.base.version import __version__
 from cfbsim.reports.content import Cell, Column, Report, ReportTable, figures_table, sensor_rows
@@ -68,6 +68,15 @@ def _parameters(calibration: Calibration) -> ReportTable:
         Note("Remark"),
     )
     remarks = [
+        Note(
+            "{key} is fitted because of {sensors}.",
+            key=Name(key),
+            sensors=listed(map(Name, found.freed_for), AND),
+        )
+        for key, found in calibration.parameters.items()
+        if found.freed_for
+    ]
+    remarks += [
         Note(
             "The data cannot tell {first} from {second} (correlation {correlation:.2f}).",
             first=Name(pair.parameters[0]),

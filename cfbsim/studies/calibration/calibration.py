@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,16 +13,18 @@ from cfbsim.base.errors import InputError
 from cfbsim.base.fields import Fields, copied
 from cfbsim.base.notes import Note
 from cfbsim.base.version import __version__
+from cfbsim.case.calibration import FUEL_KEYS, Calibrated
 from cfbsim.case.case import Case, amended, as_case, as_measured
+from cfbsim.case.fitted_fuel import fitted_fuel_values
 from cfbsim.case.tables import RULES
 from cfbsim.case.writing import to_toml
 from cfbsim.estimation.fitting import Observations, Problem
-from cfbsim.estimation.parameters import choose_parameters
-from cfbsim.estimation.suspects import find_suspects
+from cfbsim.estimation.parameters import choose_parameters, doubtful_constants, holds_for
 from cfbsim.files.document import Data, Document, FilePath, Key
 from cfbsim.files.sources import TableInput
 from cfbsim.studies.calibration import CALIBRATION, findings, record
 from cfbsim.studies.calibration.points import measured_observations
+from cfbsim.studies.calibration.verdict import judge
 
 
 @dataclass(eq=False, repr=False)
@@ -33,6 +36,7 @@ class Calibration:
     case: Case
     files: list[Path]
     warnings: list[str]
+    poor: bool
     parameters: Fields
     indistinguishable: list[Fields]
     undetermined: list[str]
@@ -44,9 +48,15 @@ class Calibration:
     _record: Data  # the table [calibrated]
     _premises: dict[Key, object]  # changes to the boiler that the fit rests on; None removes a key
 
+    @property
+    def _of_boiler(self) -> Data:
+        return {key: value for key, value in self._values.items() if key not in FUEL_KEYS}
+
     def apply(self, case: Case) -> Case:
         """`case` as if it extended this calibration's file."""
-        values = {".".join(case.full_key(key)): value for key, value in self._values.items()}
+        values = {".".join(case.full_key(key)): value for key, value in self._of_boiler.items()}
+        of_fuel = fitted_fuel_values(case.fuel, Calibrated(**self._record), case.calibrated)
+        values |= {f"fuel.{name}": value for name, value in of_fuel.items()}
         premises = {
             ".".join(key): value
             for key, value in self._premises.items()
@@ -58,6 +68,7 @@ class Calibration:
     def to_dict(self) -> dict[str, Any]:
         keys = (
             "warnings",
+            "poor",
             "parameters",
             "indistinguishable",
             "undetermined",
@@ -70,7 +81,7 @@ class Calibration:
     def to_toml(self, folder: Path) -> str:
         """The file that cases extend."""
         values, comments = dict(self._premises), {}
-        for key, value in self._values.items():
+        for key, value in self._of_boiler.items():
             full = self.case.full_key(key)
             values[full] = value
             found = self.parameters[key]
@@ -113,7 +124,8 @@ def _fit_history(case: Case, table: TableInput, tags: FilePath) -> Calibration:
     from cfbsim.studies.history.lag import lagging
 
     history = read_history(case, table, tags)
-    for parameter in choose_parameters([history.case]):
+    sensors = [signal.sensor for signal in history.tags.measured.values() if signal.sensor]
+    for parameter in choose_parameters([history.case], sensors):
         if history.case.short_key(parameter.key) in history.tags.inputs:
             raise InputError(
                 Note("{key} is both tagged and fitted. Choose one.", key=parameter.key)
@@ -135,29 +147,41 @@ def _fit(
     files: Sequence[Path] = (),
     notes: Sequence[str] = (),
 ) -> Calibration:
-    problem = Problem(groups, choose_parameters([group.case for group in groups]))
+    first, models = groups[0].case, [group.case for group in groups]
+    sensors = dict.fromkeys(sensor for group in groups for sensor in group.sensors)
+    problem = Problem(groups, choose_parameters(models, sensors))
     fit = problem.fit_with_scatter(np.ones(len(problem.measured), bool))
     values = record.fitted_values(fit)
     ranges = record.input_ranges(groups, values)
-    misses, suspects = findings.misses_of(fit), find_suspects(fit)
-    parameters = Fields(findings.describe_parameters(fit))
+    misses, verdict = findings.misses_of(fit), judge(fit)
+    widened = problem.widened(fit, doubtful_constants(first, problem.parameters))
+    parameters = Fields(islice(findings.describe_parameters(widened), len(values)))
+    if others := [key for key in values if not all(holds_for(key, one, first) for one in models)]:
+        notes = [
+            *notes,
+            Note(
+                "the points burn different fuels, and only the first one's {keys} can be fitted",
+                keys=", ".join(others),
+            ),
+        ]
     on_bounds = [
         Note("{key} sits on a bound, so the model or a sensor is probably wrong", key=key)
         for key, parameter in parameters.items()
         if parameter.on_bound
     ]
     return Calibration(
-        case=groups[0].case,
+        case=first,
         files=[*(file for group in groups for file in group.case.document.files), *files],
-        warnings=[*notes, *on_bounds, *(suspect.note() for suspect in suspects)],
+        warnings=[*notes, *verdict.notes, *on_bounds],
+        poor=verdict.is_poor,
         parameters=parameters,
         indistinguishable=list(findings.correlated_pairs(fit)),
         undetermined=list(findings.undetermined(fit)),
-        suspect_sensors=[suspect.fields() for suspect in suspects],
+        suspect_sensors=[suspect.fields() for suspect in verdict.suspects],
         errors=Fields(findings.temperature_errors(problem, misses)),
         points=Fields(findings.describe_points(problem, misses)),
         _point_names=problem.point_names,
         _values=values,
-        _record=record.record_of(fit, misses, ranges),
+        _record=record.record_of(widened, misses, ranges) | record.fuel_record(fit),
         _premises=record.premises(cases, values),
     )

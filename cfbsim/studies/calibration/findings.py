@@ -63,7 +63,15 @@ def describe_parameters(fit: Fit) -> Iterator[tuple[str, Fields]]:
         shown = [Amount(value, parameter.kind).number() for value in values]
         described = Fields(zip(("value", "low", "high", "prior"), shown, strict=True))
         on_bound = bool(min(score - lowest, highest - score) < 1e-3)
-        yield parameter.key, Fields(**described, unit=parameter.kind.metric, on_bound=on_bound)
+        yield (
+            parameter.key,
+            Fields(
+                **described,
+                unit=parameter.kind.metric,
+                on_bound=on_bound,
+                freed_for=list(parameter.freed_for),
+            ),
+        )
 
 
 def describe_points(problem: Problem, misses: Misses) -> Iterator[tuple[str, Fields]]:

@@ -8,8 +8,11 @@ from cfbsim.base.compiled import Vector
 from cfbsim.base.errors import NoSolutionError
 from cfbsim.base.notes import Note
 from cfbsim.base.units import TEMPERATURE
+from cfbsim.case.calibration import FUEL_KEYS
 from cfbsim.case.case import Case
+from cfbsim.case.fitted_fuel import marks_of
 from cfbsim.estimation.fitting import Fit, Observations
+from cfbsim.estimation.parameters import holds_for
 from cfbsim.files.document import Data, Key
 from cfbsim.plant.statuses import REASONS
 from cfbsim.results.limits import CALIBRATED_INPUTS
@@ -53,15 +56,16 @@ def premises(cases: Sequence[Case], fitted: Collection[str]) -> dict[Key, object
 
 def input_ranges(groups: Sequence[Observations], values: Data) -> Data:
     """Of the CALIBRATED_INPUTS over the points, which must all have a solution at `values`."""
-    inputs = np.hstack([_fitted_inputs(group, values) for group in groups])
+    inputs = np.hstack([_fitted_inputs(group, values, groups[0].case) for group in groups])
     return {
         name: [_rounded(row.min()), _rounded(row.max())]
         for name, row in zip(CALIBRATED_INPUTS, inputs, strict=True)
     }
 
 
-def _fitted_inputs(group: Observations, values: Data) -> Vector:
-    fitted = group.case.with_values(values)
+def _fitted_inputs(group: Observations, values: Data, first: Case) -> Vector:
+    own = {key: value for key, value in values.items() if holds_for(key, group.case, first)}
+    fitted = group.case.with_values(own)
     layout = layout_of(fitted)
     slots = [layout.slot(None, watched.field) for watched in CALIBRATED_INPUTS.values()]
     solved = solve_chunk(Chunk(layout, pack(fitted), group.input_slots, group.inputs, slots))
@@ -92,6 +96,19 @@ def record_of(fit: Fit, misses: Misses, ranges: Data) -> Data:
         "coverage_factor": _rounded(coverage_factor(fit)),
         "ranges": ranges,
     }
+
+
+def fuel_record(fit: Fit) -> Data:
+    """The fitted keys of the fuel, and the fuels for which they hold."""
+    values = {
+        parameter.key: float(f"{parameter.value(score):.6g}")
+        for parameter, score in zip(fit.problem.parameters, fit.scores, strict=True)
+        if parameter.key in FUEL_KEYS
+    }
+    cases = [group.case for group in fit.problem.groups]
+    burnt = (marks_of(case.fuel) for case in cases if holds_for(FUEL_KEYS[0], case, cases[0]))
+    fuels = [fuel.model_dump() for fuel in dict.fromkeys(burnt)]
+    return {"fuel_values": values, "fuels": fuels} if values else {}
 
 
 def _scatters(fit: Fit, misses: Misses) -> Iterator[tuple[str, float]]:
