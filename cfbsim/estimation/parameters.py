@@ -106,7 +106,7 @@ def _borne_on(case: Case, sensors: Collection[Sensor]) -> dict[str, tuple[str, .
 
 def further_parameters(case: Case, fitted: Collection[Parameter]) -> list[Parameter]:
     """What else might explain the furnace's readings."""
-    return _others(case, loop_keys(case), fitted)
+    return _others(case, loop_keys(case), fitted) + doubtful_constants(case, fitted)
 
 
 def doubtful_constants(case: Case, fitted: Collection[Parameter]) -> list[Parameter]:

@@ -19,7 +19,7 @@ _FALSE_ALARMS = 0.01  # of a firm verdict, for each of the two kinds of fault
 _DOUBT_SIGMAS, _DOUBTFUL_OFFSET = 2.0, 5.0
 _LEAST_OFFSET = 3.0  # both offsets are in a reading's σ, its uncertain inputs included
 _WORTH_A_REFIT, _MOST_REFITS = 1.5, 3
-_AS_GOOD = 6.0  # in χ²: two explanations this close cannot be told apart
+AS_GOOD = 6.0  # in χ²: two explanations this close cannot be told apart
 _INDEPENDENT_POINTS = 12  # more rows of a history mostly repeat the model's own errors
 
 
@@ -68,7 +68,7 @@ def find_suspects(fit: Fit) -> list[Suspect]:
         return suspect.fit.cost(common)
 
     suspects.sort(key=cost)
-    as_good = [suspect for suspect in suspects if cost(suspect) < cost(suspects[0]) + _AS_GOOD]
+    as_good = [suspect for suspect in suspects if cost(suspect) < cost(suspects[0]) + AS_GOOD]
     doubts = [suspect for suspect in as_good if not suspect.is_firm]
     return [suspect for suspect in as_good if suspect.is_firm or suspect is doubts[0]]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cfbsim.base.fields import Fields
-from cfbsim.base.notes import AND, Name, Note, listed
+from cfbsim.base.notes import Name, Note, listed
 from cfbsim.base.units import Amount
 from cfbsim.base.version import __version__
 from cfbsim.reports.content import Cell, Column, Report, ReportTable, figures_table, sensor_rows
@@ -71,11 +71,17 @@ def _parameters(calibration: Calibration) -> ReportTable:
         Note(
             "{key} is fitted because of {sensors}.",
             key=Name(key),
-            sensors=listed(map(Name, found.freed_for), AND),
+            sensors=listed(map(Name, found.freed_for)),
         )
         for key, found in calibration.parameters.items()
         if found.freed_for
     ]
+    remarks.append(
+        Note(
+            "A factor well below 1 means a fouled surface, or less area than the case gives. "
+            "One above 1 takes more heat than the model expects."
+        )
+    )
     remarks += [
         Note(
             "The data cannot tell {first} from {second} (correlation {correlation:.2f}).",

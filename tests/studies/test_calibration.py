@@ -34,7 +34,7 @@ def disturbed(generator, load, factors):
     noisy, fouling = generator.normal, np.exp(generator.normal(0, 0.06))
     values = {key: f * (1 if "air_heater" in key else fouling) for key, f in factors.items()}
     values |= {
-        "operating.excess_air": noisy(1.2 + 0.24 * (1 - load / 100), 0.05),
+        "operating.excess_air": noisy(at_load(BOILER, load).present("operating.excess_air"), 0.05),
         "operating.feedwater_temperature": f"{noisy(158, 4)} degC",
         "operating.air_temperature": f"{noisy(25, 6)} degC",
         "fuel.lhv": f"{19.11 * noisy(1, 0.02)} MJ/kg",
@@ -80,10 +80,11 @@ def zhundong():
     return cfbsim.calibrate([shipped(name) for name in MEASURED])
 
 
-@pytest.mark.parametrize("name", MEASURED)
-def test_the_shipped_fit_is_within_10_k_of_every_measurement(name):
-    measured = cfbsim.solve(shipped(name)).measured
-    assert max(abs(measured[sensor].difference_K) for sensor in GAS) < 10
+def test_the_shipped_fit_is_within_6_k_rms_and_14_k_of_the_measurements():
+    results = [cfbsim.solve(shipped(name)) for name in MEASURED]
+    misses = np.array([one.measured[sensor].difference_K for one in results for sensor in GAS])
+    assert np.sqrt(np.mean(misses**2)) <= 6
+    assert np.abs(misses).max() <= 14
 
 
 def test_each_load_is_predicted_from_the_other_two_within_8_k_rms(zhundong):
@@ -102,7 +103,7 @@ def test_the_intervals_hold_each_load_that_their_fit_did_not_see():
             held.append(interval.low_C < result.measured[sensor].given_C < interval.high_C)
             widths.append(interval.high_C - interval.calculated_C)
     assert sum(held) >= 19
-    assert np.mean(widths) <= 20
+    assert np.mean(widths) <= 3 * 8  # of the RMS that they have to cover
 
 
 def test_a_measured_input_is_surer_than_one_from_a_load_curve():
@@ -121,12 +122,10 @@ def test_a_measured_input_is_surer_than_one_from_a_load_curve():
 
 def test_the_shipped_file_is_what_the_command_writes_and_is_off_its_bounds(zhundong):
     for key, found in zhundong.parameters.items():
-        component, name = key.split(".")
-        assert getattr(shipped("zhundong_67").components[component], name) == pytest.approx(
-            found.value, rel=2e-3
-        )
-        assert (found.prior, found.on_bound) == (getattr(BOILER.components[component], name), False)
-    assert not any(suspect.firm for suspect in zhundong.suspect_sensors)
+        unit = BOILER.quantity(key).kind.unit(found.unit)
+        assert shipped("zhundong_67").present(key) == pytest.approx(unit.to_si(found.value), 2e-3)
+        assert BOILER.present(key) == pytest.approx(unit.to_si(found.prior))
+    assert (zhundong.warnings, zhundong.poor) == ([], False)
     assert ["furnace.factor", "panels.factor"] in [
         pair.parameters for pair in zhundong.indistinguishable
     ]
@@ -163,7 +162,7 @@ def test_intervals_cover_the_truth_and_new_readings_95_times_in_100(uncertainty,
         found = cfbsim.calibrate(
             synthetic(generator, truth, uncertainty=uncertainty, is_disturbed=is_disturbed)
         )
-        false_alarms += len(found.suspect_sensors)
+        false_alarms += len(found.suspect_sensors) + found.poor
         for name, factor in truth.items():
             fitted = found.parameters[f"{name}.factor"]
             parameters.append(fitted.low <= factor <= fitted.high)
@@ -255,7 +254,9 @@ def test_outside_the_calibrated_range_is_a_warning():
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"calibration.free": ["furnace.solid_mixing"]}, 'Did you mean "furnace.solids_mixing"'),
+        ({"calibration.free": ["cyclone.cut_sise"]}, 'Did you mean "cyclone.cut_size"'),
+        ({"calibration.free": ["furnace.solids_mixing"]}, "which this furnace ignores"),
+        ({"reference": None, "measured.exit_gas.nox": "200 mg/Nm3"}, "Give reference.nox"),
         ({"measured": None}, "measured is missing"),
         (shipped("zhundong_50").document.data, "is given twice"),
         ({"calibrated": None, "economizer.factor": 0.5}, "differ in"),

@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfbsim.base.notes import AND, Name, Note, listed
+from cfbsim.base.compiled import Vector
+from cfbsim.base.notes import Name, Note, listed
 from cfbsim.base.units import DRAUGHT, Amount
 from cfbsim.case.sensors import Sensor
 from cfbsim.estimation.fitting import Fit, Problem
 from cfbsim.estimation.parameters import further_parameters
-from cfbsim.estimation.suspects import Suspect, find_suspects
+from cfbsim.estimation.suspects import AS_GOOD, Suspect, find_suspects
 
-_POOR = 2.0  # the RMS miss, in the readings' σ
+_POOR = 1.7  # the RMS miss, in the readings' σ
 _FAR, _MOST_NAMED = 3.0, 3  # a sensor's worst miss in its σ; and how many such are named
 _HELPS = 0.8  # of χ² is left
+_MOVED = 0.5  # prior σ, by which a key that helps has moved
 
 
 class Verdict(NamedTuple):
@@ -29,20 +31,31 @@ def judge(fit: Fit) -> Verdict:
     if not found and not _is_poor(fit):
         return Verdict(False, [], [])
     freer = _with_more_keys(fit)
+    helps = freer.stated_cost < _HELPS * fit.stated_cost
     suspects = [
         suspect
         for suspect in found
         if _is_checked(suspect.sensor)
         and not _is_poor(suspect.fit)
-        and suspect.fit.stated_cost < freer.stated_cost
+        and not (helps and freer.stated_cost < suspect.fit.stated_cost + AS_GOOD)
     ]
     if suspects or not (_is_poor(fit) or any(suspect.is_firm for suspect in found)):
         return Verdict(False, suspects, [suspect.note() for suspect in suspects])
-    return Verdict(True, [], [_how_poor(fit), *_remedies(fit, freer)])
+    return Verdict(True, [], list(_notes(fit, freer if helps else fit)))
+
+
+def _sizes(fit: Fit) -> Vector:
+    """Each miss by itself, in the σ that its sensor and the uncertain inputs give it."""
+    of_inputs = fit.noise.input_variances / fit.noise.input_scale**2
+    return np.asarray(
+        np.abs(fit.noise.colour(fit.misses)) / np.sqrt(fit.problem.sigmas**2 + of_inputs)
+    )
 
 
 def _is_poor(fit: Fit) -> bool:
-    return fit.stated_cost > _POOR**2 * len(fit.problem.measured)
+    """χ² alone would pass a large miss that all readings of a point share."""
+    sizes = _sizes(fit)
+    return max(fit.stated_cost, float(sizes @ sizes)) > _POOR**2 * len(sizes)
 
 
 def _is_checked(sensor: Sensor) -> bool:
@@ -58,31 +71,33 @@ def _with_more_keys(fit: Fit) -> Fit:
     return wider.fit_with_scatter(np.ones(len(problem.measured), bool))
 
 
-def _how_poor(fit: Fit) -> Note:
-    problem = fit.problem
-    misses = np.abs(problem.predict(fit.scores[None])[0] - problem.measured)
-    sizes = misses / np.sqrt(
-        problem.sigmas**2 + fit.noise.input_variances / fit.noise.input_scale**2
-    )
-    worst: dict[Sensor, Note] = {}
+def _worst_misses(fit: Fit) -> dict[Sensor, Amount]:
+    problem, sizes, misses = fit.problem, _sizes(fit), np.abs(fit.noise.colour(fit.misses))
+    worst: dict[Sensor, Amount] = {}
     for reading in np.argsort(-sizes):
         sensor = problem.sensors[problem.sensor[reading]]
-        if sensor not in worst and (not worst or sizes[reading] > _FAR):
-            miss = Amount(float(misses[reading]), sensor.difference)
-            worst[sensor] = Note("{sensor} by up to {miss}", sensor=Name(sensor.name), miss=miss)
-    return Note(
+        if not worst or (sizes[reading] > _FAR and len(worst) < _MOST_NAMED):
+            worst.setdefault(sensor, Amount(float(misses[reading]), sensor.difference))
+    return worst
+
+
+def _notes(fit: Fit, freer: Fit) -> Iterator[Note]:
+    worst, count = _worst_misses(fit), len(fit.scores)
+    yield Note(
         "the fit is poor, so do not rely on it: the model misses {misses}",
-        misses=listed(list(worst.values())[:_MOST_NAMED], AND),
+        misses=listed(
+            Note("{sensor} by up to {miss}", sensor=Name(sensor.name), miss=miss)
+            for sensor, miss in worst.items()
+        ),
     )
-
-
-def _remedies(fit: Fit, freer: Fit) -> Iterator[Note]:
-    if freer.stated_cost < _HELPS * fit.stated_cost:
-        keys = [parameter.key for parameter in freer.problem.parameters[len(fit.scores) :]]
-        yield Note(
-            "the fit gets better with these keys in calibration.free: {keys}", keys=", ".join(keys)
-        )
-    if freer is fit or _is_poor(freer) or freer.stated_cost >= _HELPS * fit.stated_cost:
+    if moves := np.abs(freer.scores[count:]).tolist():
+        more = zip(freer.problem.parameters[count:], moves, strict=True)
+        keys = ", ".join(one.key for one, move in more if move >= min(max(moves), _MOVED))
+        yield Note("the fit gets better if calibration.free has these keys: {keys}", keys=keys)
+    has_tap = fit.problem.groups[0].case.has_particles
+    if has_tap and any(sensor.field == "upper_pressure_drop" for sensor in worst):
+        yield Note("check that the furnace's upper_tap_height is that of the plant's tap")
+    if freer is fit or _is_poor(freer):
         yield Note(
             "no one sensor explains the poor fit; check the boiler's dimensions, and the fuel and "
             "the air of each point"
