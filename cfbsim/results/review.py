@@ -13,7 +13,7 @@ from cfbsim.case.case import Case
 from cfbsim.case.fitted_fuel import other_fuel_notes
 from cfbsim.case.fuels.blends import blended_notes
 from cfbsim.case.graph import Graph
-from cfbsim.case.ignored import ignored_notes
+from cfbsim.case.ignored import ignored_keys, ignored_notes
 from cfbsim.case.measured import contradiction_notes
 from cfbsim.components.air_heater import AirHeater
 from cfbsim.components.base import idle_notes
@@ -27,6 +27,7 @@ from cfbsim.solver.layout import layout_of
 
 _KELVIN_SLIP = 70.0
 _NOTABLE_DUTY = 1e-4  # of the boiler's
+_MUCH_CO = 2e-3  # it costs about a point of efficiency
 
 
 def verdicts(case: Case, plant: Plant) -> list[Checked]:
@@ -120,8 +121,15 @@ def _furnace_notes(case: Case, plant: Plant) -> Iterator[Note]:
             asked=Amount(air.asked_share, PERCENT, 0),
             found=Amount(air.primary_share, PERCENT, 0),
         )
+    if ignored_keys(case).intersection(case.calibrated.parameters):
+        yield Note("this calibration was made with another furnace model; calibrate again")
     if case.has_particles:
         yield from _anchor_notes(case)
+        if plant.firing.co > _MUCH_CO:
+            yield Note(
+                "the furnace leaves {co} of CO in the gas; the fire is short of air, or too cool",
+                co=Amount(plant.firing.co, PERCENT),
+            )
     elif case.has_inventory:
         for name in case.graph.of_kind(Cyclone):
             yield from idle_notes(name, case.components[name], ["efficiency"])

@@ -121,6 +121,9 @@ def test_air_and_vapour_match_the_polynomials_of_asme_ptc4(temperature):
     assert ours == pytest.approx(printed, rel=0.004)
 
 
+MOST_CO_PPM = 2000  # DL/T 964 finds the excess air as if the gas had none
+
+
 def solved(case):
     try:
         return cfbsim.solve(case)
@@ -140,13 +143,14 @@ def test_a_simulations_accounts_agree(case, calcium_ratio, ambient, preheat):
     found = result.efficiency
     for account in (found.asme_ptc4.hhv, found.asme_ptc4.lhv):
         assert account.fuel_kg_s == pytest.approx(result.fuel_kg_s, rel=1e-3)
-    # DL/T 964's constants cost over 0.1 % at the ends of this range: docs/reference/accounting.md.
-    assert found.dlt964.fuel_kg_s == pytest.approx(result.fuel_kg_s, rel=3e-3)
     assert found.asme_ptc4.lhv.fuel_pct == pytest.approx(found.input_output.lhv_pct, abs=0.05)
     assert found.asme_ptc4.hhv.fuel_pct == pytest.approx(found.input_output.hhv_pct, abs=0.05)
-    assert abs(found.bridge.steps_pct.rest) < 0.05
     assert found.bridge.end_pct == found.dlt964.gross_pct
     assert_second_law(result)
+    # DL/T 964's constants cost over 0.1 % at the ends of this range: docs/reference/accounting.md.
+    if result.combustion.co_ppm < MOST_CO_PPM:
+        assert found.dlt964.fuel_kg_s == pytest.approx(result.fuel_kg_s, rel=3e-3)
+        assert abs(found.bridge.steps_pct.rest) < 0.05
 
 
 @settings(max_examples=100)
@@ -162,7 +166,9 @@ def test_all_codes_give_one_fuel_consumption_on_usual_coals(case, calcium_ratio,
         "sorbent.calcium_ratio": calcium_ratio,
         "operating.ambient_temperature": f"{ambient} degC",
     }
-    found = solved(case.with_values(values)).efficiency
+    result = solved(case.with_values(values))
+    assume(result.combustion.co_ppm < MOST_CO_PPM)
+    found = result.efficiency
     flows = [
         account.fuel_kg_s for account in (found.asme_ptc4.hhv, found.asme_ptc4.lhv, found.dlt964)
     ]

@@ -186,7 +186,8 @@ def test_every_whole_boiler_has_fans_and_metal_temperatures(name):
         for own in result.components.values()
         if own.path in ("steam", "reheat") and "area_m2" in own
     ]
-    assert all(0 < own.metal_C - own.fluid_out_C < 120 for own in heated)
+    for own in heated:  # a bubbling bed gives its tubes twice a furnace's heat flux
+        assert 0 < own.metal_C - own.fluid_out_C < (160 if "solids_kg_s" in own else 120)
     flags = cfbsim.sweep(shipped(name)).table.row(0, named=True)
     assert not any(
         flags[f"flag.{flag}"] for flag in ("fan_limit", "metal_temperature", "cold_end", "wear")

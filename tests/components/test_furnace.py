@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 
 import cfbsim
-from tests.support import CASES, as_stated, assert_conserves, assert_second_law, at_load, shipped
+from tests.support import (
+    CASES,
+    as_stated,
+    assert_conserves,
+    assert_second_law,
+    at_load,
+    shipped,
+    stored,
+)
 
 COAL_BOILERS = ["zhundong_100", "industrial_75", "reheat_440", "external_exchanger_1025"]
 BOILERS = [*COAL_BOILERS, "biomass_130"]
@@ -189,7 +197,8 @@ def test_a_datasheets_k_follows_the_gas_in_a_bank_and_the_solids_in_the_furnace(
         ("reheat_440", {"economizer.tubes": 30000}, 100, "economizer: the Reynolds number in the tubes"),
         ("reheat_440", {"primary_air_heater.tubes": 90000}, 100, "heater: the Reynolds number in the tubes"),
         ("reheat_440", {"economizer.arrangement": "staggered", "economizer.transverse_pitch": "35 mm"}, 100, "gaps between the tubes"),
-        ("reheat_440", {"operating.o2": "0.5 %"}, 100, "O2 for the trend of NOx"),
+        ("reheat_440", {}, 15, "O2 for the trend of NOx"),
+        ("reheat_440", {"operating.excess_air": 1.04}, 100, "short of air"),
         ("reheat_440", {"cyclone.efficiency": 99.5}, 100, "ignores them: cyclone.efficiency"),
         ("reheat_440", {"furnace.zones": 1}, 100, "zones = 1 is the well-mixed furnace, which ignores cyclone.cut_size"),
         ("reheat_440", {"sorbent.capture": 99.9, "reference.calcium_ratio": 1.2}, 100, "more than the lime of the [reference]"),
@@ -229,16 +238,17 @@ def test_a_wetter_fuel_cools_the_bed_and_leaves_more_carbon(name):
 
 
 @pytest.mark.parametrize(
-    "values",
+    ("source", "values"),
     [
-        {"recirculation.setting": "30 %"},
-        {"recirculation.setting": "30 %", "reference.n2o_per_kelvin": 0.05},
-        {"reference.nox": "1500 mg/Nm3", "reference.nox_per_kelvin": 0, "reference.nox_primary": 5},
+        (stored, {"recirculation.setting": "30 %"}),
+        (stored, {"recirculation.setting": "30 %", "reference.n2o_per_kelvin": 0.05}),
+        (shipped, {"reference.n2o_per_kelvin": 0.05}),
+        (shipped, {"reference.nox": "1500 mg/Nm3", "reference.nox_per_kelvin": 0, "reference.nox_primary": 5}),
     ],
-)
-def test_nitrogen_oxides_hold_no_more_nitrogen_than_the_fuel(values):
+)  # fmt: skip
+def test_nitrogen_oxides_hold_no_more_nitrogen_than_the_fuel(source, values):
     """A nitrogen balance, on the stream that leaves."""
-    result = solve("industrial_75", values, load=40)
+    result = cfbsim.solve(at_load(source("industrial_75"), 40, values))
     (stack,) = (s for s in result.streams if s.target == "outside" and s.name == "flue gas")
     dry = sum(stack.species_kmol_s.values()) - stack.species_kmol_s["H2O"]
     volume = 22.414 * dry * (21 - result.exit_gas.o2_dry_pct) / (21 - 6)

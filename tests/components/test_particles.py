@@ -9,7 +9,7 @@ import cfbsim
 from cfbsim.base import constants as c
 from cfbsim.solids.grading import CLASSES, SIZES
 from tests.components.test_furnace import BOILERS, WOOD, along, solve
-from tests.support import assert_conserves, assert_second_law, shipped
+from tests.support import assert_conserves, assert_second_law, shipped, stored
 
 ALL = [*BOILERS, "supercritical_1296"]
 WITHOUT_EXCHANGERS = ["zhundong_100", "reheat_440", "industrial_75", "biomass_130"]
@@ -220,3 +220,29 @@ def test_the_wall_layer_feeds_an_exchanger_when_little_reaches_the_cyclone():
 
 def test_wood_leaves_less_char_than_coal_in_the_same_furnace():
     assert solve("reheat_440", {"fuel": WOOD}).solids.char_t < at("reheat_440").solids.char_t / 2
+
+
+def test_a_wet_anthracite_burns_at_each_moisture_between_two_that_burn():
+    """A cold start can land on the state in which char chokes the bed."""
+    char = along("industrial_75", "fuel.moisture", "36:46:1", "solids.char_t")
+    assert (np.diff(char) > 0).all()
+    assert solve("industrial_75", {"fuel.moisture": 44}).solids.char_t == pytest.approx(
+        char[8], 1e-3
+    )
+
+
+def test_bare_walls_under_high_nozzles_do_not_cool_like_a_dense_bed():
+    beds = along("biomass_130", "furnace.secondary_air_height", "3,4.5,6,7.5 m", "furnace.bed_C")
+    assert beds[1:].min() > beds[0]
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_a_stored_case_moves_by_one_key_and_is_told_what_is_left_over(name):
+    before = stored(name)
+    moved = cfbsim.solve(before.with_values({"furnace.model": "particles"}))
+    assert_conserves(moved)
+    bed = cfbsim.solve(before).components.furnace.bed_C
+    assert moved.components.furnace.bed_C == pytest.approx(bed, abs=40)
+    warnings = " ".join(moved.warnings)
+    assert "combustion.carbon_in_fly_ash" in warnings
+    assert ("calibrate again" in warnings) == bool(before.calibrated.parameters)

@@ -10,7 +10,7 @@ from cfbsim.solver.batch import solve_chunk
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.packing import pack
 from tests.solver.random_points import BOILERS, random_points
-from tests.support import IS_THOROUGH, at_load, shipped, with_smoke
+from tests.support import IS_THOROUGH, at_load, shipped, stored, with_smoke
 
 SEEDS, COUNT = (range(144), 1000) if IS_THOROUGH else (range(1), 300)  # thorough: a million
 
@@ -45,8 +45,9 @@ def test_shuffled_points_give_the_same_rows(name, seed):
     assert first.outputs[0, order][second.ok] == pytest.approx(second.outputs[0, second.ok], 1e-5)
 
 
-def test_of_two_steady_states_a_sweep_in_any_order_gives_that_of_a_single_solve():
-    case = shipped("reheat_440").with_values(TWO_STATES)
+@pytest.mark.parametrize("source", [shipped, stored])
+def test_of_two_steady_states_a_sweep_in_any_order_gives_that_of_a_single_solve(source):
+    case = source("reheat_440").with_values(TWO_STATES)
     loads = list(range(50, 101))
     alone = [cfbsim.solve(at_load(case, load)).steam.temperature_C for load in loads]
     for order in (loads, loads[::-1], np.random.default_rng(0).permutation(loads).tolist()):
@@ -56,6 +57,6 @@ def test_of_two_steady_states_a_sweep_in_any_order_gives_that_of_a_single_solve(
 
 @pytest.mark.parametrize("method", ["auto", "scipy"])
 def test_a_second_steady_state_is_said(method):
-    result = cfbsim.solve(at_load(shipped("reheat_440"), 76, TWO_STATES), method=method)
+    result = cfbsim.solve(at_load(stored("reheat_440"), 76, TWO_STATES), method=method)
     assert result.steam.temperature_C == pytest.approx(540, abs=0.01)
     assert any("more than one steady state" in warning for warning in result.warnings)

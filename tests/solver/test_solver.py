@@ -66,7 +66,14 @@ def test_listing_order_changes_nothing(case, seed):
     shuffler.shuffle(components)
     shuffler.shuffle(evaporators)
     shuffled = case.with_values({"components": dict(components), "paths.evaporator": evaporators})
-    assert cfbsim.solve(shuffled).to_dict() == cfbsim.solve(case).to_dict()
+
+    def outcome(case):
+        try:
+            return cfbsim.solve(case).to_dict()
+        except cfbsim.NoSolutionError as error:
+            return error.component, error.reason
+
+    assert outcome(shuffled) == outcome(case)
 
 
 @needs_shared
@@ -183,7 +190,7 @@ def test_a_correlation_out_of_range_is_reported():
         ({"operating.steam_pressure": "21 MPa(a)"}, "drum: the feedwater pressure"),
         (
             {"operating.excess_air": 2.5, "panels.area": "30000 m2"},
-            "furnace: the bed would be below",
+            "furnace: the bed would go out",
         ),
         ({"furnace.factor": 0.05, "panels.factor": 0.05}, "the steam would pass 800 °C"),
     ],
