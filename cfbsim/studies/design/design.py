@@ -1,5 +1,6 @@
 """Designs a boiler for a nameplate."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.base.errors import InputError, NoSolutionError
 from cfbsim.base.fields import copied
 from cfbsim.base.notes import Note
+from cfbsim.base.units import GRAIN_SIZE
 from cfbsim.base.version import __version__
 from cfbsim.case.case import Case, case_of
 from cfbsim.case.tables import RULES
@@ -20,7 +22,7 @@ from cfbsim.studies.design.draft import Basis, Draft
 from cfbsim.studies.design.fuels import Supply, read_supply
 from cfbsim.studies.design.furnace import USUAL_CUT, by_size, cut_size_after, shape_for
 from cfbsim.studies.design.nameplate import Nameplate, read_nameplate
-from cfbsim.studies.sizing.sizing import Sizing, size
+from cfbsim.studies.sizing.sizing import size
 
 _ROUNDS = 5
 _EXIT_GAS_C, _WET_GAS_RISE = (150, 132), 25  # small and large boilers; K per unit of moisture
@@ -78,7 +80,7 @@ def new(
     supply, sizing = read_supply(fuel), None
     try:
         for _ in range(_ROUNDS):
-            draft = Draft(_basis(plate, supply, sizing))
+            draft = Draft(_basis(plate, supply, sizing and _with_next_cyclone(sizing.result)))
             sizing = size(_case(draft, sizing.areas_m2 if sizing else {}, draft.targets))
     except NoSolutionError as error:
         raise InputError(
@@ -100,28 +102,32 @@ def _case(draft: Draft, areas: dict[str, float], targets: object = None) -> Case
     return case_of(document.with_values({("targets",): targets}) if targets else document)
 
 
-def _basis(plate: Nameplate, supply: Supply, last: Sizing | None) -> Basis:
+def _with_next_cyclone(last: Result) -> Result:
+    """At the same bed temperature, so that the back pass is planned for the gas that it gets."""
+    furnace, before = last.components["furnace"], vars(last.case.components["cyclone"])["cut_size"]
+    fall = furnace.bed_C - furnace.gas_out_C
+    after = cut_size_after(before, furnace.upper_pressure_drop_Pa, fall)
+    if math.isclose(after, before):
+        return last
+    targets = {"furnace.bed": f"{furnace.bed_C} degC"}
+    changes = {"cyclone.cut_size": GRAIN_SIZE.write(after), "targets": targets}
+    return size(last.case.with_values(changes)).result
+
+
+def _basis(plate: Nameplate, supply: Supply, last: Result | None) -> Basis:
     """Each round takes the fuel flow and the hot gas from the boiler that the last one gave."""
     duties = duties_of(plate)
     fuel_flow, walls, carbon, cut_size = None, None, 0.0, USUAL_CUT
     furnace_exit = cyclone_exit = ZERO_CELSIUS + supply.firing.bed_C - _USUAL_FALL
     if last:
-        solved, fuel_flow = last.result.components, last.result.fuel_kg_s
+        solved, fuel_flow, burnt = last.components, last.fuel_kg_s, last.combustion
         furnace_exit = ZERO_CELSIUS + solved["furnace"].gas_out_C
         cyclone_exit = ZERO_CELSIUS + solved["cyclone"].gas_out_C
-        walls = vars(last.case.components["furnace"])["area"]
-        walls += _PANELS_WORTH * last.areas_m2.get("panels", 0.0)
-        burnt = last.result.combustion
-        carbon = carbon_in_residue(
-            last.result.solids.fly_ash_share_pct / 100,
-            burnt.carbon_in_fly_ash_pct / 100,
-            burnt.carbon_in_bottom_ash_pct / 100,
-        )
-        cut_size = cut_size_after(
-            vars(last.case.components["cyclone"])["cut_size"],
-            solved["furnace"].upper_pressure_drop_Pa,
-            solved["furnace"].bed_C - solved["furnace"].gas_out_C,
-        )
+        built = {name: vars(component) for name, component in last.case.components.items()}
+        walls = built["furnace"]["area"] + _PANELS_WORTH * built.get("panels", {}).get("area", 0.0)
+        cut_size = built["cyclone"]["cut_size"]
+        in_ashes = burnt.carbon_in_fly_ash_pct, burnt.carbon_in_bottom_ash_pct
+        carbon = carbon_in_residue(last.solids.fly_ash_share_pct / 100, *in_ashes) / 100
     flows = flows_of(supply, duties, fuel_flow, carbon)
     exit_gas = by_size(duties.whole, *_EXIT_GAS_C) + _WET_GAS_RISE * supply.analysis.moisture
     budget = share_out(plate, duties, flows, cyclone_exit, ZERO_CELSIUS + exit_gas)
