@@ -15,12 +15,16 @@ AXES = {
     "Excess air ratio": {"vary": {"operating.excess_air": "1.05:1.7:0.01"}},
     "Primary air, %": {"vary": {"operating.primary_air_share": "35:80:1"}},
     "Bed pressure drop, kPa": {"vary": {"operating.bed_pressure_drop": "3:14:0.25 kPa"}},
+    "Cut size, μm": {"vary": {"cyclone.cut_size": "10:45:1 um"}},
+    "Fuel size, mm": {"vary": {"fuel.size": "0.5:6:0.1 mm"}},
     "Fuel moisture, %": {"vary": {"fuel.moisture": "5:55:1"}},
-    "Fuel ash, %": {"vary": {"fuel.ash": "0.5:30:0.5"}},
+    "Fuel ash, %": {"vary": {"fuel.ash": "1:30:0.5"}},
     "Volatiles, % daf": {"vary": {"fuel.volatiles_daf": "5:85:1"}},
 }
+SCALES = {"Bed pressure drop, kPa": 1e-3}
 RESULTS = {
     "Bed, °C": "furnace.bed_C",
+    "Furnace exit, °C": "furnace.gas_out_C",
     "Upper furnace, Pa": "furnace.upper_pressure_drop_Pa",
     "Efficiency, %": EFFICIENCY,
     "Carbon in fly ash, %": "combustion.carbon_in_fly_ash_pct",
@@ -32,12 +36,12 @@ RESULTS = {
 def draw(cases):
     shape = len(RESULTS), len(AXES)
     figure, panels = plt.subplots(
-        *shape, figsize=(14, 10), sharex="col", sharey="row", layout="constrained"
+        *shape, figsize=(15, 11), sharex="col", sharey="row", layout="constrained"
     )
     for column, (x_label, axis) in enumerate(AXES.items()):
         for name, case in cases.items():
             sweep = cfbsim.sweep(case, **axis)
-            x = sweep.table[sweep.axes[-1]] / (1000 if "kPa" in x_label else 1)
+            x = sweep.table[sweep.axes[-1]] * SCALES.get(x_label, 1)
             for row, (y_label, key) in enumerate(RESULTS.items()):
                 panels[row, column].plot(x, sweep.table[key], label=name)
                 panels[row, 0].set_ylabel(y_label)

@@ -14,7 +14,7 @@ from tests.support import CASES, shipped
 
 CASE = CASES / "zhundong_100.toml"
 JOBS = {
-    "run": (["run", CASE], 5),
+    "run": (["run", CASE], 7),
     "cfb test": (["efficiency", CASES / "test_cfb_440.toml"], 2),
     "grate test": (["efficiency", CASES / "test_grate_10.toml"], 2),
     "sweep": (["sweep", CASE, "--load", "50:100:10", "--fuels", CASES / "fuels.csv"], 13),
