@@ -6,10 +6,12 @@ import tomllib
 import pytest
 
 import cfbsim
+from cfbsim.case.writing import to_toml
 from tests.studies.nameplates import nameplates
 from tests.support import CASES, IS_THOROUGH, assert_conserves, assert_no_crossing, at_load
 
 FUELS = "bituminous", "lignite", "anthracite", "wood"
+CHAR_PCT = {"anthracite": (3, 8), "bituminous": (0.8, 4), "wood": (0, 0.7)}  # of the bed
 INLINE = ("load_curves",), ("fans",)
 PLATE = {"steam_flow": "240 t/h", "steam_pressure": "9.8 MPa(g)", "steam_temperature": "540 degC"}
 
@@ -34,6 +36,62 @@ def test_realistic_nameplates_give_working_boilers(fuel):
         assert 83 < full.efficiency.asme_ptc4.lhv.fuel_pct < 95, plate
         assert half.balance.energy < 1e-6, plate
         assert_no_crossing(full)
+
+
+@pytest.mark.parametrize("fuel", FUELS)
+@pytest.mark.parametrize("flow", [35, 240, 900])
+def test_a_new_furnace_behaves_as_a_cfb_does(flow, fuel):
+    """The windows are judgement, from plants without external exchangers."""
+    design = cfbsim.new(**PLATE | {"steam_flow": f"{flow} t/h"}, fuel=fuel)
+    case, solids = design.case, design.result.solids
+    assert case.has_particles
+    assert not any("ignores" in warning for warning in design.warnings)
+    full = design.result.components["furnace"]
+    low, _ = (cfbsim.solve(at_load(case, load)).components["furnace"] for load in (40, 30))
+    assert 0 < full.bed_C - full.gas_out_C < 45
+    assert low.bed_C - low.gas_out_C > 70
+    assert low.upper_pressure_drop_Pa < 650
+    assert 700 < full.upper_pressure_drop_Pa < 2400
+    least, most = CHAR_PCT.get(fuel, (0, 4))
+    assert least < 100 * solids.char_t / solids.inventory_t < most
+
+    def efficiency(ratio):
+        return cfbsim.solve(
+            case.with_values({"operating.excess_air": ratio})
+        ).efficiency.dlt964.gross_pct
+
+    assert efficiency(1.1) < efficiency(1.15) > efficiency(1.3)
+
+
+def test_hot_air_and_height_are_near_those_of_real_boilers():
+    """See docs/reference/design-rules.md. The rules were chosen with these figures in view."""
+    dg75 = cfbsim.new(
+        steam_flow="75 t/h",
+        steam_pressure="3.82 MPa(g)",
+        steam_temperature="450 degC",
+        fuel="anthracite",
+    )
+    xinan = cfbsim.new(**PLATE | {"steam_flow": "75 t/h"})
+    hot_air = [design.result.components["air_heater"].fluid_out_C for design in (dg75, xinan)]
+    assert hot_air == pytest.approx([180, 216], abs=12)
+    karlstad = cfbsim.new(
+        steam_flow="28.9 kg/s",
+        steam_pressure="67 bar(a)",
+        steam_temperature="505 degC",
+        fuel="wood",
+    )
+    assert karlstad.case.furnace.height == pytest.approx(20, rel=0.1)
+
+
+def test_a_fuel_keeps_its_own_particles_and_the_rest_are_marked_assumed(tmp_path):
+    fuel = tomllib.loads((CASES / "industrial_75.toml").read_text())["fuel"] | {"size": "0.9 mm"}
+    (tmp_path / "coal.toml").write_text(to_toml({"fuel": fuel}, {}))
+    case = cfbsim.new(**PLATE, fuel=tmp_path / "coal.toml").case
+    assert case.fuel.size == pytest.approx(0.9e-3)
+    keys = "fuel.size", "fuel.soft_ash_share", "fuel.reactivity", "cyclone.cut_size", "sorbent.size"
+    assert [key for key in keys if not case.document.is_assumed(case.full_key(key))] == [
+        "fuel.size"
+    ]
 
 
 def test_lagiszas_nameplate_gives_its_furnace():

@@ -87,7 +87,7 @@ class Draft:
         self._add(name, path, type=kind, k=k, reference_gas_flow=flow, **keys)
 
     def _platen(self, name: str, path: str) -> None:
-        self._add(name, path, type="platen", bottom=_length(0.25 * self._basis.shape.height))
+        self._add(name, path, type="platen", bottom=_length(self._basis.shape.bed_height))
 
     def _furnace(self) -> None:
         """Walls that are not needed are left uncooled. If they are not enough, panels are added."""

@@ -14,8 +14,9 @@ _SMALL, _LARGE = 15e6, 300e6  # W
 _VELOCITIES = 4.4, 5.2
 _LEAST_RESIDENCE, _RESIDENCE_EXPONENT = 4.0, 0.2
 _MOST_DEPTH = 11.0  # m; secondary air reaches no further in from both sides
-_ASPECT, _BED_SHARE, _MOST_BED, _OPEN_SHARE = 2.0, 0.17, 9.0, 0.04
-_NOZZLES = 0.35, 0.45  # of the tapered height, in small and large boilers
+_ASPECT, _OPEN_SHARE = 2.0, 0.04
+_TAPERS = 0.17, 0.2  # of the height, in small and large boilers
+_NOZZLES = 0.36  # of the tapered height
 _FINEST_CUT, USUAL_CUT, _COARSEST_CUT = 12e-6, 22e-6, 35e-6  # m
 _USUAL_FALL, _MOST_FALL = 30.0, 42.0  # K from the bed to the exit
 _FALL_PER_CUT = 55.0  # K more for each e-fold of the cut size, at most
@@ -56,8 +57,8 @@ def shape_for(heat: float, flow: gas.Mixture, firing: UsualFiring) -> FurnaceSha
     section = gas.volume(flow, ZERO_CELSIUS + firing.bed_C, ATMOSPHERE) / velocity
     height = round(velocity * residence, 1)
     depth = min(math.sqrt(section / _ASPECT), _MOST_DEPTH)
-    bed = round(min(_BED_SHARE * height, _MOST_BED), 1)
-    nozzles = by_size(heat, *_NOZZLES) * bed
+    bed = round(by_size(heat, *_TAPERS) * height, 1)
+    nozzles = _NOZZLES * bed
     return FurnaceShape(velocity, residence, section, height, bed, nozzles, depth)
 
 
