@@ -5,8 +5,10 @@ from cfbsim.base.constants import ZERO_CELSIUS
 from cfbsim.base.fields import unit_of
 from cfbsim.base.notes import Name, Note
 from cfbsim.base.units import Amount
+from cfbsim.combustion import stoichiometry
 from cfbsim.combustion.stoichiometry import Analysis
-from cfbsim.plant.state import MOIST_AIR, PRODUCTS
+from cfbsim.plant.firing import dosing_of
+from cfbsim.plant.state import MOIST_AIR, Plant
 from cfbsim.properties import gas, grid
 from cfbsim.reports.content import Cell, Column, ReportTable
 from cfbsim.results.result import Result
@@ -73,14 +75,24 @@ def fuel_table(fuel: Analysis) -> ReportTable:
     )
 
 
+def _theoretical_gas(plant: Plant) -> gas.Mixture:
+    """Of one kg of fuel, as far as it burnt."""
+    fuel, firing, dosing = plant.inputs.fuel, plant.firing, dosing_of(plant)
+    reaction = stoichiometry.react(fuel, dosing, firing.carbon_in_residue)
+    co = firing.co * stoichiometry.dry_gas(reaction, plant.air.excess, firing.co)
+    products = gas.empty()
+    stoichiometry.fill_products(
+        products, fuel, dosing, reaction, plant.inputs.operating.humidity, co
+    )
+    return products
+
+
 def gas_enthalpies(result: Result) -> ReportTable:
     plant = result.solution.plant
-    products, air = (
-        plant.gases[PRODUCTS],
-        gas.scaled(plant.gases[MOIST_AIR], plant.firing.stoichiometric_air),
-    )
-    fly_ash = gas.empty()
-    gas.add_species(fly_ash, grid.ASH, plant.firing.fly_ash)
+    air = gas.scaled(plant.gases[MOIST_AIR], plant.firing.stoichiometric_air)
+    products, fly_ash = _theoretical_gas(plant), gas.empty()
+    for mixture in (products, fly_ash):
+        gas.add_species(mixture, grid.ASH, plant.firing.fly_ash)
 
     def plus(other: gas.Mixture, amount: float) -> gas.Mixture:
         total = gas.scaled(other, amount)

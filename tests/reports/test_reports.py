@@ -10,7 +10,7 @@ from cfbsim.reports.saving import report_of
 from cfbsim.reports.style import Style
 from tests.browser import assert_draws, open_page
 from tests.reports import jobs
-from tests.support import CASES, shipped
+from tests.support import CASES, shipped, stored
 
 CASE = CASES / "zhundong_100.toml"
 JOBS = {
@@ -129,6 +129,7 @@ def test_the_workbook_matches_the_json(cli, tmp_path):
         "Fuel",
         "Gas enthalpy",
         "Overview",
+        "Furnace",
         "Losses",
         "Exergy",
         "Inputs",
@@ -161,10 +162,22 @@ def test_the_workbook_matches_the_json(cli, tmp_path):
     )
     assert sheet_rows(book, "Overview")["Fuel"][0] == pytest.approx(result["fuel_kg_s"] * 3.6)
     assert sheet_rows(book, "Fuel")["LHV"][0] == pytest.approx(18690)
+    furnace, solids = sheet_rows(book, "Furnace"), result["solids"]
+    for label, key in {
+        "Height": "top_m",
+        "Density": "density_kg_m3",
+        "O2, dry": "o2_dry_pct",
+    }.items():
+        assert furnace[label][1:] == pytest.approx([zone[key] for zone in result["furnace_zones"]])
+    carbon = result["combustion"]["carbon_in_bottom_ash_pct"]
+    assert furnace["Bottom ash"][:3] == pytest.approx(
+        [3.6 * solids["bottom_ash_kg_s"], solids["bottom_ash_median_um"], carbon]
+    )
 
 
-def test_the_enthalpy_table_matches_the_gas_that_leaves_the_furnace(tmp_path):
-    result = cfbsim.solve(shipped("zhundong_100"))
+@pytest.mark.parametrize("source", [shipped, stored])
+def test_the_enthalpy_table_matches_the_gas_that_leaves_the_furnace(source, tmp_path):
+    result = cfbsim.solve(source("zhundong_100"))
     cfbsim.save(result, tmp_path / "r.xlsx")
     table = sheet_rows(openpyxl.load_workbook(tmp_path / "r.xlsx"), "Gas enthalpy")
     leaving = next(s for s in result.streams if (s.name, s.source) == ("flue gas", "furnace"))
