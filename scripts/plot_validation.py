@@ -3,10 +3,12 @@
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 
 import cfbsim
 
 DOCS = Path(__file__).parents[1] / "docs" / "reference"
+CASES = Path(__file__).parents[1] / "cases"
 PLACES = ["Bed", "Empty\nflue", "Bank", "Mid\nSH", "Low\nSH", "Econo-\nmizer", "Air\nheater"]
 # The paper's own calculation, °C.
 PAPER = {
@@ -15,11 +17,29 @@ PAPER = {
     50: (790, 525, 461, 424, 399, 216, 131),
 }
 
-cases = {
-    load: cfbsim.load_case(DOCS.parent / f"cases/zhundong_{load}.toml") for load in (100, 67, 50)
-}
-calibration = cfbsim.calibrate(list(cases.values()))
+LOADS = 100, 67, 50
+
+
+def fitted(values):
+    """The boiler with `values`, sized to its design and then fitted. Also each load's case."""
+    design = cfbsim.load_case(CASES / "zhundong_design.toml", values)
+    sized = {f"{name}.area": f"{area} m2" for name, area in cfbsim.size(design).areas_m2.items()}
+    boiler = {"components": design.with_values(sized).document.data["components"]}
+    cases = [
+        cfbsim.load_case(CASES / f"zhundong_{load}.toml", boiler | {"calibrated": None})
+        for load in LOADS
+    ]
+    return cfbsim.calibrate(cases), dict(zip(LOADS, cases, strict=True))
+
+
+calibration, cases = fitted({})
+wang, _ = fitted({"furnace.model": "wang"})
 sensors = list(cases[100].measured)[: len(PLACES)]
+for label, fit in (("particles", calibration), ("wang", wang)):
+    print(label, {key: round(found.value, 2) for key, found in fit.parameters.items()})
+    for stage in ("after_K", "left_out_K"):
+        misses = np.array([point[name][stage] for point in fit.points.values() for name in sensors])
+        print(label, stage, f"RMS {np.sqrt(np.mean(misses**2)):.1f}, worst {abs(misses).max():.1f}")
 
 figure, panels = plt.subplots(1, 3, figsize=(13, 3.8), sharey=True, layout="constrained")
 for panel, (load, paper) in zip(panels, PAPER.items(), strict=True):
@@ -32,6 +52,8 @@ for panel, (load, paper) in zip(panels, PAPER.items(), strict=True):
         "cfbsim, predicted from the other two": [p.left_out_K for p in point],
     }
     print(load, "sized only", [round(p.before_K, 1) for p in point])
+    by_wang = wang.points[cases[load].name]
+    print(load, "wang, fitted", [round(by_wang[sensor].after_K, 1) for sensor in sensors])
     for number, (label, errors) in enumerate(series.items()):
         print(load, label, [round(error, 1) for error in errors])
         places = [place + 0.27 * (number - 1) for place in range(len(PLACES))]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfbsim.base.compiled import Vector
-from cfbsim.base.notes import Name, Note, listed
+from cfbsim.base.notes import OR, Name, Note, listed
 from cfbsim.base.units import DRAUGHT, Amount
 from cfbsim.case.sensors import Sensor
 from cfbsim.estimation.fitting import Fit, Problem
@@ -32,16 +32,17 @@ def judge(fit: Fit) -> Verdict:
         return Verdict(False, [], [])
     freer = _with_more_keys(fit)
     helps = freer.stated_cost < _HELPS * fit.stated_cost
-    suspects = [
-        suspect
-        for suspect in found
-        if _is_checked(suspect.sensor)
-        and not _is_poor(suspect.fit)
-        and not (helps and freer.stated_cost < suspect.fit.stated_cost + AS_GOOD)
-    ]
-    if suspects or not (_is_poor(fit) or any(suspect.is_firm for suspect in found)):
-        return Verdict(False, suspects, [suspect.note() for suspect in suspects])
-    return Verdict(True, [], list(_notes(fit, freer if helps else fit)))
+    sound = [one for one in found if _is_checked(one.sensor) and not _is_poor(one.fit)]
+    best = freer.stated_cost if helps else np.inf
+    suspects = [one for one in sound if one.fit.stated_cost + AS_GOOD <= best]
+    if suspects or not (_is_poor(fit) or any(one.is_firm for one in found)):
+        return Verdict(False, suspects, [one.note() for one in suspects])
+    notes = list(_notes(fit, freer if helps else fit))
+    if rivals := [Name(one.sensor.name) for one in sound if one.fit.stated_cost < best + AS_GOOD]:
+        notes.append(
+            Note("an offset of {sensors} would fit as well as that", sensors=listed(rivals, OR))
+        )
+    return Verdict(True, [], notes)
 
 
 def _sizes(fit: Fit) -> Vector:
