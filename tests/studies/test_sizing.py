@@ -83,7 +83,7 @@ def hot_end(bed, exit, for_bed="panels", for_exit=None):
     }
 
 
-@pytest.mark.parametrize("exit", [850, 885])
+@pytest.mark.parametrize("exit", [850, 878])
 @pytest.mark.parametrize(
     "named", [("panels", None), ("furnace", None), ("furnace", "panels"), ("panels", "furnace")]
 )
@@ -95,6 +95,13 @@ def test_the_cut_size_meets_the_furnace_exit_and_the_wing_walls_stay(named, exit
     assert (list(sizing.keys), sizing.doubts) == (["cyclone.cut_size"], [])
     for name in ("furnace", "panels"):
         assert 0.4 < surfaces(sizing.case)[name] / surfaces(case)[name] < 2
+
+
+def test_an_exit_just_beyond_the_finest_cyclone_is_neared_and_named():
+    sizing = cfbsim.size(with_wing_walls().with_values({"targets": hot_end(895, 890, "furnace")}))
+    furnace = sizing.result.components["furnace"]
+    assert (furnace.bed_C, furnace.gas_out_C) == (pytest.approx(895), pytest.approx(890, abs=10))
+    assert sizing.doubts[0].startswith("no cyclone.cut_size brings furnace.gas_out to 890.0 °C")
 
 
 def test_a_released_furnace_says_why_it_misses_the_exit_and_how_to_move():

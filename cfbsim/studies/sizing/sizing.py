@@ -25,6 +25,7 @@ from cfbsim.studies.sizing.task import Task, read_task, start_of, surface_of
 
 _MET_WITHIN = 0.05  # K
 _AGREES_WITHIN = 3.0  # K; a design sheet is rounded, and its maker had other properties
+_NEAR_ENOUGH = 10.0  # K; a key that ends at its bound has still done its work
 _LOOSE = 0.5
 _VANISHING = 0.03  # of the area that the search began with
 _CHECKED = 0.02
@@ -97,7 +98,8 @@ def size(case: Case | FilePath) -> Sizing:
     found, beyond_range = guessed | fitted.values, _beyond_range(fitted)
     unmet = {target: _beyond_furnace(case, target) for target in beyond_furnace}
     unmet |= {target: _no_value(fitted, key, target) for key, target in beyond_range.items()}
-    if (unmet and task.is_exact) or (beyond_range and fitted.task.is_exact):
+    is_far = bool(beyond_furnace) or np.abs(fitted.misses).max() > _NEAR_ENOUGH
+    if unmet and task.is_exact and is_far:
         target, reason = next(iter(unmet.items()))
         raise NoSolutionError(target.sensor.component or case.paths.gas[0], reason)
     if beyond_range:
