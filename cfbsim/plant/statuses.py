@@ -82,7 +82,7 @@ UNLIFTED_BED = _status(
 CHOKED_BED = _status(
     Note(
         "the bed would go out, as char would pile up in it faster than it burns; this fuel needs a "
-        "hotter bed, more air or finer crushing"
+        "hotter bed or, at full load, more air or finer crushing"
     )
 )
 MOLTEN_BED = _status(

@@ -29,10 +29,10 @@ def test_the_short_form_has_the_profile_up_to_the_roof_and_the_ashes(cli, lang, 
 @pytest.mark.parametrize(
     ("name", "changes", "cause", "remedy", "cure"),
     [
-        ("industrial_75", ["fuel.reactivity=0.2", "fuel.size=3 mm"], "would go out", "finer crushing", "fuel.size=0.5 mm"),
+        ("industrial_75", ["fuel.reactivity=0.2", "fuel.size=6 mm"], "would go out", "finer crushing", "fuel.size=1.2 mm"),
         ("biomass_130", ["make_up.maximum=0.01 t/h"], "cannot be held", "its maximum", "make_up.maximum=1 t/h"),
         ("industrial_75", ["fuel.size=10 mm", "operating.steam_flow=30 t/h"], "too slow to lift", "fuel.size", "fuel.size=2 mm"),
-        ("biomass_130", ["furnace.factor=5", "operating.steam_flow=10 t/h"], "below 450 °C", "raise the load", "operating.steam_flow=60 t/h"),
+        ("biomass_130", ["furnace.factor=3", "operating.steam_flow=8 t/h"], "below 450 °C", "raise the load", "operating.steam_flow=60 t/h"),
     ],
 )  # fmt: skip
 def test_a_bed_that_fails_gets_its_cause_and_a_remedy_that_works(
@@ -48,8 +48,8 @@ def test_a_bed_that_fails_gets_its_cause_and_a_remedy_that_works(
 @pytest.mark.parametrize(
     ("folder", "key", "value", "unlisted", "listed"),
     [
-        (CASES, "furnace.particle_size", "0.3 mm", "solids_mixing", "core_decay"),
-        (STORED, "cyclone.cut_size", "30 um", "core_decay", "solids_mixing"),
+        (CASES, "furnace.particle_size", "0.3 mm", "solids_mixing", "mixing_length"),
+        (STORED, "cyclone.cut_size", "30 um", "mixing_length", "solids_mixing"),
     ],
 )
 def test_an_ignored_key_is_named_and_its_defaults_are_not_listed(

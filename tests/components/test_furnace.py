@@ -40,7 +40,7 @@ def test_more_primary_air_cools_an_uncontrolled_bed(name):
 def test_efficiency_is_best_at_a_moderate_excess_air(name):
     ratios = np.arange(1.04, 1.6, 0.005)
     efficiencies = along(name, "operating.excess_air", ratios.tolist(), EFFICIENCY)
-    assert 1.08 < ratios[np.nanargmax(efficiencies)] < 1.4
+    assert 1.1 < ratios[np.nanargmax(efficiencies)] < 1.3
 
 
 @pytest.mark.parametrize("name", BOILERS)
@@ -183,9 +183,13 @@ def test_a_datasheets_k_follows_the_gas_in_a_bank_and_the_solids_in_the_furnace(
     ratio = more["economizer"].gas_kg_s / rated["economizer"].gas_kg_s
     assert more["economizer"].k_W_m2K == pytest.approx(rated["economizer"].k_W_m2K * ratio**0.6)
     assert rated["furnace"].k_W_m2K == pytest.approx(135, rel=0.01)
-    denser = more["furnace"].density_kg_m3 / rated["furnace"].density_kg_m3
-    assert more["furnace"].k_W_m2K / rated["furnace"].k_W_m2K == pytest.approx(
-        denser**0.3, rel=0.03
+
+    def breitholtz(furnace):
+        bed, wall = furnace.bed_C + 273.15, furnace.fluid_in_C + 303.15
+        return 25 * furnace.density_kg_m3**0.58 + 0.44 * 5.67e-8 * (bed**2 + wall**2) * (bed + wall)
+
+    assert more.furnace.k_W_m2K / rated.furnace.k_W_m2K == pytest.approx(
+        breitholtz(more.furnace) / breitholtz(rated.furnace), rel=0.005
     )
 
 
