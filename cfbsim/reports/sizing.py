@@ -37,7 +37,7 @@ def _keys(sizing: Sizing) -> ReportTable:
             amount_of(case, key, case.present(key) or 0.0)
             for case in (sizing.original, sizing.case)
         )
-        rows.append([key, before, after, after.kind])
+        rows.append([Name(key), before, after, after.kind])
     titles = Note("Key"), Note("Before"), Note("After"), Note("Unit")
     return ReportTable(Note("Other sized keys"), list(map(Column, titles)), rows)
 
