@@ -156,13 +156,14 @@ def test_known_factors_are_recovered():
 )
 def test_intervals_cover_the_truth_and_new_readings_95_times_in_100(uncertainty, is_disturbed):
     generator = np.random.default_rng(2)
-    parameters, predictions, false_alarms = [], [], 0
+    parameters, predictions, firm, doubts = [], [], 0, 0
     for _ in range(50):
         truth = dict(zip(BACK_PASS, np.exp(generator.normal(0, 0.2, 6)).tolist(), strict=True))
         found = cfbsim.calibrate(
             synthetic(generator, truth, uncertainty=uncertainty, is_disturbed=is_disturbed)
         )
-        false_alarms += len(found.suspect_sensors) + found.poor
+        firm += sum(one.firm for one in found.suspect_sensors) + found.poor
+        doubts += sum(not one.firm for one in found.suspect_sensors)
         for name, factor in truth.items():
             fitted = found.parameters[f"{name}.factor"]
             parameters.append(fitted.low <= factor <= fitted.high)
@@ -174,7 +175,8 @@ def test_intervals_cover_the_truth_and_new_readings_95_times_in_100(uncertainty,
             )
     assert 0.90 <= np.mean(parameters) <= 0.99
     assert 0.90 <= np.mean(predictions) <= 0.99
-    assert false_alarms <= 3
+    assert firm <= 2  # 1 % for each of two kinds of fault
+    assert doubts <= 4  # 2 σ is passed by chance one time in twenty
 
 
 @pytest.mark.statistical
