@@ -80,7 +80,8 @@ def new(
     supply, sizing = read_supply(fuel), None
     try:
         for _ in range(_ROUNDS):
-            draft = Draft(_basis(plate, supply, sizing and _with_next_cyclone(sizing.result)))
+            last = _with_next_cyclone(sizing.result) if sizing else None
+            draft = Draft(_basis(plate, supply, last))
             sizing = size(_case(draft, sizing.areas_m2 if sizing else {}, draft.targets))
     except NoSolutionError as error:
         raise InputError(
