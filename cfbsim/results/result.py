@@ -215,7 +215,8 @@ class Result:
     def _compare(self, readings: Mapping[str, Reading]) -> Fields:
         compared = Fields()
         for name, (sensor, given, *_) in readings.items():
-            calculated = self.solution.reading(sensor)
+            if math.isnan(calculated := self.solution.reading(sensor)):
+                continue  # NOx with no level to follow
             suffix = suffix_of(sensor.kind)
             difference = "difference" + suffix_of(sensor.difference)
             compared[name] = in_key_units(

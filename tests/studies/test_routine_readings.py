@@ -184,6 +184,19 @@ def test_an_emission_is_put_at_the_reference_o2(name, written, mg):
     assert cfbsim.solve(case).measured[name].given_mg_Nm3 == pytest.approx(mg, rel=5e-3)
 
 
+def test_nox_with_no_level_to_follow_is_named_and_not_compared():
+    values = {"reference": None, "measured": {"exit_gas.nox": "100 mg/Nm3"}}
+    result = cfbsim.solve(BOILER.with_values(values))
+    assert not result.measured
+    assert any("Give reference.nox" in warning for warning in result.warnings)
+
+
+def test_an_so2_that_a_control_holds_frees_no_key():
+    held = BOILER.with_values({"controls.lime": {"target": "exit_gas.so2", "value": "100 mg/Nm3"}})
+    found = cfbsim.calibrate(points(held, {}, [*GAS, "exit_gas.so2"], loads=[100]))
+    assert "sorbent.reactivity" not in found.parameters
+
+
 def test_ppm_must_name_its_o2():
     with pytest.raises(cfbsim.InputError, match="must name the dry O2"):
         BOILER.with_values({"measured": {"exit_gas.co": "100 ppm"}})
