@@ -115,6 +115,8 @@ def _anchored(function: FunctionType, folder: Path) -> FunctionType:
 def _register_kernels() -> None:
     from numba.extending import overload
 
+    from cfbsim.base.linking import KernelCompiler
+
     arrays: dict[int, Any] = {}
     for function in [function for function in KERNELS if function not in _registered]:
         bare = inspect.unwrap(function)
@@ -124,6 +126,7 @@ def _register_kernels() -> None:
                 scope[name] = arrays.setdefault(id(table), np.array(table))
         twin = FunctionType(bare.__code__, scope, argdefs=bare.__defaults__)
         options = _OPTIONS | {"forceinline": KERNELS[function]}  # else it is inherited
+        options["pipeline_class"] = KernelCompiler
         overload(function, jit_options=options, strict=False)(_giving(twin))
         _registered.add(function)
 

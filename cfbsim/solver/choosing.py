@@ -13,6 +13,7 @@ from cfbsim.plant.state import Plant, has_furnace
 from cfbsim.solver.iteration import RICH
 
 _POOR_BURNOUT, _LOW_LOAD, _COOL_BED = 0.08, 0.15, 893.15
+_COOL_CHAR, _COOL_WITH_CO, _MUCH_CO = 993.15, 1053.15, 1.5e-3
 _SPRAY_SPENT, _SPRAY_STRAINED, _DAMPER_SPENT = 0.95, 0.7, 0.9
 _DISTINCT = 1e-4  # of the fuel flow
 _UNFIT = 1e30  # ranks after any fuel flow
@@ -25,6 +26,13 @@ class Choice(NamedTuple):
     rank: float
     has_rival: bool
     is_final: bool
+
+
+@kernel
+def _is_smouldering(plant: Plant) -> bool:
+    """Where char and CO follow the temperature, a cool fire can keep itself cool."""
+    coolest = _COOL_WITH_CO if plant.firing.co > _MUCH_CO else _COOL_CHAR
+    return plant.bed.char_mass > 0 and plant.zones[0].temperature < coolest
 
 
 @kernel
@@ -43,6 +51,7 @@ def is_plain(plant: Plant) -> bool:
         and not plant.firing.unburnt > _POOR_BURNOUT
         and plant.inputs.load > _LOW_LOAD
         and not (has_furnace(plant) and plant.zones[0].temperature < _COOL_BED)
+        and not _is_smouldering(plant)
     )
 
 

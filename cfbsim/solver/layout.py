@@ -176,8 +176,8 @@ class Layout:
         for name, component in self.graph.components.items():
             for unknown, scale, owner in component.unknowns():
                 if owner == "zones":
-                    zones, scale = range(self._shape.zones), "fire" if self.has_particles else scale
-                    places += [(self._place(ZONE, zone, unknown), scale) for zone in zones]
+                    zones, kind = range(self._shape.zones), "fire" if self.has_particles else scale
+                    places += [(self._place(ZONE, zone, unknown), kind) for zone in zones]
                 else:
                     places.append((self.slot(name if owner == "state" else None, unknown), scale))
         return places
