@@ -10,6 +10,7 @@ import cfbsim
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.prompts import PROMPTS, prompt_for
 from cfbsim.base.schema import Table
+from cfbsim.case.calibration import FittedFuel
 from cfbsim.case.controls import Control
 from cfbsim.case.uncertainty import Uncertainty
 from cfbsim.components.registry import BY_TYPE
@@ -34,6 +35,7 @@ def tables():
     curves = [(name, nested_schema(LoadCurves, name)) for name in LoadCurves.model_fields]
     others -= {schema for _, schema in curves}
     others -= {Uncertainty}  # it borrows the names of other keys, and requires none
+    others -= {FittedFuel}  # only `calibrate` writes it
     assert {tags.Tag, field_test.Measurements, Control} <= others
     named = [(own.__name__.lower(), own) for own in others if own.__module__.startswith("cfbsim")]
     return [*BY_TYPE.items(), *curves, *sorted(named, key=str)]

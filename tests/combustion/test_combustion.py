@@ -2,7 +2,7 @@ import pytest
 
 import cfbsim
 from cfbsim.combustion.fuel import Fuel
-from tests.support import as_stated, at_load, net_flow, shipped
+from tests.support import as_stated, at_load, net_flow, shipped, stored
 
 COAL = {"C": 59.07, "H": 3.27, "O": 7.34, "N": 1.71, "S": 1.27}
 ASH, MOISTURE, HHV = 18.74, 8.6, 23433.0
@@ -48,9 +48,10 @@ def test_lhv_from_hhv_matches_the_netl_baseline_coal():
 @pytest.mark.parametrize(
     ("name", "load"), [("zhundong_design", 100), ("reheat_440", 30), ("biomass_130", 70)]
 )
-def test_each_element_is_conserved_with_limestone_unburnt_carbon_and_co(name, load):
+@pytest.mark.parametrize("source", [shipped, stored])
+def test_each_element_is_conserved_with_limestone_unburnt_carbon_and_co(source, name, load):
     sorbent = {"calcium_ratio": 2.2, "caco3": 85, "mgco3": 4, "moisture": 2, "calcined": 90}
-    case = at_load(shipped(name), load, {"sorbent": sorbent, "combustion.co": "900 ppm"})
+    case = at_load(source(name), load, {"sorbent": sorbent, "combustion.co": "900 ppm"})
     result, fuel = cfbsim.solve(case), case.fuel.as_received
 
     def taken_up_by_gases(element):
@@ -63,7 +64,7 @@ def test_each_element_is_conserved_with_limestone_unburnt_carbon_and_co(name, lo
     fed, stone = result.fuel_kg_s, result.limestone.flow_kg_s
     leaving = {s.name: s for s in result.streams if s.target == "outside"}
     unburnt = result.combustion.carbon_in_fly_ash_pct / 100 * leaving["flue gas"].ash_kg_s
-    unburnt += case.combustion.carbon_in_bottom_ash * leaving["bottom ash"].ash_kg_s
+    unburnt += result.combustion.carbon_in_bottom_ash_pct / 100 * leaving["bottom ash"].ash_kg_s
     stone_co2 = stone * (0.85 * 0.9 / 100.086 + 0.04 / 84.313)
     water = (fed * fuel.moisture + 0.02 * stone) / 18.015
     captured = fed * fuel.sulfur * result.limestone.sulfur_capture_pct / 100
@@ -80,10 +81,10 @@ def test_each_element_is_conserved_with_limestone_unburnt_carbon_and_co(name, lo
 
 
 def test_given_o2_and_co_are_what_leaves_the_furnace():
-    case = shipped("zhundong_design").with_values(
+    case = as_stated("zhundong_design").with_values(
         {"operating.o2": 5.5, "combustion.co": "2000 ppm"}
     )
-    streams = cfbsim.solve(as_stated(case)).streams
+    streams = cfbsim.solve(case).streams
     species = next(
         s for s in streams if s.name == "flue gas" and s.source == "furnace"
     ).species_kmol_s
@@ -92,9 +93,9 @@ def test_given_o2_and_co_are_what_leaves_the_furnace():
 
 
 def test_air_matches_the_formula_of_asme_ptc4():
-    case = shipped("zhundong_design").with_values(
+    case = as_stated("zhundong_design").with_values(
         {"combustion.carbon_in_fly_ash": 0, "combustion.carbon_in_bottom_ash": 0, "sorbent": None}
     )
-    result = cfbsim.solve(as_stated(case))
+    result = cfbsim.solve(case)
     dry_air = 0.1151 * 52.83 + 0.3429 * 2.36 + 0.0431 * 0.43 - 0.0432 * 11.25
     assert result.air.flow_kg_s / result.fuel_kg_s == pytest.approx(1.2 * 1.01 * dry_air, rel=1e-3)

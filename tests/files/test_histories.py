@@ -553,7 +553,7 @@ def test_the_manuals_examples_are_read(read, tmp_path):
     tags = "\n".join(
         line for line in TAGS.split("\n") if "pressure" not in line and "o2" not in line
     )
-    assert (len(histories), len(fuels)) == (5, 3)
+    assert (len(histories), len(fuels)) == (5, 4)
     for text in histories:
         (tmp_path / "doc.csv").write_text(text, encoding="utf-8")
         assert rows_of(read(tmp_path / "doc.csv", tags=tags))[0][:2] == pytest.approx(

@@ -88,8 +88,8 @@ def test_the_result_does_not_depend_on_the_size_of_a_part(history, shape, tmp_pa
     assert len(list(whole.pieces())) == 1 < len(list(parted.pieces()))
     statuses = {status.rpartition(": ")[2] for status in whole.table["status"]}
     assert statuses >= {"ok", "stuck", "far from the model", "shutdown", "transient", "gap"}
-    # Within the solver's tolerance, which is 0.01 K.
-    assert_frame_equal(parted.table, whole.table, rel_tol=1e-4, abs_tol=0.02)
+    # Within the solver's tolerance, which is 0.01 K. That moves the CO by 2e-4 of itself.
+    assert_frame_equal(parted.table, whole.table, rel_tol=3e-4, abs_tol=0.02)
     assert parted.times.equals(whole.table["time"])
     assert parted.steady_logarithms == pytest.approx(whole.steady_logarithms, abs=2e-3, nan_ok=True)
     assert parted.warnings == whole.warnings
