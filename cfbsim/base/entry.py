@@ -49,6 +49,10 @@ class Entry(Generic[P, R]):
                     array[...] = before
         return self._loaded(args)(*args)
 
+    def compiled(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        """For a job that is long whatever its rows."""
+        return (self._run or self._loaded(args))(*args)
+
     def _is_quicker_interpreted(self, args: tuple[Any, ...]) -> bool:
         rows = 1 if self._rows is None else len(args[self._rows])
         needed = _SECONDS_PER_ROW * rows + (0.0 if Patience.compiles_meanwhile else self._spent)

@@ -2,12 +2,13 @@
 
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
-from cfbsim.case.contents import LOAD_RANGE, Contents
+from cfbsim.case.contents import Contents
 from cfbsim.case.controls import OUTLETS, only_sprays
 from cfbsim.case.proportions import disproportions
 from cfbsim.case.steam import check_outlet
 from cfbsim.components.handle import Handle
 from cfbsim.plant.operating import (
+    LOAD_RANGE,
     check_reference_o2,
     require_input,
 )

@@ -28,6 +28,7 @@ from cfbsim.components.furnace.models.model import FurnaceModel
 from cfbsim.components.furnace.models.particles.model import PARTICLES
 from cfbsim.files.document import Document, Key
 from cfbsim.files.validation import nested_schema
+from cfbsim.plant.dynamics import Dynamics
 from cfbsim.plant.fans import Fans
 from cfbsim.plant.limits import Limits
 from cfbsim.plant.operating import (
@@ -43,7 +44,6 @@ from cfbsim.plant.particles import Particles
 from cfbsim.plant.prices import Prices
 from cfbsim.plant.reference import Reference
 
-LOAD_RANGE = (0.05, 1.5)
 _OF_PARTICLES = [("fuel", name) for name in PARTICLE_KEYS]  # no other item of a fuel follows these
 
 
@@ -73,6 +73,7 @@ class Contents:
     unsized: tuple[str, ...] = ()  # surfaces whose area is left for `size` to find
     left_behind: LeftBehind | None = field(default=None, repr=False)
     particles: Particles = field(default_factory=Particles)
+    dynamics: Dynamics = field(default_factory=Dynamics)
 
     @property
     def boiler_name(self) -> str:
@@ -118,13 +119,13 @@ class Contents:
             found = getattr(found, part, None)
         return found  # type: ignore[no-any-return]
 
-    def operating_value(self, name: str) -> float | None:
+    def operating_value(self, name: str, load: float | None = None) -> float | None:
         """A key of [operating], or else its load curve's value. A gauge pressure stays one."""
         given, curve = getattr(self.operating, name, None), getattr(self.load_curves, name, None)
         if given is not None or not curve:
             return given
         follow = slid if name == "steam_pressure" else at_load
-        load = self.operating.steam_flow / self.boiler.rated_steam_flow
+        load = load or self.operating.steam_flow / self.boiler.rated_steam_flow
         return type(curve.rated)(follow(math.nan, curve, load))  # type: ignore[no-any-return]
 
     def full_key(self, dotted: str) -> Key:

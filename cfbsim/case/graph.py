@@ -77,6 +77,11 @@ class Graph:
     def is_once_through(self) -> bool:
         return bool(self.of_kind(Separator))
 
+    @property
+    def junction(self) -> str:
+        """The drum or the separator of a whole boiler."""
+        return [*self.of_kind(Drum), *self.of_kind(Separator)][0]
+
     def boils(self, name: str) -> bool:
         """Whether a component's fluid stays at saturation."""
         return self.path_of.get(name) == "evaporator" and not self.is_once_through

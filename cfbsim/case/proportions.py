@@ -7,8 +7,7 @@ from typing import NamedTuple
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
 from cfbsim.base.units import MASS_FLOW, PRESSURE, TEMPERATURE, Amount, Kind
-from cfbsim.case.contents import LOAD_RANGE
-from cfbsim.plant.operating import MOST_REHEAT_PRESSURE, REHEAT_SHARES
+from cfbsim.plant.operating import LOAD_RANGE, MOST_REHEAT_PRESSURE, REHEAT_SHARES
 
 _FLOWS_DOWN = Note("water and steam flow towards the lower pressure")
 _NO_SUCH_DROP = Note("no boiler loses so much pressure")

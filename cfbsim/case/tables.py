@@ -7,6 +7,7 @@ from cfbsim.case.uncertainty import Uncertainty
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.sorbent import Sorbent
 from cfbsim.files.document import Rules
+from cfbsim.plant.dynamics import Dynamics
 from cfbsim.plant.fans import Fans
 from cfbsim.plant.limits import Limits
 from cfbsim.plant.operating import (
@@ -29,6 +30,7 @@ TABLES: dict[str, type[Table]] = {
     "combustion": Combustion,
     "reference": Reference,
     "particles": Particles,
+    "dynamics": Dynamics,
     "make_up": MakeUp,
     "fans": Fans,
     "prices": Prices,
@@ -46,6 +48,7 @@ POINT_TABLES = (
     "sorbent",
     "reference",
     "particles",
+    "dynamics",
     "make_up",
     "fans",
     "prices",
@@ -54,12 +57,13 @@ OPTIONAL_TABLES = ("reference", "make_up", "fans", "prices")  # each switches on
 TOP_KEYS = ("name", *TABLES, "components", "controls", "measured", "targets")
 RULES = Rules(
     replaced_whole=("fuel", "calibrated"),
-    dotted=(("measured",), ("targets",), ("calibration", "priors")),
+    dotted=(("measured",), ("targets",), ("calibration", "priors"), ("dynamics", "tuning")),
     alternatives={name: schema.alternatives for name, schema in TABLES.items()},
 )
 # A table that is added later reserves no name, since a stored case may use it for a component.
 RESERVED_NAMES = {*TOP_KEYS, "steam", "reheat", "efficiency", "exergy", "outside"} - {
     *OPTIONAL_TABLES,
     "particles",
+    "dynamics",
     "uncertainty",
 }

@@ -63,6 +63,12 @@ def char_yield(fuel: Analysis) -> float:
 
 
 @kernel
+def drying_time(median: float) -> float:
+    """s until a fuel of this size has given off its water and volatiles. Unverified."""
+    return 1.3 * math.pow(1.5e3 * median, 1.6)
+
+
+@kernel
 def char_density(parent_density: float, volatiles: float) -> float:
     """The particle keeps its size while its volatiles leave."""
     return parent_density * max(1 - volatiles, _LEAST_SOLID)

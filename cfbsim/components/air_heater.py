@@ -130,8 +130,10 @@ def finish_air_heater(plant: Plant, heater: AirHeaterState) -> None:
     # The wall lies between the two streams at the cold end, nearer that with the better film.
     films = 1.0 if has_datasheet(heater) else heater.gas_film * heater.fluid_resistance
     heater.metal = (films * heater.gas_cooled + heater.fluid_in) / (films + 1)
-    enthalpy = heater.enthalpy_in + heater.duty / (heater.fluid_flow * (1 - heater.bypassed))
-    heater.heated_air = gas.temperature(plant.gases[MOIST_AIR], enthalpy, heater.fluid_out)
+    rise = (heater.enthalpy_out - heater.enthalpy_in) / (1 - heater.bypassed)
+    heater.heated_air = gas.temperature(
+        plant.gases[MOIST_AIR], heater.enthalpy_in + rise, heater.fluid_out
+    )
 
 
 class AirHeater(TubeBank):

@@ -40,6 +40,8 @@ def prepare_attemperator(plant: Plant, attemperator: AttemperatorState) -> None:
 
 @kernel
 def open_valve(plant: Plant, attemperator: AttemperatorState) -> None:
+    if plant.time.is_on:  # its water follows the load
+        prepare_attemperator(plant, attemperator)
     set_position(plant, attemperator)
     attemperator.spray_asked = attemperator.position
 

@@ -1,7 +1,7 @@
 """What every kind of component declares."""
 
 import builtins
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from inspect import get_annotations
 from typing import Any, ClassVar, Literal, NamedTuple
@@ -10,7 +10,9 @@ from cfbsim.base.notes import Note
 from cfbsim.base.schema import Table, quantity
 from cfbsim.base.units import NUMBER
 from cfbsim.components.checks import Check, Setting
+from cfbsim.components.masses import Masses
 from cfbsim.plant.state import ComponentState, Plant
+from cfbsim.plant.storage import Kept
 from cfbsim.plant.streams import Stream
 
 Step = Callable[[Plant, Any], None]  # the second argument is the kind's state
@@ -29,7 +31,9 @@ class Unknown(NamedTuple):
     """A field that one pass hands to the next, so that the solver must find it."""
 
     field: str
-    scale: Literal["heat", "fuel", "temperature", "share", "logarithm", "loss", "capture"]
+    scale: Literal[
+        "heat", "fuel", "temperature", "share", "logarithm", "loss", "capture", "pressure", "flow"
+    ]
     of: Literal["state", "point", "zones"] = "state"
 
 
@@ -102,6 +106,21 @@ class Component(Table):
         return ()
 
     def unknowns(self) -> Iterable[Unknown]:
+        return ()
+
+    def unknowns_in_time(self) -> Iterable[Unknown]:
+        return self.unknowns()
+
+    def usual_masses(self, plant: Plant, state: Any) -> Masses:
+        return Masses()
+
+    def masses(self, plant: Plant, state: Any) -> Masses:
+        """As its keys give them, or else the usual ones."""
+        usual = self.usual_masses(plant, state)._asdict()
+        return Masses(**{key: getattr(self, key, None) or usual[key] for key in usual})
+
+    def fill(self, plant: Plant, state: Any, masses: Sequence[Masses]) -> Iterable[Kept]:
+        """Its stores, filled from a steady state. `masses` are those of all components."""
         return ()
 
     def own_streams(self, plant: Plant, state: Any) -> Iterable[Stream]:

@@ -1,6 +1,6 @@
 """A bubbling-bed heat exchanger in the solids loop, fed through an ash valve."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated
 
 from cfbsim.base.compiled import kernel
@@ -11,22 +11,26 @@ from cfbsim.base.units import NUMBER, PERCENT
 from cfbsim.components import gas_zone
 from cfbsim.components.base import Kernels, Reported, Unknown, out_of_range
 from cfbsim.components.handle import Handle, HandleState, Target, set_position
+from cfbsim.components.hot_solids import HotSolids, fill_solids, mix_in
+from cfbsim.components.masses import Masses
 from cfbsim.components.surface import (
     Surface,
     SurfaceState,
+    from_reservoir,
     has_datasheet,
     heat_drawn,
     inside_resistance,
 )
 from cfbsim.heat_transfer import suspension
-from cfbsim.heat_transfer.exchanger import single_stream
 from cfbsim.plant.state import MOIST_AIR, Plant, mean_fluid
+from cfbsim.plant.storage import Kept
 from cfbsim.plant.streams import Stream, solids_stream
 from cfbsim.properties import gas, grid
 from cfbsim.properties.tables import SPECIES
 from cfbsim.solids import particles
 
 _BED_REACH, _STEAM_REACH = -300.0, 500.0  # K for all of the solids
+_SOLIDS, _SLUMPED = 70.0, 0.05  # assumed: kg for each m² of tubes, and what is left of K at rest
 
 
 class ExchangerState(HandleState, SurfaceState):
@@ -36,6 +40,7 @@ class ExchangerState(HandleState, SurfaceState):
     from_layer: float
     solids_in: Annotated[float, Reported("solids_in_C")]
     solids_out: Annotated[float, Reported("solids_out_C")]
+    held: HotSolids
 
 
 @kernel
@@ -79,17 +84,24 @@ def advance_external_exchanger(plant: Plant, exchanger: ExchangerState) -> None:
     _find_coefficient(plant, exchanger)
     exchanger.conductance = exchanger.coefficient * exchanger.keys.area
 
-    fluid = exchanger.fluid_in + exchanger.mean_correction
-    difference = exchanger.solids_in - fluid
-    to_fluid = single_stream(exchanger.conductance, exchanger.response)
-    drawn = to_fluid * (1 + (casing_ratio if difference > 0 else -casing_ratio))
-    capacity = exchanger.solids_flow * gas.mean_heat_capacity(
-        SPECIES[grid.ASH], exchanger.solids_in, exchanger.solids_out
-    )
-    above_fluid = difference * capacity / (capacity + drawn)
+    flow, hot, held = exchanger.solids_flow, exchanger.solids_in, exchanger.held
+    if plant.time.is_on:
+        exchanger.conductance *= max(plant.time.fluidized, _SLUMPED)
+        flow, mixed = mix_in(plant, held, flow, gas.species_enthalpy(grid.ASH, hot))
+        hot = gas.temperature(SPECIES[grid.ASH], mixed, exchanger.solids_out)
+
+    to_fluid, fluid = from_reservoir(exchanger)
+    drawn = to_fluid * (1 + (casing_ratio if hot > fluid else -casing_ratio))
+    capacity = flow * gas.mean_heat_capacity(SPECIES[grid.ASH], hot, exchanger.solids_out)
+    above_fluid = (hot - fluid) * capacity / (capacity + drawn)
     exchanger.gas_in = exchanger.gas_cooled = exchanger.solids_out = fluid + above_fluid
     exchanger.duty = to_fluid * above_fluid
-    solids.loop_cooling += heat_drawn(plant, exchanger)
+    cooling = heat_drawn(plant, exchanger)
+    if plant.time.is_on:
+        held.heat.amount = held.mass * gas.species_enthalpy(grid.ASH, exchanger.solids_out)
+        cooling = gas.species_rise(grid.ASH, exchanger.solids_out, exchanger.solids_in)
+        cooling *= exchanger.solids_flow
+    solids.loop_cooling += cooling
 
 
 class ExternalExchanger(Handle, Surface):
@@ -134,6 +146,10 @@ class ExternalExchanger(Handle, Surface):
     def unknowns(self) -> Iterator[Unknown]:
         yield from super().unknowns()
         yield Unknown("solids_out", "temperature")
+
+    def fill(self, plant: Plant, state: ExchangerState, masses: Sequence[Masses]) -> Iterator[Kept]:
+        yield from super().fill(plant, state, masses)
+        yield fill_solids(state.held, _SOLIDS * self.area, state.solids_out)
 
     def authority(self, name: str, target: Target) -> float:
         reach = _BED_REACH if target.is_furnace else _STEAM_REACH * (name in target.heated_by)

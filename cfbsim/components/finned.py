@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal
+from typing import Any, Literal
 
 from cfbsim.base.compiled import code, kernel, known
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import option, quantity
 from cfbsim.base.units import LENGTH
+from cfbsim.components.masses import STEEL_DENSITY, Masses
 from cfbsim.components.surface import Surface, SurfaceState
 from cfbsim.heat_transfer import fins
+from cfbsim.plant.state import Plant
 
 Fins = Literal["spiral", "h", "membrane"]
 SPIRAL, H_TYPE, MEMBRANE = (code(Fins, word) for word in ("spiral", "h", "membrane"))
@@ -47,6 +49,11 @@ class Finned(Surface):
                 raise KeyProblem(key, Note("must lie between the tube's diameter and its pitch."))
         if self.fins == "h" and self.fin_slit >= known(self.tube_diameter):
             raise KeyProblem("fin_slit", Note("is wider than the tube. Check both."))
+
+    def usual_masses(self, plant: Plant, state: Any) -> Masses:
+        tubes = super().usual_masses(plant, state)
+        of_fins = self.area * state.fin_area * (self.fin_thickness or 0.0) / 2 * STEEL_DENSITY
+        return tubes._replace(metal_mass=tubes.metal_mass + of_fins)
 
     def idle_keys(self) -> Iterator[str]:
         yield from super().idle_keys()

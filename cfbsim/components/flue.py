@@ -63,6 +63,7 @@ class Flue(Resistance):
     """An empty pass between cooled walls, which take heat mostly by radiation."""
 
     guest_type = "wall"
+    faces = 1
     state = FlueState
     kernels = Kernels(prepare=prepare_flue, advance=advance_flue, finish=finish_flue)
 

@@ -28,7 +28,7 @@ def prepare_gas_inlet(plant: Plant, inlet: GasInletState) -> None:
     given = at_load(operating.gas_temperature, curves.gas_temperature, inputs.load)
     inlet.gas_in = inlet.gas_out = inputs.gas_temperature_factor * given
     plant.solids.bottom_ash_temperature = SLAG_TEMPERATURE
-    supply_air(plant, 0.0, 0.0)
+    supply_air(plant, (0.0, 0.0))
 
 
 @kernel

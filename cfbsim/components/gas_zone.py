@@ -1,6 +1,7 @@
 """What all zones of the back pass share: gas comes in, cools on the surfaces, and takes in air."""
 
 from cfbsim.base.compiled import inlined, kernel
+from cfbsim.components.body import duty_line
 from cfbsim.components.surface import (
     SurfaceState,
     correction,
@@ -75,17 +76,22 @@ def use_datasheet(plant: Plant, host: SurfaceState) -> None:
 @kernel
 def _duty(plant: Plant, surface: SurfaceState, gas_capacity: float) -> float:
     difference = surface.gas_in - surface.fluid_in - surface.mean_correction
-    casing = plant.firing.casing_ratio if difference > 0 else -plant.firing.casing_ratio
+    is_heated = surface.gas_in > mean_fluid(surface) if surface.body.metal else difference > 0
+    casing = plant.firing.casing_ratio if is_heated else -plant.firing.casing_ratio
     hot, cold = (1 + casing) / gas_capacity, surface.response
-    pattern, passes = surface.pattern, surface.passes
-    duty = difference * exchanger.effective_conductance(
-        pattern, passes, surface.conductance, hot, cold
+    pattern, passes, conductance = surface.pattern, surface.passes, surface.conductance
+    duty = difference * (
+        steady := exchanger.effective_conductance(pattern, passes, conductance, hot, cold)
     )
     if 0 < surface.heat_to_saturation < duty:
-        return exchanger.steaming_duty(
-            pattern, passes, surface.conductance, hot, cold, difference, surface.heat_to_saturation
+        duty = exchanger.steaming_duty(
+            pattern, passes, conductance, hot, cold, difference, surface.heat_to_saturation
         )
-    return duty
+        steady = duty / difference
+    if not surface.body.metal:
+        return duty
+    per_kelvin, base = duty_line(surface, steady, exchanger.single_stream(conductance, hot))
+    return per_kelvin * (surface.gas_in - base)
 
 
 @kernel

@@ -54,6 +54,7 @@ class Panel(InSuspension):
     """Wing walls or a platen, hanging from the furnace's roof. The area counts both faces."""
 
     place = "guest"
+    faces = 2
     state = PanelState
 
     type: str = "panel"

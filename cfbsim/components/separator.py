@@ -13,12 +13,14 @@ from cfbsim.components.handle import HandleState
 from cfbsim.plant.paths import STEAM
 from cfbsim.plant.point import NONE
 from cfbsim.plant.state import Plant, of_known_kind
-from cfbsim.properties import water
+from cfbsim.properties import grid, water
 
 # J/kg of superheat that the separator may gain for each unit of load above its least flow. So the
 # change from wet to dry takes a few percent of load, as it does in a plant.
 _DRYING = 4e6
 _SPRAY_HEAT = 1.5e6  # J/kg; only its sign affects the answer
+_NEAR_CRITICAL, _LEAST_LATENT = 1e6, 1e4  # Pa, and J/kg
+_LEAST_FEED = 0.01  # of the walls' flow
 
 
 class SeparatorState(SaturatedState):
@@ -29,6 +31,7 @@ class SeparatorState(SaturatedState):
     pressure_out: Annotated[float, Reported("pressure_MPa")]
     recirculated: Annotated[float, Reported("recirculated_kg_s", is_sensor=False)]
     water_per_fuel: Annotated[float, Reported("water_fuel_ratio")]
+    water: float  # kg/s that it takes out of the steam
 
 
 @kernel
@@ -49,51 +52,93 @@ def prepare_separator(plant: Plant, separator: SeparatorState) -> None:
 
 
 @kernel
+def begin_separator(plant: Plant, separator: SeparatorState) -> None:
+    if plant.time.is_on:
+        prepare_separator(plant, separator)
+
+
+@kernel
+def can_hold_water(plant: Plant) -> float:
+    """1, and down to 0 near the critical pressure."""
+    return clip((grid.HIGHEST_IN_A_DRUM - plant.water.raised.pressure) / _NEAR_CRITICAL, 0.0, 1.0)
+
+
+@kernel
+def feed_walls(plant: Plant) -> float:
+    """In time: the feedwater that the walls need beside the separator's. The rest of that drains."""
+    ends, separator = plant.water, _separator(plant)
+    separator.recirculated = min(separator.water, (1 - _LEAST_FEED) * ends.pumped)
+    ends.drained.flow = separator.water - separator.recirculated
+    ends.drained.pressure, ends.drained.enthalpy = separator.pressure_out, separator.liquid_enthalpy
+    return ends.pumped - separator.recirculated
+
+
+@kernel
 def recirculate(plant: Plant) -> None:
     """Below their least flow, the walls get the separator's water back."""
     ends, separator = plant.water, _separator(plant)
-    separator.recirculated = max(least_flow(plant) - ends.raised.flow, 0.0)
-    ends.to_walls.flow = ends.raised.flow + separator.recirculated
+    ends.to_walls.flow = ends.pumped
+    if not plant.time.is_on:
+        separator.water = separator.recirculated = max(least_flow(plant) - ends.raised.flow, 0.0)
+        ends.to_walls.flow = ends.raised.flow + separator.recirculated
     warming = separator.recirculated * (separator.liquid_enthalpy - ends.heated.enthalpy)
     ends.to_walls.enthalpy = ends.heated.enthalpy + warming / ends.to_walls.flow
 
 
 @kernel
 def separate(plant: Plant) -> None:
-    ends, separator = plant.water, _separator(plant)
-    carried = ends.from_walls.flow * ends.from_walls.enthalpy
-    carried -= separator.recirculated * separator.liquid_enthalpy
-    ends.raised.enthalpy = carried / ends.raised.flow
+    """A steady fire makes just the water that is taken back. In time, what comes is taken."""
+    separator, wet, raised = _separator(plant), plant.water.from_walls, plant.water.raised
+    if plant.time.is_on:
+        drying = max(separator.vapour_enthalpy - wet.enthalpy, 0.0) * can_hold_water(plant)
+        raised.enthalpy = wet.enthalpy + (drying if wet.flow > 0 else 0.0)
+        latent = max(raised.enthalpy - separator.liquid_enthalpy, _LEAST_LATENT)
+        separator.water = max(wet.flow, 0.0) * drying / latent
+        raised.flow = wet.flow - separator.water
+    else:
+        carried = wet.flow * wet.enthalpy - separator.water * separator.liquid_enthalpy
+        raised.enthalpy = carried / raised.flow
 
 
 @kernel
-def _superheat_shortfall(plant: Plant, separator: SeparatorState) -> float:
-    """The heat that is lacking for the steam's set point, with the sprays at their usual flow."""
-    ends = plant.water
-    shortfall = evaporation_shortfall(plant, ends.steam_enthalpy) + ends.spray * ends.steam_enthalpy
-    spray = least = most = 0.0
+def _shortfall(plant: Plant, at_outlet: float, wet: float) -> float:
+    """The heat that the steam lacks with the sprays at their usual flow, from that which it lacks
+    `at_outlet`. But it is never so little that the separator, which lacks `wet`, sends on water."""
+    ends, spray, least, most = plant.water, 0.0, 0.0, 0.0
     index = plant.first_on_path[STEAM]
     while index != NONE:
         other: HandleState = of_known_kind(plant, index)
-        shortfall -= other.duty + other.injected * other.spray_enthalpy
         if not other.has_surface and other.control == ends.steam_control != NONE:
-            spray, least, most = (
-                spray + other.injected,
-                least + other.keys.minimum,
-                most + other.keys.maximum,
-            )
+            spray += other.injected
+            least, most = least + other.keys.minimum, most + other.keys.maximum
         index = other.downstream
-    usual = clip(separator.keys.spray_share * plant.inputs.operating.steam_flow, least, most)
-    return shortfall + _SPRAY_HEAT * (usual - spray)
+    usual = clip(_separator(plant).keys.spray_share * ends.delivered, least, most)
+    flow = ends.delivered + ends.vented - ends.spray
+    spare = max(flow - least_flow(plant), 0.0) / plant.inputs.boiler.rated_steam_flow
+    return clip(at_outlet + _SPRAY_HEAT * (usual - spray), wet, wet + flow * _DRYING * spare)
+
+
+@kernel
+def shortfall_in_time(plant: Plant) -> float:
+    ends = plant.water
+    at_outlet = (ends.delivered + ends.vented) * (ends.steam_enthalpy - ends.steam.enthalpy)
+    wet = ends.pumped * (_separator(plant).vapour_enthalpy - ends.from_walls.enthalpy)
+    return _shortfall(plant, at_outlet, wet)
 
 
 @kernel
 def advance_separator(plant: Plant, separator: SeparatorState) -> None:
-    """Fire for the steam's temperature, but never so little that the separator sends on water."""
-    flow = plant.water.raised.flow
+    """Fire for the steam's temperature. In time, find the pressure at which the flows agree."""
+    ends = plant.water
+    if plant.time.is_on:
+        ends.raised.pressure += (ends.steam.flow - ends.delivered - ends.vented) / ends.yielding
+        return
+    at_outlet = evaporation_shortfall(plant, ends.steam_enthalpy) + ends.spray * ends.steam_enthalpy
+    for other in plant.components:
+        if other.path == STEAM:
+            at_outlet -= other.duty + other.injected * other.spray_enthalpy
     wet = evaporation_shortfall(plant, separator.vapour_enthalpy)
-    spare = max(flow - least_flow(plant), 0.0) / plant.inputs.boiler.rated_steam_flow
-    fire_for(plant, clip(_superheat_shortfall(plant, separator), wet, wet + flow * _DRYING * spare))
+    fire_for(plant, _shortfall(plant, at_outlet, wet))
 
 
 @kernel
@@ -102,7 +147,7 @@ def finish_separator(plant: Plant, separator: SeparatorState) -> None:
     separator.fluid_in, separator.fluid_flow = ends.from_walls.temperature, ends.raised.flow
     at = water.isobar(separator.pressure_out)
     separator.fluid_out = water.temperature(at, ends.raised.enthalpy)
-    separator.water_per_fuel = plant.inputs.operating.steam_flow / plant.firing.fuel_flow
+    separator.water_per_fuel = ends.delivered / plant.firing.fuel_flow
 
 
 class Separator(Component):
@@ -112,7 +157,7 @@ class Separator(Component):
     needs_furnace = True
     is_unique = True
     state = SeparatorState
-    kernels = Kernels(prepare=prepare_separator, advance=advance_separator, finish=finish_separator)
+    kernels = Kernels(prepare_separator, begin_separator, advance_separator, finish_separator)
 
     type: str = "separator"
     least_flow: float = assumed(
@@ -124,6 +169,10 @@ class Separator(Component):
 
     def unknowns(self) -> Iterator[Unknown]:
         yield Unknown("firing.fuel_flow", "fuel", of="point")
+
+    def unknowns_in_time(self) -> Iterator[Unknown]:
+        yield Unknown("water.raised.pressure", "pressure", of="point")
+        yield Unknown("water", "flow")
 
     def review(self, name: str, plant: Plant, state: SeparatorState) -> Iterator[Note]:
         if state.recirculated > 0:

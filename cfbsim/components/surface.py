@@ -2,7 +2,7 @@
 
 import builtins
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
 from cfbsim.base.compiled import is_given, kernel, known
@@ -23,11 +23,21 @@ from cfbsim.base.units import (
     Amount,
 )
 from cfbsim.components.base import Component, Unknown, out_of_range
+from cfbsim.components.body import duty_line, fill_body
 from cfbsim.components.checks import Check, Setting
+from cfbsim.components.masses import (
+    STEEL_HEAT_CAPACITY,
+    USUAL_TUBES,
+    Masses,
+    mass_key,
+    of_tubes,
+    volume_key,
+)
 from cfbsim.heat_transfer.convection import DUCT_REYNOLDS_RANGE, duct_coefficient
-from cfbsim.heat_transfer.exchanger import COUNTER
-from cfbsim.plant.paths import STEAM_PATHS, WATER_PATHS
+from cfbsim.heat_transfer.exchanger import COUNTER, single_stream
+from cfbsim.plant.paths import AIR, EVAPORATOR, PATHS, STEAM_PATHS, WATER_PATHS
 from cfbsim.plant.state import ComponentState, Plant, of_known_kind
+from cfbsim.plant.storage import Kept
 from cfbsim.properties import water
 
 
@@ -50,6 +60,7 @@ class Surface(Component):
 
     paths: ClassVar[tuple[str, ...]] = WATER_PATHS
     state: ClassVar[builtins.type[ComponentState]] = SurfaceState
+    faces: ClassVar[int] = 0  # of a membrane wall that `area` counts; 0 for the tubes' own area
 
     area: float = quantity(AREA, "0.1 m2", "1e6 m2", "Heating surface", required=True)
     factor: float = quantity(NUMBER, 0.05, 10, "Correction to K, for fouling or calibration", 1.0)
@@ -77,6 +88,8 @@ class Surface(Component):
     metal_limit: float | None = quantity(
         TEMPERATURE, "200 degC", "900 degC", "Of a superheater's or reheater's steel"
     )
+    metal_mass: float | None = mass_key("With its headers, for a run in time")
+    fluid_volume: float | None = volume_key("Of its water or steam, likewise")
 
     @property
     def has_surface(self) -> bool:
@@ -134,6 +147,26 @@ class Surface(Component):
         if self.has_surface:
             yield Unknown("duty", "heat")
 
+    def usual_masses(self, plant: Plant, state: Any) -> Masses:
+        if not self.has_surface:
+            return Masses()
+        path = PATHS[min(state.path, AIR)]
+        is_once_through = path == "evaporator" and plant.water.is_once_through
+        diameter, wall = USUAL_TUBES["once_through" if is_once_through else path]
+        diameter = self.tube_diameter or diameter
+        wall = self.tube_wall or min(wall, diameter / 4)
+        found = of_tubes(self.area + getattr(self, "lined_area", 0.0), diameter, wall, self.faces)
+        return found._replace(fluid_volume=0.0) if path == "air" else found
+
+    def fill(self, plant: Plant, state: Any, masses: Sequence[Masses]) -> Iterator[Kept]:
+        """A drum holds the metal and the water of its evaporators."""
+        if self.has_surface and (state.path != EVAPORATOR or plant.water.is_once_through):
+            metal, volume, _ = masses[state.index]
+            metal *= STEEL_HEAT_CAPACITY * plant.inputs.dynamics.metal_factor
+            yield from fill_body(
+                plant, state, state.conductance, metal, volume * (state.path < AIR)
+            )
+
 
 @kernel
 def correction(plant: Plant, surface: SurfaceState) -> float:
@@ -179,6 +212,13 @@ def overall_coefficient(surface: SurfaceState, outside: float) -> float:
     return outside / (
         1 + outside * inside_resistance(surface, surface.fluid_flow, surface.film_group)
     )
+
+
+@kernel
+def from_reservoir(surface: SurfaceState) -> tuple[float, float]:
+    """The `duty_line` of a surface whose hot side is well mixed."""
+    conductance = surface.conductance
+    return duty_line(surface, single_stream(conductance, surface.response), conductance)
 
 
 @kernel

@@ -8,6 +8,7 @@ class Wall(Surface):
     """Enclosure walls, a partition or hanger tubes. They take their zone's gas-side coefficient."""
 
     place = "guest"
+    faces = 1
 
     type: str = "wall"
     inside: str = option("The flue, tube bank or air heater whose gas it shares")

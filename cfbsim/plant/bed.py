@@ -5,8 +5,11 @@ from typing import Annotated
 
 from cfbsim.base.compiled import Times
 from cfbsim.combustion.char import MOST_PARTS
+from cfbsim.plant.storage import Store
 from cfbsim.plant.zone import Zone
-from cfbsim.solids.grading import ByClass, Grading, Population
+from cfbsim.solids.grading import CLASSES, ByClass, Grading, Population
+
+Stores = Annotated[Sequence[Store], Times(CLASSES)]
 
 
 class Wind:
@@ -26,8 +29,7 @@ class FuelSolids:
 
     hard_ash: Grading
     char: Grading
-    mass: ByClass  # of char
-    stored: ByClass  # that at the start of a step in time
+    mass: Stores  # of char
 
 
 class Bed:
@@ -61,15 +63,26 @@ class Bed:
     film: ByClass
 
     # In kg/s. The ashes are without their char.
+    ash_fed: float
     drain: float
     make_up: float
     fly_ash: float
     bottom_ash: float
     char_fed: float
     char_burnt: float
+    char_kept: float
     fly_char: float
     bottom_char: float
     unburnt_gas: float  # W
+    unburnt_hydrogen: float  # the part of that, in a starved fire, which cannot count as CO
+
+    # In time.
+    ash_mass: Stores
+    filled: float  # the ash that there is, over that of the trial depth
+    heat: Store  # of all the furnace's solids
+    outflow: Store  # kg/s of the drain less the sand, which the next step is to have
+    capture: Store
+    drying_time: float  # until the fuel has given off its water and its volatiles
 
     char_mass: float
     cut_size: float  # at this gas flow

@@ -112,41 +112,53 @@ def feed_heat(plant: Plant, dosing: Dosing) -> float:
 
 
 @kernel
-def recycle(plant: Plant) -> float:
-    """The recirculated gas is made of the same things as the fresh gas at its tap. Returns kg/s."""
-    firing, air = plant.firing, plant.air
-    air.recycled_fuel = firing.fuel_flow * air.recycled_ratio
-    spare_air = (air.excess - 1 + air.recycled_leakage) * firing.stoichiometric_air
-    air.recycled_air = air.recycled_fuel * spare_air
-    return air.recycled_fuel * firing.gas_yield + air.recycled_air
+def _recycled(plant: Plant, fuel_flow: float, excess: float) -> tuple[float, float]:
+    """The recirculated gas is made of the same fuel and spare air as the fresh gas at its tap."""
+    fuel = fuel_flow * plant.air.recycled_ratio
+    return fuel, fuel * (excess - 1 + plant.air.recycled_leakage) * plant.firing.stoichiometric_air
 
 
 @kernel
-def supply_air(plant: Plant, least_primary: float, least_secondary: float) -> None:
-    """Give the air that is asked for, or more if the grid needs it.
+def recycled_gas(plant: Plant) -> float:
+    return plant.air.recycled_fuel * plant.firing.gas_yield + plant.air.recycled_air
 
-    Recirculated gas counts towards the grid's least flow. More primary air is taken from the
-    secondary air as long as that can spare it, and then raises the excess air. An O2 is a
-    measurement, so that is never raised.
+
+@kernel
+def air_for(
+    plant: Plant, fuel_flow: float, given: float, least: tuple[float, float]
+) -> tuple[float, float, float]:
+    """The fans' flow, its primary part and the air ratio: as asked, or more if the grid needs it.
+
+    `least` has the primary and the secondary air. Recirculated gas counts towards the first. More
+    primary air is taken from the secondary air as long as that can spare it, and then raises the
+    excess air. An O2 is a measurement, so that is never raised; nor is a `given` flow.
     """
     air, leakage = plant.air, plant.components[0].leakage
-    stoichiometric = plant.firing.fuel_flow * plant.firing.stoichiometric_air
-    air.excess = air.asked_excess
-    asked = (air.excess - leakage) * stoichiometric
-    recycled, stated = recycle(plant), plant.inputs.operating.primary_air_flow
+    stoichiometric = fuel_flow * plant.firing.stoichiometric_air
+    excess = given_or(given / stoichiometric + leakage, air.asked_excess)
+    asked = given_or(given, (excess - leakage) * stoichiometric)
+    fuel, spare = _recycled(plant, fuel_flow, excess)
+    needed = least[0] - (fuel * plant.firing.gas_yield + spare)
+    stated = plant.inputs.operating.primary_air_flow
     if is_given(stated):
-        primary, extra = stated, max(stated - asked, 0.0)
-    elif has_measured_o2(plant):
-        primary, extra = clip(least_primary - recycled, air.asked_share * asked, asked), 0.0
+        primary = min(stated, given_or(given, stated))
+        extra = max(primary - asked, 0.0)
+    elif has_measured_o2(plant) or is_given(given):
+        primary, extra = clip(needed, air.asked_share * asked, asked), 0.0
     else:
-        primary = max(air.asked_share * asked, least_primary - recycled)
-        secondary = min((1 - air.asked_share) * asked, least_secondary)
+        primary = max(air.asked_share * asked, needed)
+        secondary = min((1 - air.asked_share) * asked, least[1])
         extra = max(primary + secondary - asked, 0.0) / (1 + air.recycled_ratio)
         primary -= extra * air.recycled_ratio  # that much of the extra air comes round again
-    air.flow, air.primary_flow = asked + extra, primary
-    air.primary_share = primary / air.flow
-    air.excess += extra / stoichiometric
-    recycle(plant)
+    return asked + extra, primary, excess + extra / stoichiometric
+
+
+@kernel
+def supply_air(plant: Plant, least: tuple[float, float]) -> None:
+    air, fuel_flow = plant.air, plant.firing.fuel_flow
+    air.flow, air.primary_flow, air.excess = air_for(plant, fuel_flow, air.given_flow, least)
+    air.primary_share = air.primary_flow / air.flow
+    air.recycled_fuel, air.recycled_air = _recycled(plant, fuel_flow, air.excess)
 
 
 @kernel

@@ -47,6 +47,7 @@ PRIMARY_SHARE: Range = PERCENT, "10 %", "100 %"
 AIR_SUPPLY: Range = AIR_FLOW, "0.05 t/h", "10000 t/h"
 BED_PRESSURE_DROP: Range = DRAUGHT, "1 kPa", "30 kPa"
 CARBON_IN_ASH: Range = PERCENT, "0 %", "70 %"
+LOAD_RANGE = (0.05, 1.5)
 USUAL_BED_DROP = 8000.0
 REHEAT_SHARES = (0.3, 1.1)  # of the main steam's flow
 MOST_REHEAT_PRESSURE = 0.9  # of the main steam's
@@ -170,6 +171,7 @@ class Operating(Table):
     )
     primary_air_share: float | None = quantity(*PRIMARY_SHARE, "Of the fans' air; 55 % by default")
     primary_air_flow: float | None = quantity(*AIR_SUPPLY, "In place of primary_air_share")
+    air_flow: float | None = quantity(*AIR_SUPPLY, "From the fans, in place of excess_air")
     bed_pressure_drop: float | None = quantity(
         *BED_PRESSURE_DROP, "From above the grid to the furnace exit; turns on the bed's balances"
     )

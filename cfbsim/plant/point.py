@@ -7,11 +7,13 @@ from cfbsim.combustion.sorbent import Sorbent
 from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.combustion.trends import Conditions
 from cfbsim.plant.bed import Bed
+from cfbsim.plant.dynamics import Dynamics
 from cfbsim.plant.fans import Fans
 from cfbsim.plant.operating import Boiler, Combustion, LoadCurves, MakeUp, Operating
 from cfbsim.plant.particles import Particles
 from cfbsim.plant.prices import Costs, Prices
 from cfbsim.plant.reference import Reference
+from cfbsim.plant.storage import Time
 
 NONE = -1  # in place of an index
 FUEL_RANGE = (0.2, 4.0)  # times the first estimate
@@ -37,6 +39,7 @@ class Inputs:
     combustion: Combustion
     sorbent: Sorbent
     particles: Particles
+    dynamics: Dynamics
     fans: Fans
     prices: Prices
     make_up: MakeUp  # a table that the case leaves out is all NaN
@@ -92,6 +95,7 @@ class Air:
 
     asked_excess: float
     asked_share: float
+    given_flow: float  # NaN where the air follows the fuel
     excess: float  # the air ratio at the furnace exit, once the least flows are met
     primary_share: float
     primary_flow: float
@@ -136,6 +140,13 @@ class Water:
     drained: Fluid  # what leaves between those two
     junction: int = NONE  # the component that stands between them
     steam: Fluid
+    delivered: float  # the main steam
+    heat_demand: float  # W that it and the reheat need
+    set_pressure: float  # at the outlet
+    # These three only in time.
+    vented: float  # by the safety valve
+    pumped: float  # towards the drum, or through a once-through boiler's walls
+    yielding: float  # kg/s that the tubes would keep back for each Pa more
     spray: float
     cold_reheat: Fluid
     hot_reheat: Fluid
@@ -233,6 +244,8 @@ class Solving:
     temperature_scale: float = 1000.0
     unit_scale: float = 1.0
     logarithm_scale: float = 10.0
+    pressure_scale: float
+    flow_scale: float
     per_time_step: float  # 1/Δt, which is 0 for a steady state
 
     status: int
@@ -252,3 +265,4 @@ class Point:
     draught: Draught
     accounts: Accounts
     solving: Solving
+    time: Time

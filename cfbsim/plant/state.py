@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from cfbsim.base.compiled import Vector, kernel
 from cfbsim.plant.bed import Bed
 from cfbsim.plant.point import NONE, Accounts, Air, Draught, Firing, Inputs, Solids, Solving, Water
+from cfbsim.plant.storage import Body, Drive, Time
 from cfbsim.plant.zone import Zone
 from cfbsim.properties.gas import Mixture
 from cfbsim.solids.size_classes import SizeClass
@@ -29,6 +30,7 @@ class ComponentState:
     drop_share: float  # of the path's pressure drop
     has_surface: int
     has_tubes: int
+    is_compressible: int  # its fluid's mass bears on the boiler's pressure
 
     gas_share: float = 1.0  # of the upstream component's gas
     gas_flow: float
@@ -62,6 +64,7 @@ class ComponentState:
 
     duty: float
     casing_loss: float
+    body: Body
 
 
 class Loop:
@@ -75,6 +78,7 @@ class Loop:
     offset: float
     gain: float
     demand: float  # 0 with every handle at its minimum, 1 at its maximum
+    drive: Drive
 
 
 class Plant(NamedTuple):
@@ -88,6 +92,7 @@ class Plant(NamedTuple):
     draught: Draught
     accounts: Accounts
     solving: Solving
+    time: Time
     components: Sequence[ComponentState]
     zones: Sequence[Zone]
     sizes: Sequence[SizeClass]

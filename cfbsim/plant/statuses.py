@@ -95,6 +95,21 @@ DRY_ECONOMIZER = _status(
     Note("the economizer would boil dry; it takes more heat than the steam flow needs")
 )
 FLOODED = _status(Note("the spray would be more than the steam flow"))
+STARVED = _status(Note("this air cannot burn the fuel that is needed; raise operating.air_flow"))
+NO_SUCH_LOAD = _status(
+    Note("this fuel flow would raise steam outside 5 to 150 % of the rating; check it and its unit")
+)
+# Those that end a run in time.
+FIRE_OUT = _status(
+    Note("the fire has gone out: the bed is below dynamics.ignition, and would need its burners")
+)
+DRY_DRUM = _status(Note("the drum has run dry: it lost more water than the feedwater brought"))
+FULL_DRUM = _status(Note("the drum has filled with water, which would pass into the steam"))
+NO_PRESSURE = _status(Note("the pressure has collapsed: more steam left than the fire could raise"))
+CRITICAL_DRUM = _status(
+    Note("the pressure has passed what this boiler can hold; lower dynamics.safety_pressure")
+)
+LOST_IN_TIME = _status(Note("the solver could not take another step, however short"))
 
 
 @kernel

@@ -1,5 +1,6 @@
 """A slice of the furnace's height, as kernels see it."""
 
+from cfbsim.plant.storage import Store
 from cfbsim.solids.grading import ByClass
 
 
@@ -49,4 +50,4 @@ class Zone:
     step_per_foot_step: float
     chill: float  # how much colder the layer is than the core, in the mean
     chill_per_foot_step: float
-    stored_temperature: float  # at the start of a step in time
+    enthalpy: Store  # of one kg of its solids

@@ -33,6 +33,7 @@ _SHARES = np.linspace(0, 1, grid.COLUMNS) ** 2
 _FAR_ENDS = {grid.LIQUID: grid.COLDEST, grid.VAPOUR: grid.HOTTEST}
 _PEAK_DRIFT = 38.0  # J/kg per √Pa above the critical point: a fit to where IF97's c_p peaks
 _FINE_COLUMNS = 400
+_BY_ENTHALPY = [grid.TEMPERATURE, grid.ENTROPY, grid.VOLUME]
 
 
 def water_table() -> Vector:
@@ -49,7 +50,7 @@ def _properties(state: Any) -> list[float]:
     """In the order of `grid.PROPERTIES`."""
     viscosity = state.viscosity()
     group = grid.film_group(viscosity, state.conductivity(), state.cpmass())
-    return [state.hmass(), state.smass(), group, state.T(), viscosity]
+    return [state.hmass(), state.smass(), group, state.T(), viscosity, 1 / state.rhomass()]
 
 
 def _along(state: Any, pressure: float, temperatures: Iterable[float]) -> Vector:
@@ -69,7 +70,7 @@ def _boiling_row(state: Any, pressure: float) -> Vector:
         row[phase, :, 1:] = _along(state, pressure, temperatures[1:])
         # IF97's own backward equations are off by up to 25 mK, so invert the forward ones.
         rise = row[phase, grid.ENTHALPY] - row[phase, grid.ENTHALPY, 0]
-        for name in (grid.TEMPERATURE, grid.ENTROPY):
+        for name in _BY_ENTHALPY:
             row[phase, name] = CubicSpline(rise / rise[-1], row[phase, name])(_SHARES)
     return row
 
@@ -79,16 +80,17 @@ def _supercritical_row(state: Any, pressure: float) -> Vector:
     middle = brentq(lambda t: _along(state, pressure, [t])[grid.ENTHALPY, 0] - peak, 640, 720)
     side = np.linspace(0, 1, _FINE_COLUMNS)[1:] ** 3
     fine = np.r_[(grid.COLDEST - middle) * side[::-1], (grid.HOTTEST - middle) * side] + middle
-    enthalpy, entropy = _along(state, pressure, fine)[[grid.ENTHALPY, grid.ENTROPY]]
+    along = _along(state, pressure, fine)
+    enthalpy = along[grid.ENTHALPY]
     # Close to the critical point, CoolProp's subregions do not quite join.
     rises = np.r_[True, enthalpy[1:] > np.maximum.accumulate(enthalpy)[:-1]]
-    by_enthalpy = PchipInterpolator(enthalpy[rises], np.c_[fine, entropy][rises])
+    by_enthalpy = PchipInterpolator(enthalpy[rises], along[_BY_ENTHALPY].T[rises])
     row = np.empty((2, len(grid.PROPERTIES), grid.COLUMNS))
     for phase, far_end in _FAR_ENDS.items():
         row[phase] = _along(state, pressure, middle + (far_end - middle) * _SHARES)
         row[phase, grid.ENTHALPY, 0] = peak
         enthalpies = peak + (row[phase, grid.ENTHALPY, -1] - peak) * _SHARES
-        row[phase, [grid.TEMPERATURE, grid.ENTROPY]] = by_enthalpy(enthalpies).T
+        row[phase, _BY_ENTHALPY] = by_enthalpy(enthalpies).T
     return row
 
 

@@ -26,6 +26,9 @@ class Isobar(NamedTuple):
     vapour_enthalpy: float
 
 
+NO_ISOBAR = Isobar(0, (0.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0)  # for a fluid that is no water
+
+
 @kernel
 def _stencil(position: float, size: int) -> tuple[int, Weights]:
     """The first of the four nodes around `position`, and their Lagrange weights."""
@@ -142,14 +145,35 @@ def quality(at: Isobar, enthalpy: float) -> float:
 
 
 @kernel
+def _saturated(at: Isobar, name: int) -> tuple[float, float]:
+    return _node(at.row, at.weights, LIQUID, name, 0), _node(at.row, at.weights, VAPOUR, name, 0)
+
+
+@kernel
+def _of_mixture(at: Isobar, name: int, enthalpy: float) -> float:
+    if not at.liquid_enthalpy <= enthalpy <= at.vapour_enthalpy:
+        return _by_enthalpy(at, name, enthalpy)
+    liquid, vapour = _saturated(at, name)
+    return liquid + quality(at, enthalpy) * (vapour - liquid)
+
+
+@kernel
 @remembered
 def entropy(at: Isobar, enthalpy: float) -> float:
     """J/(kg K)."""
-    if not at.liquid_enthalpy <= enthalpy <= at.vapour_enthalpy:
-        return _by_enthalpy(at, grid.ENTROPY, enthalpy)
-    liquid = _node(at.row, at.weights, LIQUID, grid.ENTROPY, 0)
-    vapour = _node(at.row, at.weights, VAPOUR, grid.ENTROPY, 0)
-    return liquid + quality(at, enthalpy) * (vapour - liquid)
+    return _of_mixture(at, grid.ENTROPY, enthalpy)
+
+
+@kernel
+def volume(at: Isobar, enthalpy: float) -> float:
+    """m³/kg."""
+    return _of_mixture(at, grid.VOLUME, enthalpy)
+
+
+@kernel
+def saturated_volumes(at: Isobar) -> tuple[float, float]:
+    """Of the liquid and of the vapour."""
+    return _saturated(at, grid.VOLUME)
 
 
 @kernel

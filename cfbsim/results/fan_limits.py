@@ -16,10 +16,10 @@ from cfbsim.base.units import (
     Kind,
 )
 from cfbsim.case.case import Case
-from cfbsim.case.contents import LOAD_RANGE
 from cfbsim.components.checks import Check
 from cfbsim.plant import statuses
 from cfbsim.plant.fans import FANS
+from cfbsim.plant.operating import LOAD_RANGE
 from cfbsim.solver.batch import Chunk, solve_chunk
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.packing import pack

@@ -18,7 +18,7 @@ COMPONENTS = "components."
 _POINT_KEYS = {
     "load_pct": "inputs.load",
     "fuel_kg_s": "firing.fuel_flow",
-    "steam.flow_kg_s": "inputs.operating.steam_flow",
+    "steam.flow_kg_s": "water.delivered",
     "steam.pressure_MPa": "water.steam.pressure",
     "steam.temperature_C": "water.steam.temperature",
     "steam.spray_kg_s": "water.spray",

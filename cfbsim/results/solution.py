@@ -25,6 +25,11 @@ class Solution:
         """Without `plant`, which is a view of the buffer."""
         return type(self), (self._case, self._buffer, self.work)
 
+    @property
+    def buffer(self) -> Vector:
+        """For the solver, to start from."""
+        return self._buffer
+
     def reading(self, sensor: Sensor) -> float:
         return self._buffer.item(self._layout.sensor_slot(sensor))
 

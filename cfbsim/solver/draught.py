@@ -83,8 +83,9 @@ def warm_air(plant: Plant) -> None:
             heater: AirHeaterState = of_known_kind(plant, component.index)
             find_air_drop(plant, heater)
     first, second = _run_forced_draught(plant)
-    plant.air.primary_warming = min(first, _MOST_WARMING)
-    plant.air.secondary_warming = min(second, _MOST_WARMING)
+    running = plant.time.fluidized if plant.time.is_on else 1.0
+    plant.air.primary_warming = running * min(first, _MOST_WARMING)
+    plant.air.secondary_warming = running * min(second, _MOST_WARMING)
 
 
 @kernel

@@ -1,15 +1,18 @@
 """Marches water, steam and air along their paths, with the duties of the last pass."""
 
 from cfbsim.base.compiled import clip, given_or, kernel
-from cfbsim.components.separator import recirculate, separate
+from cfbsim.components.body import flow_through
+from cfbsim.components.separator import feed_walls, recirculate, separate
 from cfbsim.plant import paths
 from cfbsim.plant.point import NONE, Fluid
 from cfbsim.plant.state import MOIST_AIR, ComponentState, Plant
+from cfbsim.plant.storage import TRICKLE
 from cfbsim.properties import gas, water
 
 _LEAST_RISE = 100.0  # J/kg; a heat capacity is found over no less
 _MOST_BYPASS = 0.9
-_LEAST_SHARE = 0.02  # of a path's flow that its sprays leave, even in a trial step
+# Of a path's flow: what its sprays may be, even in a trial step; and what an interlock allows.
+_MOST_SPRAY, _MOST_IN_TIME = 0.98, 0.4
 
 
 @kernel
@@ -46,6 +49,7 @@ def _evaporate(component: ComponentState, at: water.Isobar, flow: float) -> None
 def _march_water(plant: Plant, path: int, start: Fluid, end: Fluid) -> None:
     """Each component heats at its inlet pressure, then drops it towards that of `end`."""
     flow, enthalpy = start.flow, start.enthalpy
+    trickle = TRICKLE / 2 * plant.inputs.boiler.rated_steam_flow  # in time a flow can turn round
     pressure, at = start.pressure, water.isobar(start.pressure)
     temperature = water.temperature(at, enthalpy)
     index = plant.first_on_path[path]
@@ -58,15 +62,21 @@ def _march_water(plant: Plant, path: int, start: Fluid, end: Fluid) -> None:
         )
         if component.is_tapped:
             component.spray_enthalpy = plant.water.heated.enthalpy
-        carried = flow * enthalpy + component.injected * component.spray_enthalpy + component.duty
         flow += component.injected
-        component.fluid_flow = flow
-        component.enthalpy_out = enthalpy = carried / flow
+        component.fluid_flow = max(flow, trickle)
+        if component.body.metal:
+            flow = flow_through(plant, component, at, flow)
+        else:
+            gained = component.injected * (component.spray_enthalpy - enthalpy) + component.duty
+            component.enthalpy_out = enthalpy + gained / max(
+                component.fluid_flow, component.injected
+            )
+        enthalpy = component.enthalpy_out
         if component.drop_share > 0:
             if path == paths.EVAPORATOR:
-                _evaporate(component, at, flow)
+                _evaporate(component, at, component.fluid_flow)
             else:
-                _heat_water(component, at, flow)
+                _heat_water(component, at, component.fluid_flow)
             pressure -= component.drop_share * (start.pressure - end.pressure)
             at = water.isobar(pressure)
         component.pressure_out = pressure
@@ -76,13 +86,13 @@ def _march_water(plant: Plant, path: int, start: Fluid, end: Fluid) -> None:
 
 
 @kernel
-def _spray(plant: Plant, path: int, most: float) -> float:
+def _spray(plant: Plant, path: int, flow: float) -> float:
     """Open a path's attemperators to their positions. Returns their total."""
-    total = 0.0
+    total, most = 0.0, flow * (_MOST_IN_TIME if plant.time.is_on else _MOST_SPRAY)
     index = plant.first_on_path[path]
     while index != NONE:
         component = plant.components[index]
-        component.injected = min(component.spray_asked, (1 - _LEAST_SHARE) * most - total)
+        component.injected = min(component.spray_asked, most - total)
         total += component.injected
         plant.water.tapped += component.is_tapped * component.injected
         index = component.downstream
@@ -91,13 +101,16 @@ def _spray(plant: Plant, path: int, most: float) -> float:
 
 @kernel
 def march_water_and_steam(plant: Plant) -> None:
-    ends, steam_flow = plant.water, plant.inputs.operating.steam_flow
+    ends, steam_flow = plant.water, plant.water.delivered + plant.water.vented
     ends.tapped = 0.0
     ends.spray = _spray(plant, paths.STEAM, steam_flow)
     if ends.cold_reheat.flow > 0:
         ends.reheat_spray = _spray(plant, paths.REHEAT, ends.cold_reheat.flow)
-    ends.raised.flow = steam_flow - ends.spray
-    ends.feed.flow = ends.raised.flow + ends.drained.flow + ends.tapped
+    if not plant.time.is_on:
+        ends.raised.flow = steam_flow - ends.spray
+        ends.feed.flow = ends.raised.flow + ends.drained.flow + ends.tapped
+    else:
+        ends.feed.flow = (feed_walls(plant) if ends.is_once_through else ends.pumped) + ends.tapped
     _march_water(plant, paths.WATER, ends.feed, ends.heated)
     if ends.is_once_through:
         recirculate(plant)
@@ -130,6 +143,8 @@ def _march_air(plant: Plant, path: int, delivered: float, temperature: float) ->
         component.fluid_flow, component.fluid_in = flow, temperature
         component.enthalpy_in = component.leak_enthalpy = gas.enthalpy(air, temperature)
         component.enthalpy_out = component.enthalpy_in + component.duty / flow
+        if component.body.metal:
+            flow_through(plant, component, water.NO_ISOBAR, flow)
         component.fluid_out = temperature = gas.temperature(
             air, component.enthalpy_out, temperature
         )
@@ -138,9 +153,8 @@ def _march_air(plant: Plant, path: int, delivered: float, temperature: float) ->
         )
         heated, through = temperature, flow * (1 - component.bypassed)
         if component.bypassed > 0:
-            heated = gas.temperature(
-                air, component.enthalpy_in + component.duty / through, temperature
-            )
+            rise = (component.enthalpy_out - component.enthalpy_in) / (1 - component.bypassed)
+            heated = gas.temperature(air, component.enthalpy_in + rise, temperature)
         component.response = 1 / (through * gas.mean_heat_capacity(air, component.fluid_in, heated))
         index = component.downstream
     return temperature

@@ -45,7 +45,7 @@ def _evaluate(plant: Plant, unknowns: Sequence[Variable], work: Vector, holds: b
 
 
 @kernel
-def _forget(work: Vector) -> None:
+def forget(work: Vector) -> None:
     size = work.shape[1]
     for i in range(size):
         for j in range(size):
@@ -125,7 +125,7 @@ def _hold(unknowns: Sequence[Variable], work: Vector, start: int) -> None:
 
 
 @kernel
-def _iterate(
+def iterate(
     plant: Plant,
     unknowns: Sequence[Variable],
     work: Vector,
@@ -136,7 +136,7 @@ def _iterate(
     solving, is_cold = plant.solving, start != WARM
     held = _HELD_PASSES if start > STANDARD else 0
     if is_cold:
-        _forget(work)
+        forget(work)
         for i, unknown in enumerate(unknowns):
             work[STATE, i] = unknown.start
     best, stale = math.inf, 0
@@ -153,7 +153,7 @@ def _iterate(
         stale = 0 if solving.residual < best / 2 else stale + 1
         # A handle that meets its limit changes the Jacobian, and the old estimate then misleads.
         if solving.residual > 100 * best or stale > _PATIENCE:
-            _forget(work)
+            forget(work)
             best, stale = math.inf, 0
         elif can_learn:
             _learn(work)
@@ -172,7 +172,7 @@ def converge(
 ) -> None:
     """Dampers that are held are let go only once all else is still, to stay on their own side."""
     if start > STANDARD:
-        _iterate(plant, unknowns, work, start, _SETTLED, most_passes)
+        iterate(plant, unknowns, work, start, _SETTLED, most_passes)
         if _evaluate(plant, unknowns, work, False) > _SETTLED:
             probe(plant, unknowns, work)
-    _iterate(plant, unknowns, work, WARM if start > STANDARD else start, tolerance, most_passes)
+    iterate(plant, unknowns, work, WARM if start > STANDARD else start, tolerance, most_passes)

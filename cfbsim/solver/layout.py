@@ -19,10 +19,12 @@ from cfbsim.files.document import Key
 from cfbsim.plant.paths import PATHS
 from cfbsim.plant.point import NONE, Point
 from cfbsim.plant.state import Plant
+from cfbsim.plant.storage import DRIVES
 from cfbsim.properties import grid
 from cfbsim.solids.size_classes import NORMAL_SCORES
 from cfbsim.solver.records import (
     COMPONENT,
+    HISTORY,
     LOOP,
     POINT,
     SIZE_CLASS,
@@ -42,7 +44,7 @@ FanModel = Literal["warming", "stated", None]  # by whether the fans set the air
 
 
 class Arrays(NamedTuple):
-    """What compiled code is handed. All but the last two are views of `buffer`."""
+    """What compiled code is handed. Those up to `gases` are views of `buffer`."""
 
     buffer: Vector
     points: Records
@@ -53,6 +55,9 @@ class Arrays(NamedTuple):
     gases: Any
     first_on_path: Indices
     unknowns: Records
+    # These two only in time.
+    kept: Records = np.empty(0, HISTORY)
+    past: Vector = np.empty((2, 0))
 
 
 @dataclass(frozen=True)
@@ -92,9 +97,7 @@ class Layout:
         self.size: int = self._gases + (counts[COMPONENT] + _SPARE_GASES) * grid.MIXTURE_SIZE
         routes = self.graph.routes
         self._first_on_path = np.array([self.index(*routes[path][:1]) for path in PATHS])
-        self._unknowns = np.array(
-            [SCALES[scale]._replace(slot=slot) for slot, scale in self._list_unknowns()], VARIABLE
-        )
+        self._unknowns = self.unknowns()
 
     def __reduce__(self) -> tuple[Any, tuple[Shape]]:
         return _layout, (self._shape,)
@@ -106,9 +109,9 @@ class Layout:
         """The place of a field of a component's state, or of a dotted one of the point."""
         if component is None:
             return offset(POINT, *field.split("."))
-        if field not in declared(self.graph.components[component].state):
+        if field.partition(".")[0] not in declared(self.graph.components[component].state):
             raise KeyError((component, field))
-        return self._place(COMPONENT, self.graph.index[component], field)
+        return self._place(COMPONENT, self.graph.index[component], *field.split("."))
 
     def _key_slot(self, key: Key) -> int:
         """The place of a case's key, or of an item of its fuel's `Analysis`."""
@@ -162,19 +165,30 @@ class Layout:
         start: int = self._starts[record] + number * record.itemsize // WORD
         return start + offset(record, *field)
 
-    def _list_unknowns(self) -> list[tuple[int, str]]:
+    def unknowns(self, in_time: bool = False) -> Records:
+        listed = self._list_unknowns(in_time)
+        return np.array([SCALES[scale]._replace(slot=slot) for slot, scale in listed], VARIABLE)
+
+    def _list_unknowns(self, in_time: bool) -> list[tuple[int, str]]:
         """Each one's place and scale."""
         places = [
             (self.demand_slot(number), "damper" if has_damper(self.graph, handles) else "share")
             for number, handles in enumerate(self._shape.handles)
         ]
+        if in_time:
+            drives = [
+                self._place(LOOP, n, "drive", "position", "amount") for n in range(len(places))
+            ]
+            drives += [self.slot(None, f"time.{drive}.position.amount") for drive in DRIVES]
+            places = [(slot, "position") for slot in drives]
         if self.fans == "warming":
             fields = ("air.primary_warming", "air.secondary_warming")
             places += [(self.slot(None, field), "warming") for field in fields]
         if self.has_particles:
             places += [(self.slot(None, field), scale) for field, scale, _ in PARTICLES.unknowns]
         for name, component in self.graph.components.items():
-            for unknown, scale, owner in component.unknowns():
+            listed = component.unknowns_in_time() if in_time else component.unknowns()
+            for unknown, scale, owner in listed:
                 if owner == "zones":
                     zones, kind = range(self._shape.zones), "fire" if self.has_particles else scale
                     places += [(self._place(ZONE, zone, unknown), kind) for zone in zones]

@@ -107,6 +107,7 @@ def _describe(layout: Layout, case: Case, name: str) -> Iterator[tuple[Key, floa
         route = graph.routes[path]
         surfaces = [other for other in route if isinstance(graph.components[other], Surface)]
         wiring["path"] = PATHS.index(path)
+        wiring["is_compressible"] = path in ("evaporator", "steam")
         wiring["downstream"] = layout.index(*route[route.index(name) + 1 :][:1])
         wiring["drop_share"] = (name in (surfaces or route)) / len(surfaces or route)
     yield from (((field,), value) for field, value in wiring.items())

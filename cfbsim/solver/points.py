@@ -17,6 +17,8 @@ from cfbsim.solver.extrapolation import extend_trail, extrapolate, keeps_stride
 from cfbsim.solver.iteration import STANDARD, WARM, WORK_ROWS, converge, probe
 from cfbsim.solver.layout import Arrays
 from cfbsim.solver.preparation import prepare
+from cfbsim.solver.steam_search import first_steam, next_steam
+from cfbsim.solver.stepping import step_through
 from cfbsim.solver.summary import summarise
 
 MOST_PASSES = 150
@@ -39,6 +41,8 @@ def solve_points(
     gases: RowViews,
     first_on_path: Any,
     unknowns: Any,
+    kept: Any,
+    past: Vector,
     work: Vector,
     base: Vector,
     input_slots: Indices,
@@ -55,6 +59,7 @@ def solve_points(
     A point starts from the one before, or from `work` for the first unless `is_cold`. If that
     fails, or ends where other steady states may exist, it is solved from the `base` buffer as if
     it stood alone. An empty `base` forbids this. `probes` pays where the rows lie close together.
+    A boiler that has been started in time takes its arrays as `step_through` does.
     """
     point: Point = points[0]
     plant = Plant(
@@ -68,6 +73,7 @@ def solve_points(
         draught=point.draught,
         accounts=point.accounts,
         solving=point.solving,
+        time=point.time,
         components=components,
         zones=zones,
         sizes=sizes,
@@ -75,6 +81,9 @@ def solve_points(
         first_on_path=first_on_path,
         gases=gases,
     )
+    if plant.time.is_on:
+        step_through(plant, unknowns, work, kept, past, input_slots, inputs, output_slots, outputs)
+        return
     solving = plant.solving
     in_line = 0  # solutions just before this row that are evenly spaced with it
     for row in range(len(inputs)):
@@ -91,12 +100,17 @@ def solve_points(
                 buffer[slot] = base[slot]
             for column, slot in enumerate(input_slots):
                 buffer[slot] = inputs[row, column]
-            prepare(plant)
-            solving.status, solving.culprit = diagnosis.check_inputs(plant)
-            if solving.status != statuses.OK:
+            search, resumed = first_steam(plant), start
+            while search.steam_flow:
+                prepare(plant, search.steam_flow)
+                solving.status, solving.culprit = diagnosis.check_inputs(plant)
+                if solving.status != statuses.OK:
+                    break
+                converge(plant, unknowns, work, resumed, tolerance, most_passes)
+                solving.status, solving.culprit = diagnosis.check_solution(plant, tolerance)
+                search, resumed = next_steam(plant, search, tolerance), WARM
+            if search.steam_flow:
                 break
-            converge(plant, unknowns, work, start, tolerance, most_passes)
-            solving.status, solving.culprit = diagnosis.check_solution(plant, tolerance)
             if not len(base) or choice.is_final or (start <= STANDARD and is_plain(plant)):
                 break
             if start != WARM:

@@ -40,6 +40,16 @@ class Variable(NamedTuple):
     stays_held: int = False  # until the rest of the boiler has settled
 
 
+class History(NamedTuple):
+    """A store as the solver sees it. Its amount is at `slot`, and what is handed on just after."""
+
+    slot: int
+    weight: float  # K for each unit
+    least: float
+    last: float
+    before: float
+
+
 class _Row(NamedTuple):
     kind: type
     length: int
@@ -123,7 +133,8 @@ def _record(*owners: type, **more: RecordType) -> RecordType:
 # Numba wants one type for an array, so each record has room for every kind's state and keys.
 COMPONENT = _record(*(kind.state for kind in KINDS), keys=_record(*KINDS))
 SIZE_CLASS = _record(SizeClass)
-POINT, ZONE, LOOP, VARIABLE = _record(Point), _record(Zone), _record(Loop), _record(Variable)
+POINT, ZONE, LOOP = _record(Point), _record(Zone), _record(Loop)
+VARIABLE, HISTORY = _record(Variable), _record(History)
 
 
 @cache

@@ -25,6 +25,9 @@ SCALES = {
     "logarithm": _scaled("logarithm_scale", 0.0, -3.0, 1.0),
     "loss": _scaled("unit_scale", 0.0, 0.0, MOST_UNBURNT),
     "capture": _scaled("unit_scale", 0.5, 0.0, 1.0),
+    "pressure": _scaled("pressure_scale", 1.0, 1e-3, 20.0),
+    "flow": _scaled("flow_scale", 0.0, -1.0, 1.0),
+    "position": _scaled("unit_scale", 1.0, 1e-10, 10.0),
     "damper": _scaled("unit_scale", 0.3, 0.0, 1.0)._replace(
         held_lean=1.0, held_rich=0.0, stays_held=True
     ),

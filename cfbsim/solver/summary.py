@@ -27,7 +27,7 @@ from cfbsim.plant.prices import TONNES_A_DAY, costs_of, priced_total
 from cfbsim.plant.state import SCRATCH, Plant, has_furnace
 from cfbsim.properties import gas, grid, water
 from cfbsim.solver import draught
-from cfbsim.solver.approximation import measure_emissions
+from cfbsim.solver.emissions import measure_emissions
 
 
 @kernel
@@ -105,7 +105,7 @@ def _account(plant: Plant) -> None:
 def _price(plant: Plant) -> None:
     """A coil's steam counts as the fuel that has its heat."""
     accounts, inputs, costs = plant.accounts, plant.inputs, plant.accounts.costs
-    steam = inputs.operating.steam_flow
+    steam = plant.water.delivered
     fuel = plant.firing.fuel_flow + given_or(plant.draught.coil_duty, 0.0) / inputs.fuel.lhv
     costs.fuel, costs.limestone, costs.sand, costs.ash_disposal, costs.power = parts = costs_of(
         inputs.prices,

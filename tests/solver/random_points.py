@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cfbsim.case.contents import LOAD_RANGE
 from cfbsim.combustion.blending import with_inerts
 from cfbsim.combustion.stoichiometry import Analysis
+from cfbsim.plant.operating import LOAD_RANGE
 from cfbsim.solver.batch import Chunk
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.packing import pack

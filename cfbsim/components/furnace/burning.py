@@ -1,14 +1,23 @@
 """The furnace's air, and the way out that its ash takes."""
 
+import math
 from typing import NamedTuple
 
 from cfbsim.base.compiled import given_or, kernel
+from cfbsim.base.constants import AIR_O2, M_AIR, M_C
 from cfbsim.combustion import stoichiometry
 from cfbsim.combustion.sorbent import dose
 from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.components.furnace.solids import LEAST_FLOW
 from cfbsim.components.furnace.state import FurnaceState
-from cfbsim.plant.firing import carbon_in_residue, dosing_of, fill_flue_gas, recycle, supply_air
+from cfbsim.plant.firing import (
+    air_for,
+    carbon_in_residue,
+    dosing_of,
+    fill_flue_gas,
+    recycled_gas,
+    supply_air,
+)
 from cfbsim.plant.state import MOIST_AIR, SCRATCH, Plant
 from cfbsim.properties import gas, grid
 
@@ -68,10 +77,30 @@ def admit_air(plant: Plant, furnace: FurnaceState) -> None:
 
 
 @kernel
-def supply_grid(plant: Plant, furnace: FurnaceState) -> None:
+def _least_air(furnace: FurnaceState) -> tuple[float, float]:
     least = furnace.least_flow
-    supply_air(plant, least, given_or(furnace.keys.least_secondary_air, _LEAST_SECONDARY * least))
-    furnace.grid_flow = plant.air.primary_flow + recycle(plant)
+    return least, given_or(furnace.keys.least_secondary_air, _LEAST_SECONDARY * least)
+
+
+@kernel
+def supply_grid(plant: Plant, furnace: FurnaceState) -> None:
+    supply_air(plant, _least_air(furnace))
+    furnace.grid_flow = plant.air.primary_flow + recycled_gas(plant)
+
+
+@kernel
+def air_wanted(plant: Plant, furnace: FurnaceState, stoichiometric: float) -> float:
+    """The fans' flow of a steady fire that uses so many kg/s of air."""
+    fuel_flow = max(stoichiometric / plant.firing.stoichiometric_air, LEAST_FLOW)
+    return air_for(plant, fuel_flow, math.nan, _least_air(furnace))[0]
+
+
+@kernel
+def air_used(plant: Plant) -> float:
+    """The stoichiometric air of what burns, which is not what is fed while the char changes."""
+    per_carbon = M_AIR / (M_C * AIR_O2) * (1 + plant.inputs.operating.humidity)
+    fed = plant.firing.fuel_flow * plant.firing.stoichiometric_air
+    return fed - per_carbon * plant.bed.char_kept
 
 
 @kernel

@@ -1,17 +1,23 @@
 """The furnace as a component: its unknowns, its streams and its limits."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 
 from cfbsim.base.notes import Note
 from cfbsim.base.units import MASS_FLOW, TEMPERATURE, VELOCITY, Amount
+from cfbsim.components import lining
 from cfbsim.components.base import Kernels, Unknown
 from cfbsim.components.checks import Check, Setting, window
 from cfbsim.components.furnace.models.choice import MODELS
+from cfbsim.components.furnace.models.particles import storage
 from cfbsim.components.furnace.state import FurnaceKeys, FurnaceState
+from cfbsim.components.masses import Masses
 from cfbsim.plant.state import Plant
+from cfbsim.plant.storage import Kept
 from cfbsim.plant.streams import Stream, bottom_ash_stream, feed_streams, solids_stream
 
 _ROUNDING = 1e-3
+_PERIMETER = 3.8  # of the tapered part, over the root of the cross-section
 
 
 class Furnace(FurnaceKeys):
@@ -20,6 +26,7 @@ class Furnace(FurnaceKeys):
     place = "source"
     paths = ("evaporator",)
     guest_type = "panel"
+    faces = 1
     state = FurnaceState
 
     type: str = "furnace"
@@ -39,6 +46,23 @@ class Furnace(FurnaceKeys):
     def unknowns(self) -> Iterator[Unknown]:
         yield from super().unknowns()
         yield Unknown("temperature", "temperature", of="zones")
+
+    def _lining(self) -> tuple[float, float]:
+        """Its area and its thickness."""
+        area = self.lined_area or _PERIMETER * math.sqrt(self.cross_section) * self.bed_height
+        return area, self.lining_thickness or lining.COOLED_THICKNESS
+
+    def usual_masses(self, plant: Plant, state: FurnaceState) -> Masses:
+        mass = lining.DENSITY * math.prod(self._lining())
+        return super().usual_masses(plant, state)._replace(lining_mass=mass)
+
+    def fill(self, plant: Plant, state: FurnaceState, masses: Sequence[Masses]) -> Iterator[Kept]:
+        yield from super().fill(plant, state, masses)
+        yield from storage.fill_bed(plant)
+        (area, thickness), state.lining.is_cooled = self._lining(), True
+        build = area, masses[state.index].lining_mass, thickness / self.lining_conductivity
+        sides = storage.lining_sides(plant, state)
+        yield from lining.fill_lining(plant, state.lining, *build, *sides)
 
     def own_streams(self, plant: Plant, state: FurnaceState) -> Iterator[Stream]:
         solids, here = plant.solids, state.index

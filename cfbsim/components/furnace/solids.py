@@ -47,11 +47,15 @@ def inventory(furnace: FurnaceState, pressure_drop: float) -> float:
 
 
 @kernel
+def most_sand(plant: Plant) -> float:
+    supply = plant.inputs.make_up
+    return given_or(supply.maximum, math.inf) if is_given(supply.least_bottom_ash) else 0.0
+
+
+@kernel
 def sand_status(plant: Plant, make_up: float) -> int:
     """Whether the bed can have the kg/s of sand that it needs."""
-    supply = plant.inputs.make_up
-    most = given_or(supply.maximum, math.inf) if is_given(supply.least_bottom_ash) else 0.0
-    return statuses.EMPTY_BED if make_up > most else statuses.OK
+    return statuses.EMPTY_BED if make_up > most_sand(plant) else statuses.OK
 
 
 @kernel

@@ -7,9 +7,11 @@ from cfbsim.base.notes import Note
 from cfbsim.base.schema import assumed, count, option, quantity
 from cfbsim.base.units import AREA, COEFFICIENT, CONDUCTIVITY, DENSITY, LENGTH, NUMBER, PERCENT
 from cfbsim.components.base import Reported, leakage
+from cfbsim.components.masses import mass_key
 from cfbsim.components.panel import InSuspension, SuspendedState
 from cfbsim.components.wear import Eroding, ErodingState
 from cfbsim.plant.operating import AIR_SUPPLY
+from cfbsim.plant.storage import Lining
 
 
 class FurnaceKeys(InSuspension, Eroding):
@@ -79,6 +81,7 @@ class FurnaceKeys(InSuspension, Eroding):
     )
     bed_emissivity: float = assumed(NUMBER, 0, 1, "Of the bed's surface", 0.85)
     air_leakage: float = leakage(0.0)
+    lining_mass: float | None = mass_key("Of the refractory round the bed, for a run in time")
 
     def check(self) -> None:
         super().check()
@@ -115,3 +118,4 @@ class FurnaceState(SuspendedState, ErodingState):
     exit_density: float
     density: Annotated[float, Reported("density_kg_m3")]  # the mean above the bed
     solids_flux: float
+    lining: Lining

@@ -9,9 +9,9 @@ from cfbsim.base.compiled import Mask, Vector
 from cfbsim.base.notes import AND, Name, Note, listed
 from cfbsim.base.units import PERCENT
 from cfbsim.case.case import Case
-from cfbsim.case.contents import LOAD_RANGE
 from cfbsim.files.tables import OVERFLOW, SHORT
 from cfbsim.files.times import TIME
+from cfbsim.plant.operating import LOAD_RANGE
 from cfbsim.studies.history import together
 from cfbsim.studies.history.columns import OUT_OF_RANGE, STUCK, Columns, fault_at, numbers_of
 from cfbsim.studies.history.holding import Holding

@@ -18,7 +18,6 @@ from cfbsim.base.fields import suffix_of
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import or_nan
 from cfbsim.case.case import Case
-from cfbsim.case.contents import LOAD_RANGE
 from cfbsim.case.fuels.blends import unblended
 from cfbsim.case.fuels.changes import INERTS
 from cfbsim.case.fuels.table import FuelTable
@@ -29,6 +28,7 @@ from cfbsim.combustion.parts import PART_KEYS
 from cfbsim.combustion.stoichiometry import LEAST_LHV, Analysis
 from cfbsim.files.toml_reading import parse_value
 from cfbsim.files.validation import validate
+from cfbsim.plant.operating import LOAD_RANGE
 from cfbsim.studies.rows import ResultColumns, number_column
 
 FUEL_KEYS = (*(f"fuel.{name}" for name in Analysis._fields), "fuel_price")  # places in the buffer

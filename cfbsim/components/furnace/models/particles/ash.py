@@ -1,10 +1,10 @@
 """The balance of each size of the inert solids: ash, lime and sand."""
 
-from cfbsim.base.compiled import given_or, kernel
+from cfbsim.base.compiled import clip, given_or, kernel
 from cfbsim.base.constants import M_O, M_S, M_SO2
-from cfbsim.combustion.char import MOST_PARTS, woodiness
+from cfbsim.combustion.char import MOST_PARTS, drying_time, woodiness
 from cfbsim.combustion.stoichiometry import Analysis, Dosing, inherent_calcium_ratio, react
-from cfbsim.components.furnace.solids import LEAST_FLOW
+from cfbsim.components.furnace.solids import LEAST_FLOW, most_sand
 from cfbsim.plant.state import Plant
 from cfbsim.solids.grading import CLASSES, DUST_CLASSES, Grading, cascade, grade, total
 
@@ -32,6 +32,7 @@ def grade_feeds(plant: Plant) -> None:
 @kernel
 def grade_fuel(plant: Plant) -> None:
     bed, constants, fuel = plant.bed, plant.inputs.particles, plant.inputs.fuel
+    bed.drying_time = drying_time(fuel.size)
     for i in range(CLASSES):
         bed.fuel_ash[i] = fuel.soft_ash_share * bed.soft_ash.shares[i]
     for number in range(MOST_PARTS):
@@ -57,6 +58,7 @@ def feed(
     sulfate = dosing.capture * fuel.sulfur * (M_SO2 + M_O) / M_S
     on_ash = sulfate * in_ash / (in_ash + in_stone + _TRACE)
     ash, spent = fuel.ash + on_ash, react(fuel, dosing, 0.0).spent_sorbent - on_ash
+    bed.ash_fed = flow * (ash + spent)
     for i in range(CLASSES):
         bed.ash.feed[i] = flow * (ash * bed.fuel_ash[i] + spent * stone.shares[i])
         bed.lime[i] = in_ash * bed.fuel_ash[i] + in_stone * stone.shares[i]
@@ -71,12 +73,41 @@ def _drain(plant: Plant, drain: float) -> None:
 
 @kernel
 def sort(plant: Plant, fuel_flow: float) -> None:
-    """Find the bed's sizes, and the drain that keeps its mass or the sand that keeps it open."""
+    """Find the bed's sizes."""
     bed, ash = plant.bed, plant.bed.ash
     wear = plant.inputs.particles.ash_wear * bed.wind.grid_velocity
     for i in range(DUST_CLASSES, CLASSES):
         ash.worn[i] = wear * ash.held[i]
-    _drain(plant, max(given_or(plant.inputs.make_up.least_bottom_ash, 0.0) * fuel_flow, LEAST_FLOW))
+    least = max(given_or(plant.inputs.make_up.least_bottom_ash, 0.0) * fuel_flow, LEAST_FLOW)
+    if plant.time.is_on:
+        _keep(plant, least)
+    else:
+        _fill(plant, least)
+    bed.fly_ash, bed.bottom_ash = total(ash, ash.escaping), bed.drain * total(ash, ash.drained)
+
+
+@kernel
+def _keep(plant: Plant, least_drain: float) -> None:
+    """In time the drain and the sand are set, and the bed's depth follows from its mass."""
+    bed, ash, storing, drainable = plant.bed, plant.bed.ash, plant.solving.per_time_step, 0.0
+    for i in range(CLASSES):
+        drainable += bed.ash_mass[i].stored / ash.held[i] * ash.drained[i]
+    outflow = bed.outflow.stored * plant.time.fluidized
+    _drain(plant, max(outflow / drainable, least_drain))
+    bed.make_up = clip(bed.drain * drainable - outflow, 0.0, most_sand(plant))
+    for i in range(CLASSES):
+        ash.feed[i] += bed.make_up * bed.sand.shares[i] + storing * bed.ash_mass[i].stored
+        ash.removed[i] += storing * ash.held[i]
+    bed.filled = cascade(ash, ash.feed, bed.dust)
+    for i in range(CLASSES):
+        bed.ash_mass[i].amount = ash.share[i] * ash.held[i]
+
+
+@kernel
+def _fill(plant: Plant, least_drain: float) -> None:
+    """Find the drain that keeps the bed's mass, or the sand that keeps the drain open."""
+    bed, ash = plant.bed, plant.bed.ash
+    _drain(plant, least_drain)
     filled, bed.make_up = cascade(ash, ash.feed, bed.dust), 0.0
     if filled < 1:
         bed.make_up = (1 - filled) / cascade(ash, bed.sand.shares, bed.dust)
@@ -85,7 +116,6 @@ def sort(plant: Plant, fuel_flow: float) -> None:
         cascade(ash, ash.feed, bed.dust)
     else:
         _open_drain(plant, filled)
-    bed.fly_ash, bed.bottom_ash = total(ash, ash.escaping), bed.drain * total(ash, ash.drained)
 
 
 @kernel

@@ -46,7 +46,7 @@ def _burn_part(plant: Plant, furnace: FurnaceState, number: int, diffusivity: fl
         slip = min(solids.terminal[i], wind.low_velocity)
         bed.film[i] = char.film_rate(SHRUNK_SIZES[i], slip, kinematic, diffusivity)
         solids.feed[i] = (
-            bed.char_fed * part.char_share * fed.char.shares[i] + storing * fed.stored[i]
+            bed.char_fed * part.char_share * fed.char.shares[i] + storing * fed.mass[i].stored
         )
         solids.removed[i] = (
             solids.escaping[i] + drain * solids.drained[i] + storing * solids.held[i]
@@ -61,7 +61,7 @@ def _burn_part(plant: Plant, furnace: FurnaceState, number: int, diffusivity: fl
     cascade(solids, solids.feed, bed.dust)
 
     for i in range(CLASSES):
-        fed.mass[i] = solids.share[i] * solids.held[i]
+        fed.mass[i].amount = solids.share[i] * solids.held[i]
     for zone in plant.zones:
         zone.cleared += total(solids, zone.clearing)
     bed.cyclone.cleared += total(solids, bed.cyclone.clearing)
@@ -84,5 +84,5 @@ def burn_char(plant: Plant, furnace: FurnaceState) -> None:
         plant.zones[0].temperature, inputs.operating.site_pressure
     )
     for number in range(MOST_PARTS):
-        if inputs.fuel_parts[number].char_share > 0:
+        if inputs.fuel_parts[number].char_share > 0 or bed.fuels[number].mass[0].stored > 0:
             _burn_part(plant, furnace, number, diffusivity)

@@ -1,6 +1,6 @@
 """What leaves the fire: its gas, its two ashes and its heat."""
 
-from cfbsim.base.compiled import given_or, is_given, kernel
+from cfbsim.base.compiled import clip, given_or, is_given, kernel
 from cfbsim.base.constants import CARBON_HEAT, CO_HEAT, LATENT_HEAT, M_C, M_CO
 from cfbsim.combustion import stoichiometry
 from cfbsim.combustion.stoichiometry import Dosing, Reaction
@@ -10,6 +10,8 @@ from cfbsim.plant.firing import carbon_in_residue, feed_heat
 from cfbsim.plant.point import MOST_UNBURNT
 from cfbsim.plant.state import MOIST_AIR, PRODUCTS, Plant
 from cfbsim.properties import gas, grid
+
+_LEAST_FIRING = 0.05  # of the first estimate; in time the fuel can stop while char still leaves
 
 
 @kernel
@@ -82,16 +84,17 @@ def release(plant: Plant, furnace: FurnaceState, dosing: Dosing, reaction: React
         1 + air.recycled_ratio,
     )
     fly, bottom, in_ashes = _weigh_ashes(plant)
-    stored = bed.char_fed - bed.char_burnt - bed.fly_char - bed.bottom_char
-    unburnt = in_ashes + stored
-    co = min(bed.unburnt_gas / (M_CO * CO_HEAT) / again, flow[grid.CO2] - unburnt / M_C)
+    bed.char_kept = bed.char_fed - bed.char_burnt - bed.fly_char - bed.bottom_char
+    unburnt, as_co = in_ashes + bed.char_kept, bed.unburnt_gas / (M_CO * CO_HEAT) / again
+    co = min(as_co, flow[grid.CO2] - unburnt / M_C)
+    bed.unburnt_hydrogen = (as_co - co) * M_CO * CO_HEAT if plant.time.is_on else 0.0
     if is_given(inputs.measured.co):
         co = inputs.measured.co * (flow[grid.MOLES] - flow[grid.H2O]) / (1 - inputs.measured.co / 2)
     gas.add_species(flow, grid.CO2, -unburnt / M_C - co)
     gas.add_species(flow, grid.O2, unburnt / M_C + co / 2)
     gas.add_species(flow, grid.CO, co)
     gas.add_species(flow, grid.ASH, fly)
-    firing.co = gas.dry_share(flow, grid.CO)
+    firing.co = clip(gas.dry_share(flow, grid.CO), 0.0, MOST_UNBURNT)
 
     fed = air.primary_flow * air.primary_enthalpy
     if air.recycled_ratio > 0:
@@ -104,7 +107,9 @@ def release(plant: Plant, furnace: FurnaceState, dosing: Dosing, reaction: React
     furnace.gas_flow = flow[grid.MASS]
 
     # The O2 says where the heat is released. At the solution it also agrees on how much.
-    heat, found = _dry_heat(plant) - unburnt * CARBON_HEAT - co * M_CO * CO_HEAT, bed.cyclone.heat
+    heat = _dry_heat(plant) - unburnt * CARBON_HEAT - co * M_CO * CO_HEAT - bed.unburnt_hydrogen
+    plant.time.heat_release = heat - firing.fuel_flow * LATENT_HEAT * inputs.fuel.moisture
+    found = bed.cyclone.heat
     for zone in plant.zones:
         found += zone.heat
     for zone in plant.zones:
@@ -114,7 +119,8 @@ def release(plant: Plant, furnace: FurnaceState, dosing: Dosing, reaction: React
     fuel_flow = firing.fuel_flow  # the accounts go by one kg of fuel
     firing.fly_ash, firing.bottom_ash = fly / fuel_flow, bottom / fuel_flow
     firing.sand, firing.sorbent_ratio = bed.make_up / fuel_flow, dosing.mass
-    firing.unburnt = min(in_ashes / (fuel_flow * inputs.fuel.carbon), MOST_UNBURNT)
+    carbon = max(fuel_flow, _LEAST_FIRING * plant.solving.fuel_scale) * inputs.fuel.carbon
+    firing.unburnt = min(in_ashes / carbon, MOST_UNBURNT)
     by_drying = stoichiometry.sorbent_heat(dosing, reaction) - LATENT_HEAT * inputs.fuel.moisture
     fed += fuel_flow * (feed_heat(plant, dosing) + by_drying)
     fed += bed.make_up * gas.species_enthalpy(grid.ASH, inputs.operating.ambient_temperature)

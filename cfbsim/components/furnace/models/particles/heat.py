@@ -7,6 +7,7 @@ walls, and take their chill down to the bed. That flow, W c (T_core − T_layer)
 import math
 
 from cfbsim.base.compiled import clip, given_or, is_given, kernel, known
+from cfbsim.components.furnace.models.particles import storage
 from cfbsim.components.furnace.state import FurnaceState
 from cfbsim.components.furnace.walls import lined_coefficient
 from cfbsim.components.furnace.zones import LONGEST_STEP, TEMPERATURE_RANGE
@@ -14,11 +15,11 @@ from cfbsim.components.panel import PanelState, SuspendedState
 from cfbsim.components.surface import (
     correction,
     datasheet_coefficient,
+    from_reservoir,
     has_datasheet,
     heat_drawn,
     inside_resistance,
 )
-from cfbsim.heat_transfer.exchanger import single_stream
 from cfbsim.heat_transfer.radiation import black_coefficient
 from cfbsim.heat_transfer.suspension import particle_convection
 from cfbsim.plant.state import MOIST_AIR, SCRATCH, Plant, mean_fluid, of_known_kind
@@ -88,9 +89,8 @@ def _radiation(plant: Plant, furnace: FurnaceState, temperature: float) -> float
 @kernel
 def _sink(plant: Plant, surface: SuspendedState) -> float:
     """The temperature towards which the surface's K A draws its trial duty and its casing loss."""
-    difference = surface.duty / single_stream(surface.conductance, surface.response)
-    drawn = heat_drawn(plant, surface) / surface.conductance
-    return surface.fluid_in + surface.mean_correction + difference - drawn
+    per_kelvin, base = from_reservoir(surface)
+    return base + surface.duty / per_kelvin - heat_drawn(plant, surface) / surface.conductance
 
 
 @kernel
@@ -99,7 +99,7 @@ def carry_heat(plant: Plant, furnace: FurnaceState, fed: float, late_heat: float
 
     The bed is `fed` so many W, and the air above it brings `late_heat`.
     """
-    rising, air, storing = plant.gases[SCRATCH], plant.gases[MOIST_AIR], plant.solving.per_time_step
+    rising, air = plant.gases[SCRATCH], plant.gases[MOIST_AIR]
     gas.assign(rising, plant.gases[furnace.index], 1.0)
     gas.add_species(rising, grid.ASH, plant.solids.circulation)
     late, entering, aired = furnace.late_flow, fed, 0.0
@@ -108,9 +108,8 @@ def carry_heat(plant: Plant, furnace: FurnaceState, fed: float, late_heat: float
         leaving -= late * (1 - zone.aired) * gas.enthalpy(air, zone.temperature)
         zone.surplus = entering + (zone.aired - aired) * late_heat + zone.heat - leaving
         entering, aired, zone.conductance = leaving, zone.aired, 0.0
-        if storing:
-            stored = gas.species_rise(grid.ASH, zone.stored_temperature, zone.temperature)
-            zone.surplus -= storing * zone.mass * stored
+    if plant.time.is_on:
+        storage.store_heat(plant)
 
 
 @kernel
@@ -162,6 +161,7 @@ def _eliminate(plant: Plant, furnace: FurnaceState, wall: float) -> float:
     dense, returning = zones[0], plant.solids.circulation * solids_capacity
     holding = carried - late + dense.conductance + chill_slope - returning * exit_slope
     holding += plant.bed.bottom_ash * solids_capacity + storing * dense.mass
+    holding += furnace.lining.taken_per_kelvin
     return (dense.surplus + returning * exit_step - chill) / holding
 
 
@@ -190,6 +190,9 @@ def cool(plant: Plant, furnace: FurnaceState) -> None:
     for zone in plant.zones:
         zone.by_solids = particle_convection(zone.density)
         zone.by_radiation = _radiation(plant, furnace, zone.mean_temperature)
+    if plant.time.is_on:
+        storage.warm_walls(plant, furnace)
+        furnace.duty -= furnace.lining.given
     surfaces, wall = range(furnace.index, furnace.index + furnace.guests + 1), 0.0
     for index in surfaces:
         surface: SuspendedState = of_known_kind(plant, index)
@@ -214,8 +217,9 @@ def cool(plant: Plant, furnace: FurnaceState) -> None:
             faced += zone.surface_conductance * zone.mean_temperature
             faced -= zone.layer_conductance * zone.chill if index == furnace.index else 0.0
         surface.gas_in = surface.gas_cooled = faced / surface.conductance
-        difference = surface.gas_in - surface.fluid_in - surface.mean_correction
-        surface.duty = single_stream(surface.conductance, surface.response) * difference
+        per_kelvin, base = from_reservoir(surface)
+        surface.duty = per_kelvin * (surface.gas_in - base)
         surface.gas_out = plant.zones[-1].temperature
+    furnace.duty += furnace.lining.given
     furnace.bed = furnace.gas_in = plant.zones[0].temperature
     plant.solids.bed_temperature = plant.solids.bottom_ash_temperature = furnace.bed

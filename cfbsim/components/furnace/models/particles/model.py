@@ -20,6 +20,7 @@ from cfbsim.components.furnace.models.particles import (
     heat,
     lifting,
     oxygen,
+    storage,
     sulfur,
 )
 from cfbsim.components.furnace.solids import sand_status
@@ -30,6 +31,7 @@ from cfbsim.plant.firing import ask_for_air, burn, estimate_fuel
 from cfbsim.plant.operating import USUAL_BED_DROP
 from cfbsim.plant.point import NONE
 from cfbsim.plant.state import PRODUCTS, Plant
+from cfbsim.plant.storage import relax
 from cfbsim.properties import gas
 from cfbsim.solids.grading import CLASSES, median_size, sauter_size, total
 
@@ -88,13 +90,17 @@ def _circulate(plant: Plant, furnace: FurnaceState, dosing: Dosing) -> None:
     ash.feed(plant, plant.inputs.fuel, firing.fuel_flow, dosing, firing.calcium_ratio, bed.stone)
     ash.sort(plant, firing.fuel_flow)
     depth = lifting.suspend(plant, furnace, _pressure_drop(plant))
-    bed.log_depth = math.log(depth / lifting.USUAL_DEPTH)
     arriving = total(bed.ash, bed.ash.arriving)
     loop.circulation, loop.layer_flow = (
         arriving - bed.fly_ash,
         total(bed.ash, bed.ash.lifted) - arriving,
     )
     loop.inventory = total(bed.ash, bed.ash.held)
+    if plant.time.is_on:
+        surplus = loop.inventory * (1 - depth / bed.depth)
+        bed.outflow.amount = bed.ash_fed - bed.fly_ash + surplus / plant.inputs.dynamics.drain_time
+        depth = bed.depth * bed.filled
+    bed.log_depth = math.log(depth / lifting.USUAL_DEPTH)
     loop.particle_size = sauter_size(bed.ash, bed.ash.arriving)
     freeboard = keys.height - keys.bed_height
     furnace.density = lifting.mass_above(plant, furnace, keys.bed_height) / freeboard
@@ -112,11 +118,16 @@ def _advance(plant: Plant, furnace: FurnaceState) -> None:
     lifting.set_wind(
         plant, furnace, flows, zones[0].temperature, zones[-1].temperature, plant.solids.cut_size
     )
+    plant.time.fluidized = storage.fluidized(plant)
     _circulate(plant, furnace, dosing)
     char.burn_char(plant, furnace)
     oxygen.use_oxygen(plant, flue_gas.supply(plant, furnace, moles))
     fed = flue_gas.release(plant, furnace, dosing, perfect)
-    plant.firing.sulfur_capture = sulfur.capture(plant, moles)
+    capture = sulfur.capture(plant, moles)
+    if plant.time.is_on:  # the lime in the bed changes only as fast as the fuel brings sulfur
+        lag = plant.inputs.dynamics.lime_lag / plant.time.fuel.position.amount
+        capture = relax(plant.bed.capture, plant.solving.per_time_step, capture, lag)
+    plant.firing.sulfur_capture = capture
     late_heat = (air.flow - air.primary_flow) * air.secondary_enthalpy
     heat.carry_heat(plant, furnace, fed, late_heat + furnace.leak_flow * furnace.leak_enthalpy)
     heat.cool(plant, furnace)
@@ -131,6 +142,12 @@ def _status(plant: Plant) -> int:
         liftable += bed.ash.share[i] if bed.ash.terminal[i] < bed.wind.velocity else 0.0
     if bed.char_mass > _MOST_CHAR * plant.solids.inventory:
         return statuses.CHOKED_BED
+    if plant.time.is_on:
+        return (
+            statuses.EMPTY_BED
+            if plant.solids.inventory < plant.time.least_inventory
+            else statuses.OK
+        )
     return statuses.UNLIFTED_BED if liftable < _LEAST_LIFTABLE else sand_status(plant, bed.make_up)
 
 

@@ -37,7 +37,9 @@ def _grow_shells(plant: Plant, sulfur: float, moles: float, temperature: float) 
     so2 = sulfur / M_S / moles * plant.inputs.operating.site_pressure / (GAS_CONSTANT * temperature)
     growth = plant.inputs.particles.sulfation * _warmth(plant, temperature)
     for i in range(CLASSES):
-        stay = solids.held[i] / (solids.removed[i] + solids.worn[i])
+        stay = solids.held[i] / (
+            solids.escaping[i] + bed.drain * solids.drained[i] + solids.worn[i]
+        )
         bed.shell[i] = growth * math.sqrt(so2 * stay) / SIZES[i]
 
 

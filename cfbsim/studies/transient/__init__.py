@@ -1,0 +1,1 @@
+"""The boiler in time: `simulate`, `ramp` and `Stepper`."""

@@ -1,0 +1,60 @@
+"""The columns of a run in time: those of a sweep, and what only time has."""
+
+import numpy as np
+import polars as pl
+
+from cfbsim.base.compiled import Vector
+from cfbsim.case.case import Case
+from cfbsim.solver.batch import Solved
+from cfbsim.solver.layout import layout_of
+from cfbsim.studies.rows import ResultColumns, frame_of, number_column
+
+_OF_POINT = {
+    "heat_release_kW": "time.heat_release",
+    "steam.set_pressure_MPa": "water.set_pressure",
+    "steam.vent_kg_s": "water.vented",
+    "combustion.o2_dry_pct": "time.o2",
+}
+_OF_DRUM = {
+    "drum.pressure_MPa": "pressure_out",
+    "drum.level_mm": "circuit.level",
+    "drum.heating_K_min": "circuit.heating",
+}
+# These go by the fuel or by the steam, so they mean nothing without either.
+_PER_FLOW = (
+    "efficiency.", "exergy.", "cost.per_t", "emissions.", "heat_retention", "air.excess_air",
+    "solids.circulation_ratio",
+)  # fmt: skip
+_RUNNING = 0.03  # of the rating
+
+
+class TimeColumns:
+    def __init__(self, case: Case) -> None:
+        layout = layout_of(case)
+        own = {key: layout.slot(None, field) for key, field in _OF_POINT.items()}
+        if case.graph.is_once_through:
+            own["separator.pressure_MPa"] = layout.slot(None, "water.raised.pressure")
+        else:
+            own |= {key: layout.slot(case.graph.junction, field) for key, field in _OF_DRUM.items()}
+        self._flows = [
+            layout.slot(None, f"time.{name}.position.amount") for name in ("fuel", "steam")
+        ]
+        self._results = ResultColumns(case, [*own.values(), *self._flows])
+        self.slots, self.output_slots = own | self._results.slots, self._results.output_slots
+
+    def read(self, rows: Vector, slot: int) -> Vector:
+        """In SI, from the rows of a `Transient`."""
+        return np.asarray(rows[1 + self.output_slots.index(slot)])
+
+    def frame(self, rows: Vector) -> pl.DataFrame:
+        fine = np.zeros(rows.shape[1], np.int64)
+        solved, results = Solved(rows[1:], fine, fine), self._results
+        runs = np.minimum(*(results.read(solved, slot) for slot in self._flows)) > _RUNNING
+        numbers = [
+            number_column(
+                key, results.read(solved, slot), runs if key.startswith(_PER_FLOW) else True
+            )
+            for key, slot in self.slots.items()
+        ]
+        time = pl.Series("time_s", rows[0].round(6))
+        return frame_of([time, results.status(solved), *numbers, *results.flags(solved)])
