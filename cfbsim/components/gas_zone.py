@@ -80,9 +80,8 @@ def _duty(plant: Plant, surface: SurfaceState, gas_capacity: float) -> float:
     casing = plant.firing.casing_ratio if is_heated else -plant.firing.casing_ratio
     hot, cold = (1 + casing) / gas_capacity, surface.response
     pattern, passes, conductance = surface.pattern, surface.passes, surface.conductance
-    duty = difference * (
-        steady := exchanger.effective_conductance(pattern, passes, conductance, hot, cold)
-    )
+    steady = exchanger.effective_conductance(pattern, passes, conductance, hot, cold)
+    duty = difference * steady
     if 0 < surface.heat_to_saturation < duty:
         duty = exchanger.steaming_duty(
             pattern, passes, conductance, hot, cold, difference, surface.heat_to_saturation

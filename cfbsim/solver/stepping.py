@@ -124,7 +124,8 @@ def step_through(
             prepare(plant, time.start_load * plant.inputs.boiler.rated_steam_flow)
             time.is_on = 1
         _look_back(plant, unknowns, work, kept, step)
-        iterate(plant, unknowns, work, WARM, _RESIDUAL, _MOST_PASSES)
+        # For a literal number, numba would compile the iteration again.
+        iterate(plant, unknowns, work, int(WARM), _RESIDUAL, int(_MOST_PASSES))
         time.passes += solving.passes
         if not solving.residual <= _RESIDUAL:
             forget(work)
