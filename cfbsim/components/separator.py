@@ -65,7 +65,7 @@ def can_hold_water(plant: Plant) -> float:
 
 @kernel
 def feed_walls(plant: Plant) -> float:
-    """In time: the feedwater that the walls need beside the separator's. The rest of that drains."""
+    """In time: the feedwater that joins the separator's water. Any surplus of that drains."""
     ends, separator = plant.water, _separator(plant)
     separator.recirculated = min(separator.water, (1 - _LEAST_FEED) * ends.pumped)
     ends.drained.flow = separator.water - separator.recirculated

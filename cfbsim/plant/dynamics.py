@@ -15,12 +15,13 @@ def _factor(description: str) -> Any:
 
 
 class Tuning(Table):
-    """A PI controller. What is left out is found from the model's own response to a step."""
+    """A PID controller. What is left out is found from the model's own response to a step."""
 
     gain: float | None = quantity(
         NUMBER, 0, 1000, "% of the handle for each % of pressure or air, cm of level, or K"
     )
-    reset_time: float | None = quantity(DURATION, "1 s", "24 h", "The integral time")
+    reset_time: float | None = quantity(DURATION, "1 s", "24 h", "The integral time, at rating")
+    rate_time: float | None = quantity(DURATION, "0 s", "1 h", "The derivative time, in series")
 
 
 class Dynamics(Table):
@@ -43,6 +44,9 @@ class Dynamics(Table):
     feeders: float = quantity(
         PERCENT, "0 %", "100 %", "Of the fuel's feeders: those that run", "100 %"
     )
+    overfiring: float = assumed(
+        NUMBER, 0, 10, "% more fuel for each % of heat that the water and steam lack", 2.5
+    )
     most_firing: float = assumed(
         PERCENT, "50 %", "300 %", "Of the rated heat, with all feeders", "150 %"
     )
@@ -60,5 +64,6 @@ class Dynamics(Table):
         TEMPERATURE, "300 degC", "800 degC", "In a colder bed the fire is out", "550 degC"
     )
     tuning: dict[str, Tuning] = option(
-        "For pressure, air, feedwater, or a control by name: `{ gain = ..., reset_time = ... }`", {}
+        "For pressure, air, feedwater, or a control by its name: `{ gain = ..., ... }`",
+        {},
     )

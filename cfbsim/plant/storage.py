@@ -84,16 +84,19 @@ class Lining:
 
 
 class Drive:
-    """A feeder, fan, pump or valve with its PI controller. Positions are shares of `scale`."""
+    """A feeder, fan, pump or valve with its PID controller. Positions are shares of `scale`."""
 
     scale: float
     position: Store
     order: float  # in the unit of `scale`; NaN leaves it to the controller
     command: float
+    bias: float  # the step by which it is tuned
     error: float
     gain: float
     reset_time: float
+    rate_time: float
     reset: Store
+    eased_error: Store
     per_load: float  # the slope of its feed-forward, between two steady states
 
 
@@ -119,15 +122,14 @@ class Time:
     start_fuel_scale: float
     casing_loss: float  # W
     fuel_per_heat: float
+    demand_per_heat: float  # the steam's heat, over all that the water takes
     air_per_fuel: float  # stoichiometric
     rise: float  # of the enthalpy in a once-through boiler's walls
     least_inventory: float
 
     opening: float  # of a fixed steam valve: flow × √T over the pressure
     safety_pressure: float
-    lead: float  # s by which the fuel runs ahead of the load
     heat_per_pressure: float  # J/Pa
-    eased_demand: Store
     eased_pressure: Store
     fluidized: float  # 1, and down to 0 as the bed slumps
     heat_release: float

@@ -8,12 +8,15 @@ from cfbsim.components.circuit import evaporating
 from cfbsim.components.drum import DrumState
 from cfbsim.components.furnace.burning import air_used, air_wanted
 from cfbsim.components.furnace.state import FurnaceState
+from cfbsim.plant.paths import AIR
+from cfbsim.plant.point import NONE
 from cfbsim.plant.state import Loop, Plant, of_known_kind
 from cfbsim.plant.storage import TRICKLE, Drive, relax
 from cfbsim.solver.emissions import measure_emissions
 from cfbsim.solver.preparation import follow_steam
 
-EASING = 60.0  # s over which the fuel sees a change of the load or of the pressure's set point
+_EASING = 120.0  # s over which the pressure follows its set point
+SMOOTHING = 30.0  # s over which a controller takes an error's slope
 _FASTEST = 1 / 3  # of a drive's range in one lag
 _LEAST_FUEL = 1e-9
 _MOST_AIR, _MOST_STEAM = 3.0, 3.0
@@ -57,8 +60,11 @@ def _control(
     """The integral is a lag of what was really commanded. So it cannot wind up, and it follows an
     order, from which the controller can take over without a bump."""
     storing, drive.error = plant.solving.per_time_step, error
+    rising = error - relax(drive.eased_error, storing, error, SMOOTHING)
+    error += drive.rate_time / SMOOTHING * rising
     # Lags grow as the flows fall.
-    reset_time = drive.reset_time * math.sqrt(plant.time.start_load / plant.inputs.load)
+    reset_time = drive.reset_time / math.sqrt(plant.inputs.load)
+    forward += drive.bias
     wanted = forward + drive.reset.stored + drive.gain * error * (1 + 1 / (storing * reset_time))
     drive.command = given_or(drive.order / drive.scale, clip(wanted, *limits))
     relax(drive.reset, storing, drive.command - forward, reset_time)
@@ -76,8 +82,12 @@ def _let_steam_out(plant: Plant) -> None:
 
 
 @kernel
-def fuel_forward(plant: Plant) -> float:
-    return plant.water.heat_demand * plant.time.fuel_per_heat / plant.time.fuel.scale
+def heat_taken(plant: Plant) -> float:
+    """By water and steam. A plant finds it from the steam's heat and the pressure's slope."""
+    heat = 0.0
+    for component in plant.components:
+        heat += component.duty if NONE < component.path < AIR else 0.0
+    return heat
 
 
 @kernel
@@ -91,14 +101,12 @@ def wanted_pressure(plant: Plant) -> float:
 def _fire(plant: Plant) -> float:
     """Hold the pressure. Returns the kg/s that the feeders are asked for."""
     time, dynamics, storing = plant.time, plant.inputs.dynamics, plant.solving.per_time_step
-    fuel, demand, wanted = time.fuel, fuel_forward(plant), wanted_pressure(plant)
-    eased = relax(time.eased_pressure, storing, wanted, EASING + time.lead)
-    # Ahead of the load by the fire's own lag, and with the heat that a new pressure stores.
-    forward = demand + time.lead / EASING * (
-        demand - relax(time.eased_demand, storing, demand, EASING)
-    )
-    charging = time.heat_per_pressure * (wanted - eased) / (EASING + time.lead)
-    forward += charging * time.fuel_per_heat / fuel.scale
+    fuel, wanted = time.fuel, wanted_pressure(plant)
+    eased = relax(time.eased_pressure, storing, wanted, _EASING)
+    demand = plant.water.heat_demand + time.heat_per_pressure * (wanted - eased) / _EASING
+    # Overfiring fills the bed's and the linings' stores, and meets a poorer fuel early.
+    lacking = demand - heat_taken(plant) * time.demand_per_heat
+    forward = (demand + dynamics.overfiring * lacking) * time.fuel_per_heat / fuel.scale
     most = dynamics.most_firing * plant.solving.fuel_scale / time.start_fuel_scale
     error = (eased - plant.water.raised.pressure) / plant.solving.pressure_scale
     command = dynamics.feeders * _control(plant, fuel, forward, error, (0.0, most))
@@ -166,7 +174,7 @@ def regulate_in_time(plant: Plant) -> None:
     _blow(plant, _fire(plant))
     _feed(plant)
     for loop in plant.loops:
-        error = _error(plant, loop) / (1.0 if loop.is_lime else _KELVINS * plant.time.start_load)
+        error = _error(plant, loop) / (1.0 if loop.is_lime else _KELVINS)
         error = error if loop.gain > 0 else -error
         command = _control(plant, loop.drive, _ahead(plant, loop.drive), error, (0.0, 1.0))
         _move(plant, loop.drive, command, plant.inputs.dynamics.handle_lag, 0.0)

@@ -24,8 +24,7 @@ from cfbsim.solver.records import HISTORY, WORD
 _NO_BASE = np.empty(0)
 _RATED_EXCESS_AIR = 1.2
 _LEAST_INVENTORY = 0.2  # of that at the start
-# Sizes beyond any boiler's, so that the solver's tolerance is not finer than the pressure allows.
-_FLOW_SCALE, _PRESSURE_SCALE = 30.0, 1.0
+_FLOW_SCALE = 30.0  # of the rating; so the solver asks no more of a flow than the pressure allows
 _POSITION = 3.0  # so that 0.3 % of a drive's range counts as 1 K
 
 
@@ -45,6 +44,7 @@ class Transient:
         self.plant = plant = layout.snapshot(buffer)
         self._schedule: dict[int, tuple[Vector, Vector]] = {}
         plant.time.tolerance, plant.time.safety_pressure = tolerance, safety_pressure
+        plant.solving.pressure_scale = case.absolute(case.highest_pressure)
 
         parts = list(zip(case.components.values(), plant.components, strict=True))
         self.masses: list[Masses] = [part.masses(plant, state) for part, state in parts]
@@ -134,7 +134,7 @@ class Transient:
         return np.asarray(self._kept["last"] @ self._contents)
 
     def imbalances(self) -> tuple[float, float]:
-        """Of energy and of mass: in less out less what was stored, over the largest of the three."""
+        """Of energy and of mass: in less out less the stored, over the largest of the three."""
         time, found = self.plant.time, []
         crossed = (time.energy_in, time.energy_out), (time.mass_in, time.mass_out)
         for totals, stored in zip(crossed, self._held() - self._at_start, strict=True):
@@ -147,10 +147,11 @@ class Transient:
 
 
 def _start_drive(drive: Drive, scale: float, flow: float) -> Iterator[Kept]:
-    drive.scale, drive.order, drive.reset_time = scale, math.nan, regulation.EASING
+    drive.scale, drive.order, drive.reset_time = scale, math.nan, regulation.SMOOTHING
     drive.position.amount = drive.command = flow / scale
     yield Kept(drive.position, _POSITION, least=0.0)
     yield Kept(drive.reset, _POSITION)
+    yield Kept(drive.eased_error, math.inf)
 
 
 def _start_drives(plant: Plant) -> Iterator[Kept]:
@@ -162,7 +163,6 @@ def _start_drives(plant: Plant) -> Iterator[Kept]:
     time.fuel_per_heat, time.fluidized = firing.fuel_flow / ends.heat_demand, 1.0
     time.least_inventory = _LEAST_INVENTORY * plant.solids.inventory
     solving.flow_scale = _FLOW_SCALE * rating
-    solving.pressure_scale = _PRESSURE_SCALE * ends.raised.pressure
 
     ends.pumped = ends.to_walls.flow if ends.is_once_through else ends.feed.flow - ends.tapped
     time.rise = evaporating(plant) / ends.pumped
@@ -179,9 +179,8 @@ def _start_drives(plant: Plant) -> Iterator[Kept]:
     for loop in plant.loops:
         yield from _start_drive(loop.drive, 1.0, loop.demand)
         loop.drive.reset.amount = loop.demand
-    time.eased_demand.amount = regulation.fuel_forward(plant)
+    time.demand_per_heat = ends.heat_demand / regulation.heat_taken(plant)
     time.eased_pressure.amount = regulation.wanted_pressure(plant)
-    yield Kept(time.eased_demand, _POSITION)
     yield Kept(time.eased_pressure, 3 * time.eased_pressure.amount)
     for total in (time.energy_in, time.energy_out, time.mass_in, time.mass_out):
         yield Kept(total, math.inf)

@@ -69,7 +69,9 @@ class Stepper:
         )
         self.tuning = Fields(
             {
-                name: in_key_units(gain=drive.gain, reset_time_s=drive.reset_time)
+                name: in_key_units(
+                    gain=drive.gain, reset_time_s=drive.reset_time, rate_time_s=drive.rate_time
+                )
                 for name, drive in tune(self._start, self._run).items()
             }
         )
