@@ -25,7 +25,7 @@ class Tuning(Table):
 
 
 class Dynamics(Table):
-    """For `simulate`, `ramp` and `Stepper`. No drive moves over a third of its range in one lag."""
+    """For `simulate`, `ramp` and `Stepper`. In one lag, a fan or valve moves a third at most."""
 
     metal_factor: float = _factor("every metal_mass")
     lining_factor: float = _factor("every lining_mass")
@@ -47,6 +47,7 @@ class Dynamics(Table):
     overfiring: float = assumed(
         NUMBER, 0, 10, "% more fuel for each % of heat that the water and steam lack", 2.5
     )
+    least_firing: float = assumed(PERCENT, "0 %", "60 %", "That the controller asks for", "20 %")
     most_firing: float = assumed(
         PERCENT, "50 %", "300 %", "Of the rated heat, with all feeders", "150 %"
     )

@@ -68,9 +68,8 @@ def _march_water(plant: Plant, path: int, start: Fluid, end: Fluid) -> None:
             flow = flow_through(plant, component, at, flow)
         else:
             gained = component.injected * (component.spray_enthalpy - enthalpy) + component.duty
-            component.enthalpy_out = enthalpy + gained / max(
-                component.fluid_flow, component.injected
-            )
+            least = max(component.injected, trickle)
+            component.enthalpy_out = enthalpy + gained * flow / max(flow**2, least**2)
         enthalpy = component.enthalpy_out
         if component.drop_share > 0:
             if path == paths.EVAPORATOR:

@@ -82,7 +82,9 @@ def solve_points(
         gases=gases,
     )
     if plant.time.is_on:
-        step_through(plant, unknowns, work, kept, past, input_slots, inputs, output_slots, outputs)
+        step_through(
+            plant, unknowns, work, kept, past, base, input_slots, inputs, output_slots, outputs
+        )
         return
     solving = plant.solving
     in_line = 0  # solutions just before this row that are evenly spaced with it

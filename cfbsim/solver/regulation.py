@@ -107,21 +107,26 @@ def _fire(plant: Plant) -> float:
     # Overfiring fills the bed's and the linings' stores, and meets a poorer fuel early.
     lacking = demand - heat_taken(plant) * time.demand_per_heat
     forward = (demand + dynamics.overfiring * lacking) * time.fuel_per_heat / fuel.scale
-    most = dynamics.most_firing * plant.solving.fuel_scale / time.start_fuel_scale
+    rated = plant.solving.fuel_scale / time.start_fuel_scale  # of the present fuel
+    least = min(dynamics.least_firing, time.start_load / 2)
+    limits = least * rated, max(dynamics.most_firing, time.start_load) * rated
     error = (eased - plant.water.raised.pressure) / plant.solving.pressure_scale
-    command = dynamics.feeders * _control(plant, fuel, forward, error, (0.0, most))
-    _move(plant, fuel, command, dynamics.feeder_lag + plant.bed.drying_time, _LEAST_FUEL)
+    command = dynamics.feeders * _control(plant, fuel, forward, error, limits)
+    fed = relax(fuel.position, storing, command, dynamics.feeder_lag + plant.bed.drying_time)
+    fuel.position.amount = max(fed, _LEAST_FUEL)
     return command * fuel.scale
 
 
 @kernel
 def _blow(plant: Plant, fuel_flow: float) -> None:
-    """The air goes with the fuel that is asked for, and is trimmed by the O2."""
+    """The air goes with the fuel that is asked for, and is trimmed by the O2. It is never less than
+    the fuel that arrives needs."""
     air, dynamics = plant.time.air, plant.inputs.dynamics
     furnace: FurnaceState = of_known_kind(plant, 0)
     forward = air_wanted(plant, furnace, fuel_flow * plant.time.air_per_fuel) / air.scale
     error = (air_wanted(plant, furnace, air_used(plant)) - plant.air.flow) / air.scale
-    command = _control(plant, air, forward, error, (0.0, _MOST_AIR))
+    least = (1 - furnace.leakage) * plant.firing.fuel_flow * plant.firing.stoichiometric_air
+    command = _control(plant, air, forward, error, (least / air.scale, _MOST_AIR))
     _move(plant, air, max(command, dynamics.least_air), dynamics.fan_lag, dynamics.least_air / 2)
 
 

@@ -28,6 +28,12 @@ LAST, BEFORE = TRAIL, TRAIL + 1  # the rows of the work array that hold the last
 
 
 @kernel
+def _copy(source: Vector, target: Vector) -> None:
+    for slot in range(len(source)):
+        target[slot] = source[slot]
+
+
+@kernel
 def _set_inputs(plant: Plant, slots: Indices, knots: Vector, knot: int, moment: float) -> None:
     """On the straight line up to `knot`."""
     share = (knots[knot, 0] - moment) / (knots[knot, 0] - knots[knot - 1, 0])
@@ -101,6 +107,7 @@ def step_through(
     work: Vector,
     kept: Sequence[History],
     past: Vector,
+    spare: Vector,
     input_slots: Indices,
     knots: Vector,
     output_slots: Indices,
@@ -109,6 +116,7 @@ def step_through(
     """Until `rows` is full, or the boiler has a status. No step passes over a knot.
 
     Each row of `knots` has a time, and the inputs then. `past` has the last two steps' outputs.
+    `spare` has room for the buffer, since a step that fails may leave anything there.
     """
     time, solving, knot = plant.time, plant.solving, 1
     time.rows = 0
@@ -124,22 +132,26 @@ def step_through(
             prepare(plant, time.start_load * plant.inputs.boiler.rated_steam_flow)
             time.is_on = 1
         _look_back(plant, unknowns, work, kept, step)
+        _copy(plant.buffer, spare)
         # For a literal number, numba would compile the iteration again.
         iterate(plant, unknowns, work, int(WARM), _RESIDUAL, int(_MOST_PASSES))
-        time.passes += solving.passes
+        passes = solving.passes
         if not solving.residual <= _RESIDUAL:
+            _copy(spare, plant.buffer)
             forget(work)
+            time.passes += passes
             time.step = step / 4
             if step < _SHORTEST_STEP:
                 solving.status, solving.culprit = statuses.LOST_IN_TIME, 0
             continue
+        time.passes += passes
         bend = _bend(plant, kept, step)
         fitting = max(step * _SAFETY / math.sqrt(bend), step / 10, _JUMP)
         if bend > 1 and step > _JUMP:
             time.step = fitting
             continue
         _accept(plant, work, kept)
-        growth = _MOST_GROWTH if solving.passes <= _EASY_PASSES else 1.0
+        growth = _MOST_GROWTH if passes <= _EASY_PASSES else 1.0
         time.step = min(fitting, growth * step, _LONGEST_STEP)
         time.now, time.last_step, time.steps = moment, step, time.steps + 1
         summarise(plant)

@@ -21,7 +21,6 @@ from cfbsim.solver.layout import layout_of
 from cfbsim.solver.points import solve_points
 from cfbsim.solver.records import HISTORY, WORD
 
-_NO_BASE = np.empty(0)
 _RATED_EXCESS_AIR = 1.2
 _LEAST_INVENTORY = 0.2  # of that at the start
 _FLOW_SCALE = 30.0  # of the rating; so the solver asks no more of a flow than the pressure allows
@@ -126,7 +125,7 @@ class Transient:
         rows[0] = times
         arrays = self.layout.arrays(self.buffer)
         arrays = arrays._replace(unknowns=self._unknowns, kept=self._kept, past=self._past)
-        batch = _NO_BASE, slots, knots, self._output_slots, rows
+        batch = np.empty_like(self.buffer), slots, knots, self._output_slots, rows
         solve_points.compiled(*arrays, self._work, *batch, False, False, 0.0, 0)
         return rows[:, : self.plant.time.rows]
 

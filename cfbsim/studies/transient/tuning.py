@@ -24,7 +24,7 @@ from cfbsim.results.result import solve
 from cfbsim.solver.regulation import SMOOTHING
 from cfbsim.solver.transient import Transient
 
-_HIGH_LOAD, _LOW_LOAD, _NEAR = 1.0, 0.55, 0.1
+_HIGH_LOAD, _LOW_LOAD, _NEAR = 1.0, 0.5, 0.1
 _STEP, _TOLERANCE = 0.01, 0.05  # of a handle's range at rating; K
 _SAMPLES = np.linspace(0, 1, 60) ** 1.7  # of a test's length
 _FREQUENCIES = 1j * np.geomspace(0.3, 3e-4, 56)  # rad/s
@@ -68,7 +68,7 @@ def _loops(case: Case) -> Iterator[tuple[str, _Loop]]:
         yield name, _Loop(lambda plant, n=number: plant.loops[n].drive, 900, 60)  # type: ignore[misc]
     if case.graph.is_once_through:
         yield "feedwater", _Loop(lambda plant: plant.time.feed, 1500, 600, 0.85)
-    yield "pressure", _Loop(lambda plant: plant.time.fuel, 600, 60, 0.75, (0.0, 60.0, 150.0))
+    yield "pressure", _Loop(lambda plant: plant.time.fuel, 600, 80, 0.8, (0.0, 60.0, 150.0))
 
 
 def _respond(start: Transient, loop: _Loop) -> _Response:

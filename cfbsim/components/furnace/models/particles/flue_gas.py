@@ -11,6 +11,7 @@ from cfbsim.plant.point import MOST_UNBURNT
 from cfbsim.plant.state import MOIST_AIR, PRODUCTS, Plant
 from cfbsim.properties import gas, grid
 
+_TRACE = 1e-30
 _LEAST_FIRING = 0.05  # of the first estimate; in time the fuel can stop while char still leaves
 
 
@@ -60,17 +61,24 @@ def _dry_heat(plant: Plant) -> float:
 
 
 @kernel
+def _with_char(ash: float, char: float, measured: float) -> tuple[float, float]:
+    """The flow of the two together, and the carbon's share of it."""
+    flow = given_or(ash / (1 - measured), ash + char + _TRACE)
+    return flow, given_or(measured, char / flow)
+
+
+@kernel
 def _weigh_ashes(plant: Plant) -> tuple[float, float, float]:
     """The kg/s of fly ash, of bottom ash, and of the carbon in them. A measurement prevails."""
     bed, firing, measured = plant.bed, plant.firing, plant.inputs.measured
-    in_fly = given_or(measured.carbon_in_fly_ash, bed.fly_char / (bed.fly_ash + bed.fly_char))
-    in_bottom = bed.bottom_char / (bed.bottom_ash + bed.bottom_char)
-    in_bottom = given_or(measured.carbon_in_bottom_ash, in_bottom)
-    fly, bottom = bed.fly_ash / (1 - in_fly), bed.bottom_ash / (1 - in_bottom)
+    fly, in_fly = _with_char(bed.fly_ash, bed.fly_char, measured.carbon_in_fly_ash)
+    bottom, in_bottom = _with_char(bed.bottom_ash, bed.bottom_char, measured.carbon_in_bottom_ash)
     firing.fly_ash_share = share = given_or(measured.fly_ash_share, fly / (fly + bottom))
     firing.carbon_in_fly_ash, firing.carbon_in_bottom_ash = in_fly, in_bottom
     firing.carbon_in_residue = carbon_in_residue(share, in_fly, in_bottom)
-    residue = (bed.fly_ash + bed.bottom_ash) / (1 - firing.carbon_in_residue)
+    residue = fly + bottom
+    if is_given(measured.fly_ash_share):
+        residue = (bed.fly_ash + bed.bottom_ash) / (1 - firing.carbon_in_residue)
     return share * residue, (1 - share) * residue, firing.carbon_in_residue * residue
 
 

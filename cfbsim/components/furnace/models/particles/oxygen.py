@@ -14,6 +14,7 @@ from cfbsim.properties import grid
 
 _CARBON_HEAT, _CO_HEAT = M_C * CARBON_HEAT, M_CO * CO_HEAT  # J/kmol
 _TRACE = 1e-30
+_LEAST_LEVEL = 1e-9  # of the usual O2, even in a starved fire
 
 
 class Supply(NamedTuple):
@@ -98,6 +99,6 @@ def use_oxygen(plant: Plant, supply: Supply) -> None:
     bed.unburnt_gas = (gas - burnt) * worth + co * _CO_HEAT
 
     # As what burns over what clears, a level stays positive where supply less use would not.
-    bed.log_bed_o2 = math.log(dense.carbon / dense.cleared / USUAL_O2 + _TRACE)
-    level_above = (carbon + cyclone.carbon) / (cleared + cyclone.cleared)
-    bed.log_upper_o2 = math.log(level_above / USUAL_O2 + _TRACE)
+    bed.log_bed_o2 = math.log(dense.carbon / (dense.cleared + _TRACE) / USUAL_O2 + _LEAST_LEVEL)
+    level_above = (carbon + cyclone.carbon) / (cleared + cyclone.cleared + _TRACE)
+    bed.log_upper_o2 = math.log(level_above / USUAL_O2 + _LEAST_LEVEL)
