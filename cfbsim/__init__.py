@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from cfbsim.studies.reconciliation.reconciliation import Reconciliation, reconcile
     from cfbsim.studies.sizing.sizing import Sizing, size
     from cfbsim.studies.sweep.sweep import Sweep, sweep
+    from cfbsim.studies.transient.stepper import Stepper
 
 _HOMES = {
     "base.errors": ("CfbsimError", "InputError", "NoSolutionError"),
@@ -43,6 +44,7 @@ _HOMES = {
     "studies.comparison.comparison": ("Comparison", "compare"),
     "studies.optimization.optimization": ("optimize",),
     "studies.optimization.optimum": ("Optimum", "SetPoints"),
+    "studies.transient.stepper": ("Stepper",),
     "reports.saving": ("save",),
 }
 
@@ -62,6 +64,7 @@ __all__ = [
     "Result",
     "SetPoints",
     "Sizing",
+    "Stepper",
     "Sweep",
     "__version__",
     "calibrate",

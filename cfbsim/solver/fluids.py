@@ -13,6 +13,7 @@ _LEAST_RISE = 100.0  # J/kg; a heat capacity is found over no less
 _MOST_BYPASS = 0.9
 # Of a path's flow: what its sprays may be, even in a trial step; and what an interlock allows.
 _MOST_SPRAY, _MOST_IN_TIME = 0.98, 0.4
+_SPRAYS_SHUT = 0.02  # the load under which that shuts them
 
 
 @kernel
@@ -87,7 +88,10 @@ def _march_water(plant: Plant, path: int, start: Fluid, end: Fluid) -> None:
 @kernel
 def _spray(plant: Plant, path: int, flow: float) -> float:
     """Open a path's attemperators to their positions. Returns their total."""
-    total, most = 0.0, flow * (_MOST_IN_TIME if plant.time.is_on else _MOST_SPRAY)
+    total, most = 0.0, flow * _MOST_SPRAY
+    if plant.time.is_on:
+        running = flow / plant.inputs.boiler.rated_steam_flow / _SPRAYS_SHUT - 1
+        most = flow * _MOST_IN_TIME * clip(running, 0.0, 1.0)
     index = plant.first_on_path[path]
     while index != NONE:
         component = plant.components[index]

@@ -68,7 +68,7 @@ def _loops(case: Case) -> Iterator[tuple[str, _Loop]]:
         yield name, _Loop(lambda plant, n=number: plant.loops[n].drive, 900, 60)  # type: ignore[misc]
     if case.graph.is_once_through:
         yield "feedwater", _Loop(lambda plant: plant.time.feed, 1500, 600, 0.85)
-    yield "pressure", _Loop(lambda plant: plant.time.fuel, 600, 80, 0.8, (0.0, 60.0, 150.0))
+    yield "pressure", _Loop(lambda plant: plant.time.fuel, 600, 60, 0.75, (0.0, 60.0, 150.0))
 
 
 def _respond(start: Transient, loop: _Loop) -> _Response:
