@@ -3,10 +3,19 @@
 from cfbsim.base.errors import KeyProblem
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import Table, assumed, quantity
-from cfbsim.base.units import EMISSION, NUMBER, PERCENT, TEMPERATURE_DIFFERENCE, VELOCITY
+from cfbsim.base.units import (
+    EMISSION,
+    HEATING_RATE,
+    LUMP_SIZE,
+    NUMBER,
+    PERCENT,
+    TEMPERATURE_DIFFERENCE,
+    VELOCITY,
+)
 from cfbsim.plant.operating import GAS_TEMPERATURE, STEAM_TEMPERATURE, Range
 
 _EMITTED: Range = EMISSION, "1 mg/Nm3", "20000 mg/Nm3"
+_BAND: Range = TEMPERATURE_DIFFERENCE, "0.1 K", "300 K"
 
 
 class Limits(Table):
@@ -48,6 +57,16 @@ class Limits(Table):
         NUMBER, 0, 100, "And a molar 2S/Cl in the gas below this", 4.0
     )
     corroding_steam: float = assumed(*STEAM_TEMPERATURE, "And steam above this", "450 degC")
+    steam_pressure: float = assumed(
+        PERCENT, "0.01 %", "100 %", "In time: off its set point, of the rated pressure", "5 %"
+    )
+    steam_temperature: float = assumed(*_BAND, "In time: off its set point", "10 K")
+    reheat_temperature: float = assumed(*_BAND, "In time: off its set point", "15 K")
+    drum_level: float = assumed(LUMP_SIZE, "1 mm", "1000 mm", "In time: off normal", "75 mm")
+    drum_heating: float = assumed(
+        HEATING_RATE, "0.01 K/min", "100 K/min", "In time: of its water, up or down", "2 K/min"
+    )
+    o2_low: float = assumed(PERCENT, "0 %", "17 %", "In time: dry, at the furnace exit", "1.5 %")
 
     def check(self) -> None:
         for name in ("bed", "velocity", "sncr"):

@@ -25,13 +25,17 @@ _PER_FLOW = (
     "efficiency.", "exergy.", "cost.per_t", "emissions.", "heat_retention", "air.excess_air",
     "solids.circulation_ratio",
 )  # fmt: skip
-_RUNNING = 0.03  # of the rating
+RUNNING = 0.03  # of the rating
 
 
 class TimeColumns:
     def __init__(self, case: Case) -> None:
         layout = layout_of(case)
         own = {key: layout.slot(None, field) for key, field in _OF_POINT.items()}
+        for path in ("steam", "reheat"):
+            if case.graph.routes[path]:
+                key = "operating", f"{path}_temperature"
+                own[f"{path}.set_temperature_C"] = layout.key_slot(key)
         if case.graph.is_once_through:
             own["separator.pressure_MPa"] = layout.slot(None, "water.raised.pressure")
         else:
@@ -49,7 +53,7 @@ class TimeColumns:
     def frame(self, rows: Vector) -> pl.DataFrame:
         fine = np.zeros(rows.shape[1], np.int64)
         solved, results = Solved(rows[1:], fine, fine), self._results
-        runs = np.minimum(*(results.read(solved, slot) for slot in self._flows)) > _RUNNING
+        runs = np.minimum(*(results.read(solved, slot) for slot in self._flows)) > RUNNING
         numbers = [
             number_column(
                 key, results.read(solved, slot), runs if key.startswith(_PER_FLOW) else True
