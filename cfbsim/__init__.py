@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from cfbsim.studies.reconciliation.reconciliation import Reconciliation, reconcile
     from cfbsim.studies.sizing.sizing import Sizing, size
     from cfbsim.studies.sweep.sweep import Sweep, sweep
+    from cfbsim.studies.transient.simulation import Simulation, simulate
     from cfbsim.studies.transient.stepper import Stepper
 
 _HOMES = {
@@ -44,6 +45,7 @@ _HOMES = {
     "studies.comparison.comparison": ("Comparison", "compare"),
     "studies.optimization.optimization": ("optimize",),
     "studies.optimization.optimum": ("Optimum", "SetPoints"),
+    "studies.transient.simulation": ("Simulation", "simulate"),
     "studies.transient.stepper": ("Stepper",),
     "reports.saving": ("save",),
 }
@@ -63,6 +65,7 @@ __all__ = [
     "Reconciliation",
     "Result",
     "SetPoints",
+    "Simulation",
     "Sizing",
     "Stepper",
     "Sweep",
@@ -79,6 +82,7 @@ __all__ = [
     "reconcile",
     "save",
     "show",
+    "simulate",
     "size",
     "solve",
     "sweep",

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -59,12 +60,21 @@ class Layer:
 
     @cached_property
     def origins(self) -> dict[str, Origin]:
-        """The line of each dotted key. TOML parsers do not keep it."""
+        """The line of each dotted key. TOML parsers do not keep it.
+
+        The tables of a list are numbered from 1, as in `changes.2.at`.
+        """
         found: dict[str, Origin] = {}
-        table = ""
+        table, counts = "", Counter[str]()
         for number, line in enumerate(self.text.split("\n"), 1):
             if match := _HEADER.match(line):
-                table = key = _joined(match[1])
+                head, dot, rest = _joined(match[1]).partition(".")
+                counts[head] += not dot and line.lstrip().startswith("[[")
+                table = key = (
+                    f"{head}.{counts[head]}{dot}{rest}" if counts[head] else head + dot + rest
+                )
+                if counts[head]:
+                    found.setdefault(head, Origin(self.path, number, ""))
             elif match := _ASSIGNMENT.match(line):
                 key = f"{table}.{_joined(match[1])}".lstrip(".")
             else:
@@ -172,9 +182,9 @@ class Document:
         value = self.get(key)
         is_scalar = isinstance(value, str | int | float)
         shown = json.dumps(value, ensure_ascii=False)[:80] if is_scalar else None
-        return key_fault(self._place(key), ".".join(key), shown, fault)
+        return key_fault(self.place(key), ".".join(key), shown, fault)
 
-    def _place(self, key: Key) -> str:
+    def place(self, key: Key) -> str:
         if self.is_overridden(key) or any(key == set_[: len(key)] for set_ in self.overridden):
             return Note("{file}, as changed", file=self.path)
         if origin := self.origin(key):
@@ -201,6 +211,16 @@ def document_of(text: str, name: str, rules: Rules) -> Document:
     data = parse(text, Path(name))
     _check_format(data.pop("format", None))
     return Document(data, (Layer(Path(name), text, data),), rules)
+
+
+def document_from(values: Mapping[str, object], name: str, rules: Rules) -> Document:
+    """Of keys that a program gives in place of a file."""
+    check_nesting(values, name)
+    data: Any = _own_copy(values)
+    document = Document(data, (Layer(Path(name), "", data),), rules)
+    with document.blaming():
+        _check_format(data.pop("format", FORMAT))
+    return document
 
 
 def _read_layers(
@@ -239,7 +259,7 @@ def _read_layers(
             _read_layers(parent, rules, heirs, layers)
     for table in rules.dotted:
         if isinstance(nested := _dig(data, table), dict):
-            data = _with_value(data, table, dict(_flattened(nested)))
+            data = _with_value(data, table, dict(flattened(nested)))
     folder = Path() if path.is_absolute() else Path.cwd()
     layers.append(Layer(path, text, data, tuple(decoder.notes), bool(parents), folder))
 
@@ -268,16 +288,19 @@ def _joined(dotted: str) -> str:
 
 def _dig(data: Any, key: Key) -> Any:
     for part in key:
-        data = data.get(part) if isinstance(data, dict) else None
+        if isinstance(data, list) and part.isdecimal() and 0 < int(part) <= len(data):
+            data = data[int(part) - 1]
+        else:
+            data = data.get(part) if isinstance(data, dict) else None
     return data
 
 
-def _flattened(table: Data, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flattened(table: Data, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """A table holds the rest of a dotted key, unless its own key is dotted already."""
     for name, value in table.items():
         key = prefix + name
         if isinstance(value, dict) and value and not _is_leaf(key, value):
-            yield from _flattened(value, f"{key}.")
+            yield from flattened(value, f"{key}.")
         else:
             yield key, value
 

@@ -1,5 +1,7 @@
 """The columns of a run in time: those of a sweep, and what only time has."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 
@@ -50,7 +52,8 @@ class TimeColumns:
         """In SI, from the rows of a `Transient`."""
         return np.asarray(rows[1 + self.output_slots.index(slot)])
 
-    def frame(self, rows: Vector) -> pl.DataFrame:
+    def frame(self, rows: Vector, status: Any = 0, culprit: int = 0) -> pl.DataFrame:
+        """The row at which a run ended has a `status`, and all its numbers too."""
         fine = np.zeros(rows.shape[1], np.int64)
         solved, results = Solved(rows[1:], fine, fine), self._results
         runs = np.minimum(*(results.read(solved, slot) for slot in self._flows)) > RUNNING
@@ -61,4 +64,5 @@ class TimeColumns:
             for key, slot in self.slots.items()
         ]
         time = pl.Series("time_s", rows[0].round(6))
-        return frame_of([time, results.status(solved), *numbers, *results.flags(solved)])
+        ended = results.status(Solved(rows[1:], fine + status, fine + culprit))
+        return frame_of([time, ended, *numbers, *results.flags(solved)])

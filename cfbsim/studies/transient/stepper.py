@@ -4,17 +4,19 @@ import copy
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal, Self, get_args
+from typing import Any, NamedTuple, Self, get_args
 
 import numpy as np
+import polars as pl
 
-from cfbsim.base.compiled import given_or
+from cfbsim.base.compiled import Vector, given_or
 from cfbsim.base.errors import InputError, KeyProblem, NoSolutionError, ValueProblem, suggest
 from cfbsim.base.fields import Fields, in_key_units
 from cfbsim.base.notes import Note
 from cfbsim.base.units import DURATION, MASS_FLOW, Amount
 from cfbsim.case.case import Case, as_case
 from cfbsim.case.relative import absolute_value
+from cfbsim.combustion.char import MOST_PARTS
 from cfbsim.files.document import FilePath
 from cfbsim.plant import statuses
 from cfbsim.plant.operating import LOAD_RANGE, Operating
@@ -24,13 +26,11 @@ from cfbsim.solver.layout import layout_of
 from cfbsim.solver.packing import pack
 from cfbsim.solver.preparation import USUAL_SUPERHEATER_DROP
 from cfbsim.solver.transient import Transient
+from cfbsim.studies.history.tags import AIR_KEYS
 from cfbsim.studies.transient.columns import TimeColumns
+from cfbsim.studies.transient.scenario import LONGEST, TOLERANCE, TOLERANCES, Control
 from cfbsim.studies.transient.tuning import tune
 
-Control = Literal["automatic", "manual"]
-
-TOLERANCE, TOLERANCES = 0.2, (1e-3, 2.0)  # K
-LONGEST = 60 * 86400.0  # s
 STEAM_FLOW = "operating.steam_flow"
 # The flows that may be set by hand, with their drives. Each may fall to nothing.
 ORDERS = {STEAM_FLOW: "steam", "operating.fuel_flow": "fuel", "operating.air_flow": "air"}
@@ -43,6 +43,13 @@ _CHANGING_KEYS = {
         "factor", "setting", "minimum", "maximum", "air_leakage", "bypass", "blowdown", "cut_size",
     ),
 }  # fmt: skip
+
+
+class _Moves(NamedTuple):
+    case: Case  # after them
+    targets: dict[int, float]  # by slot
+    origins: dict[int, float]  # of the inputs that a load curve gave so far
+    sudden: list[int]  # the slots that never ramp
 
 
 class Stepper:
@@ -85,7 +92,7 @@ class Stepper:
     @property
     def values(self) -> Mapping[str, Any]:
         """The present row, by the names of `simulate`'s columns."""
-        return Fields(self._columns.frame(self._run.last_row).row(0, named=True))
+        return Fields(self.frame(self._run.last_row).row(0, named=True))
 
     @property
     def balance(self) -> Fields:
@@ -136,14 +143,26 @@ class Stepper:
         values = {self._start.short_key(key): value for key, value in values.items()}
         moves = self._moves({key: values[key] for key in values if key not in ORDERS})
         orders = {key: self._order(key, values[key]) for key in values if key in ORDERS}
-        self._present, targets, origins = moves
+        is_by_hand = "operating.air_flow" in orders or not math.isnan(
+            self._run.plant.time.air.order
+        )
+        for key in AIR_KEYS if is_by_hand else ():
+            if values.get(key) is not None:
+                raise InputError(
+                    Note(
+                        "{key} has no effect while the air is set by hand. Set operating.air_flow, "
+                        'or switch to control = "automatic".',
+                        key=key,
+                    )
+                )
+        self._present, targets, origins, sudden = moves
         for key, flow in orders.items():
             drive = self._drive(key)
             slot = self._run.slot_of(drive, "order")
             targets[slot], origins[slot] = flow, _flow(drive)
         for slot, target in targets.items():
             origin = given_or(self._run.buffer[slot], origins.get(slot, math.nan))
-            if over and math.isfinite(origin + target):
+            if over and slot not in sudden and math.isfinite(origin + target):
                 times = self.time_s + np.array([0.0, over])
                 self._run.follow(slot, times, np.array([origin, target]))
             else:
@@ -153,11 +172,28 @@ class Stepper:
         """Raises NoSolutionError, and stays there, if the fire goes out or the like."""
         _check_seconds(seconds)
         end = self.time_s + seconds
-        self._run.advance(np.array([end]), end)
-        if ending := self._ending():
+        self.advance(np.array([end]), end)
+        if ending := self.ending:
             raise ending
 
+    def advance(self, times: Vector, until: float) -> Vector:
+        """A column of numbers for each of `times` that is reached, to be given to `frame`.
+
+        The steps may pass the last of them, but not `until`, the next moment of a change.
+        """
+        return self._run.advance(times, until)
+
+    def frame(self, rows: Vector) -> pl.DataFrame:
+        """What `advance` gave, as rows of `simulate`."""
+        status, culprit = self._run.layout.verdict(self._run.buffer)
+        return self._columns.frame(rows, np.where(rows[0] < self.time_s, 0, status), culprit)
+
     def _ending(self) -> NoSolutionError | None:
+        return self.ending
+
+    @property
+    def ending(self) -> NoSolutionError | None:
+        """When and why the boiler could not go on, if that has happened."""
         if not self._run.has_ended:
             return None
         status, culprit = self._run.layout.verdict(self._run.buffer)
@@ -180,13 +216,10 @@ class Stepper:
             fault = Note('{key} = "{value}" {fault}', key=key, value=written, fault=problem.note)
             raise InputError(fault) from None
 
-    def _moves(
-        self, values: Mapping[str, object]
-    ) -> tuple[Case, dict[int, float], dict[int, float]]:
-        """The changed case, its changed numbers by slot, and those that a load curve now gives."""
+    def _moves(self, values: Mapping[str, object]) -> _Moves:
         start, before, layout = self._start, self._present, self._run.layout
         if not values:
-            return before, {}, {}
+            return _Moves(before, {}, {}, [])
         after = before.with_values(
             {key: start.written(key, value) for key, value in values.items()}
         )
@@ -202,7 +235,17 @@ class Stepper:
                     Note("{key} cannot change during a run. Set it in the case.", key=key)
                 )
         old, new = pack(before), pack(after)
-        _keep_char(layout.arrays(old).points[0], layout.arrays(new).points[0])
+        sudden = []
+        # A fuel that joins or leaves a blend has its own properties from the first kg to the last.
+        for part in range(MOST_PARTS):
+            share, *traits = (
+                layout.slot(None, f"inputs.fuel_parts.{part}.{name}")
+                for name in ("char_share", "volatiles", "size_ratio", "reactivity_ratio")
+            )
+            if not new[share]:
+                new[traits] = old[traits]
+            elif not self._run.buffer[share]:
+                sudden += traits
         changed = np.flatnonzero(old.view(np.int64) != new.view(np.int64)).tolist()
         targets = {slot: new.item(slot) for slot in changed}
         lift, slot = self._safety_pressure(after), layout.slot(None, "time.safety_pressure")
@@ -214,7 +257,7 @@ class Stepper:
             for key in values
             if key.startswith("operating.") and (value := before.operating_value(key[10:], load))
         }
-        return after, targets, origins
+        return _Moves(after, targets, origins, sudden)
 
     @staticmethod
     def _safety_pressure(case: Case) -> float:
@@ -233,15 +276,6 @@ def _flow(drive: Drive) -> float:
 def _has_same_controls(one: Case, other: Case) -> bool:
     first, second = ([each.sensor for each in case.controls.values()] for case in (one, other))
     return first == second
-
-
-def _keep_char(old: Any, new: Any) -> None:
-    """A fuel that joins or leaves a blend has its own properties from the first kg to the last."""
-    for before, after in zip(old["inputs"]["fuel_parts"], new["inputs"]["fuel_parts"], strict=True):
-        for name in (
-            ("volatiles", "size_ratio", "reactivity_ratio") if not after["char_share"] else ()
-        ):
-            after[name] = before[name]
 
 
 def _check_seconds(seconds: float) -> None:
