@@ -91,16 +91,16 @@ def as_measured(case: Case, at_any_load: bool = False) -> Case:
     left, document = case.left_behind, case.document
     if not left or not left.readings:
         return case
-    if not is_same_load(left.steam_flow, document):
+    if not is_same_load(left.load, document):
         if case.measured:
             return case
         if not at_any_load:
             fault = Note(
                 "is another load than the {flow} at which [measured] was read. Set this load's "
                 "readings along with it, or leave it as it was.",
-                flow=left.steam_flow,
+                flow=left.load[1],
             )
-            raise InputError(document.explain(("operating", "steam_flow"), fault))
+            raise InputError(document.explain(("operating", case.operating.load_key), fault))
     name = case.name if document.is_overridden(("name",)) else left.name
     regained = {"name": name, "measured": left.readings | document.data.get("measured", {})}
     return build(Case, replace(document, data=document.data | regained), case)

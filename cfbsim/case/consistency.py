@@ -6,6 +6,7 @@ from cfbsim.case.contents import Contents
 from cfbsim.case.controls import OUTLETS, only_sprays
 from cfbsim.case.proportions import disproportions
 from cfbsim.case.steam import check_outlet
+from cfbsim.case.tables import LOAD_KEYS
 from cfbsim.components.handle import Handle
 from cfbsim.plant.operating import (
     LOAD_RANGE,
@@ -16,24 +17,24 @@ from cfbsim.plant.operating import (
 _HIGHEST_DRUM_PRESSURE = 21e6 + 1
 _HEAT_PER_RATED_STEAM = (0.6e6, 5.5e6)  # J/kg; about 3e6 at rating
 _HEAT_PER_STEAM = (1.2e6, 7e6)  # at any load
+_ROUGHNESS = 1.3  # of a load that is guessed from the fuel
 _NO_SUCH_FLOW = Note("is no flow at which this boiler could run on that fuel. Check its unit.")
+_ONLY_OF_SECTIONS = (
+    ("load_curves", "fuel_flow"),
+    ("operating", "gas_temperature"),
+    ("load_curves", "gas_temperature"),
+)
 _REHEAT_KEYS = ["reheat_flow", "reheat_pressure", "reheat_inlet_temperature", "reheat_temperature"]
 
 
 def check_operating_point(case: Contents) -> None:
     operating, curves = case.operating, case.load_curves
-    require_input(operating, curves, "excess_air", "o2", "o2_wet")
+    if not operating.air_flow:
+        require_input(operating, curves, "excess_air", "o2", "o2_wet")
     require_input(operating, curves, "feedwater_temperature")
     require_input(operating, curves, "steam_pressure")
     _check_pressure(case)
-    for key in ("fuel_flow", "gas_temperature"):
-        if case.graph.is_section:
-            require_input(operating, curves, key)
-        elif getattr(operating, key) or getattr(curves, key):
-            table = "operating" if getattr(operating, key) else "load_curves"
-            raise KeyProblem(
-                (table, key), Note("is only for a gas_inlet: a furnace solves for it.")
-            )
+    _check_flows(case)
     if case.graph.routes["reheat"]:
         require_input(operating, curves, "reheat_pressure")
         require_input(operating, curves, "reheat_inlet_temperature")
@@ -47,8 +48,11 @@ def check_operating_point(case: Contents) -> None:
     for key in ("so2", "nox"):
         limit, o2 = getattr(case.limits, key), case.combustion.reference_o2
         check_reference_o2(f"limits.{key}", limit, o2, "combustion.reference_o2")
-    load = operating.steam_flow / case.boiler.rated_steam_flow
-    if not LOAD_RANGE[0] <= load <= LOAD_RANGE[1]:
+    load = case.rough_load
+    if not operating.steam_flow:
+        if not LOAD_RANGE[0] / _ROUGHNESS <= load <= LOAD_RANGE[1] * _ROUGHNESS:
+            raise KeyProblem("operating.fuel_flow", _NO_SUCH_FLOW)
+    elif not LOAD_RANGE[0] <= load <= LOAD_RANGE[1]:
         message = Note(
             "is {load:.0%} of boiler.rated_steam_flow. Check its unit: 5 to 150 % is allowed.",
             load=load,
@@ -59,6 +63,24 @@ def check_operating_point(case: Contents) -> None:
         written = case.document.get(("operating", "steam_temperature"))
         check_outlet("operating.steam_temperature", operating.steam_temperature, pressure, written)
     _check_proportions(case)
+
+
+def _check_flows(case: Contents) -> None:
+    operating, curves = case.operating, case.load_curves
+    if operating.air_flow and not case.has_particles:
+        message = Note('needs a furnace with model = "particles". Give excess_air or o2.')
+        raise KeyProblem("operating.air_flow", message)
+    if case.graph.is_section:
+        for key in (*LOAD_KEYS, "gas_temperature"):
+            require_input(operating, curves, key)
+    elif operating.steam_flow and operating.fuel_flow:
+        message = Note("cannot be given together with {first}. Keep one.", first="steam_flow")
+        raise KeyProblem("operating.fuel_flow", message)
+    else:
+        for table, key in _ONLY_OF_SECTIONS:
+            if getattr(getattr(case, table), key):
+                message = Note("is only for a gas_inlet: a furnace solves for it.")
+                raise KeyProblem((table, key), message)
 
 
 def fires_the_steam(case: Contents, fuel_flow: float, steam_flow: float) -> bool:
@@ -72,12 +94,12 @@ def _check_proportions(case: Contents) -> None:
     keys = ["steam_flow", "steam_pressure", "steam_temperature"]
     keys += _REHEAT_KEYS if routes["reheat"] else []
     keys += ["feedwater_temperature", "gas_temperature"] if routes["water"] else []
-    values = {key: case.operating_value(key) for key in keys}
+    values = {key: case.operating_value(key, case.rough_load) for key in keys}
     given = {key: case.absolute(value) for key, value in values.items() if value is not None}
     for problem in disproportions(given.get):
         table = "operating" if getattr(operating, problem.key[0]) else "load_curves"
         raise KeyProblem((table, *problem.key), problem.note)
-    if operating.fuel_flow:
+    if operating.fuel_flow and operating.steam_flow:
         if not fires_the_steam(case, operating.fuel_flow, operating.steam_flow):
             raise KeyProblem("operating.fuel_flow", _NO_SUCH_FLOW)
     elif (curve := curves.fuel_flow) and not fires_the_steam(

@@ -43,8 +43,10 @@ from cfbsim.plant.operating import (
 from cfbsim.plant.particles import Particles
 from cfbsim.plant.prices import Prices
 from cfbsim.plant.reference import Reference
+from cfbsim.properties import water
 
 _OF_PARTICLES = [("fuel", name) for name in PARTICLE_KEYS]  # no other item of a fuel follows these
+_USUAL_EFFICIENCY, _REHEATING = 0.88, 4e5  # J per kg of main steam
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,13 +122,30 @@ class Contents:
         return found  # type: ignore[no-any-return]
 
     def operating_value(self, name: str, load: float | None = None) -> float | None:
-        """A key of [operating], or else its load curve's value. A gauge pressure stays one."""
+        """A key of [operating], or else its load curve's value, if the load is known.
+
+        A gauge pressure stays one.
+        """
         given, curve = getattr(self.operating, name, None), getattr(self.load_curves, name, None)
         if given is not None or not curve:
             return given
         follow = slid if name == "steam_pressure" else at_load
-        load = load or self.operating.steam_flow / self.boiler.rated_steam_flow
-        return type(curve.rated)(follow(math.nan, curve, load))  # type: ignore[no-any-return]
+        load = load or (self.operating.steam_flow or 0.0) / self.boiler.rated_steam_flow
+        return type(curve.rated)(follow(math.nan, curve, load)) if load else None
+
+    @property
+    def rough_load(self) -> float:
+        """For a first guess or a check for slips. From a fuel flow it is only within some 10 %."""
+        operating, rated = self.operating, self.boiler.rated_steam_flow
+        if operating.steam_flow:
+            return operating.steam_flow / rated
+        at = water.isobar(self.absolute(self.highest_pressure))
+        steam = max(operating.steam_temperature or 0.0, at.saturation_temperature + 1)
+        feed = self.operating_value("feedwater_temperature", 1.0) or 0.0
+        rise = water.enthalpy(at, steam) - water.enthalpy(at, min(feed, steam - 2))
+        rise += _REHEATING * bool(self.graph.routes["reheat"])
+        fired = (operating.fuel_flow or 0.0) * self.fuel.as_received.lhv
+        return _USUAL_EFFICIENCY * fired / rise / rated
 
     def full_key(self, dotted: str) -> Key:
         """Split a key, in which a component's name may stand without `components.`."""

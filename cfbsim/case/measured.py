@@ -71,13 +71,14 @@ def _against(name: str, other: Named, kind: Kind, reason: Note) -> tuple[str, No
 
 
 def _flows(case: Contents) -> Iterator[tuple[str, Note]]:
-    steam = "operating.steam_flow", case.operating.steam_flow
+    key, steam = case.operating.load_key, case.rough_load * case.boiler.rated_steam_flow
+    given = f"operating.{key}", getattr(case.operating, key)
     for name, flow in _read(case, *_PER_STEAM):
-        if not _PER_STEAM[name][0] <= flow / steam[1] <= _PER_STEAM[name][1]:
-            yield _against(name, steam, MASS_FLOW, _FAR_FROM_STEAM)
+        if not _PER_STEAM[name][0] <= flow / steam <= _PER_STEAM[name][1]:
+            yield _against(name, given, MASS_FLOW, _FAR_FROM_STEAM)
     for name, flow in _read(case, "fuel.flow"):
-        if not fires_the_steam(case, flow, steam[1]):
-            yield _against(name, steam, MASS_FLOW, _FAR_FROM_STEAM)
+        if not fires_the_steam(case, flow, steam):
+            yield _against(name, given, MASS_FLOW, _FAR_FROM_STEAM)
 
 
 def _oxygen(case: Contents) -> Iterator[tuple[str, Note]]:
@@ -141,7 +142,7 @@ def _gas_before(case: Contents, name: str) -> list[Named]:
 
 
 def _phases(case: Contents) -> list[KeyProblem]:
-    given = case.operating.steam_pressure or case.present("operating.steam_pressure")
+    given = case.operating_value("steam_pressure", case.rough_load)
     problems, pressure = Problems(), case.absolute(given or 0.0)
     checks = {"steam": check_steam, "water": check_liquid}
     for name, (sensor, value, *_) in case.measured.items():

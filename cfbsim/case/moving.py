@@ -11,13 +11,14 @@ from typing import NamedTuple
 from cfbsim.base.errors import ValueProblem
 from cfbsim.base.schema import Quantity
 from cfbsim.base.units import Gauge
-from cfbsim.case.tables import TABLES
+from cfbsim.case.tables import LOAD_KEYS, TABLES
 from cfbsim.combustion.fuel import PARTICLE_KEYS
 from cfbsim.files.document import Data, Document, Key
 
 LOAD_TOLERANCE = 0.05  # a steam flow this near may be a corrected meter, and not another load
 
-_STEAM_FLOW = ("operating", "steam_flow")
+Load = tuple[str, object]  # the key of [operating] that gives it, and its value as written
+
 _POINT: dict[str, Iterable[str]] = {
     "operating": TABLES["operating"].quantities(),
     "fuel": [
@@ -45,7 +46,7 @@ _LONGEST_TITLE = 300  # that is searched
 class LeftBehind(NamedTuple):
     """What a case had at the point that it was moved from, as a file holds it."""
 
-    steam_flow: object
+    load: Load
     name: str
     readings: Data
 
@@ -67,16 +68,25 @@ def _shortened(title: str, rating: str) -> str:
     return title[: found.start()].rstrip(f"{_BREAK} _-@") or rating
 
 
-def is_same_load(steam_flow: object, document: Document) -> bool:
-    declared = TABLES["operating"].quantities()["steam_flow"]
-    return _is_near(declared, steam_flow, document.get(_STEAM_FLOW), LOAD_TOLERANCE)
+def _load_in(data: Data, document: Document) -> Load | None:
+    """Of a file, or of all the `document`. In a section, the fuel does not say what the load is."""
+    keys = LOAD_KEYS if document.rivals(("operating", "steam_flow")) else LOAD_KEYS[:1]
+    table = _table(data, "operating")
+    return next(((key, table[key]) for key in keys if table.get(key)), None)
+
+
+def is_same_load(load: Load, document: Document) -> bool:
+    """A steam flow and a fuel flow count as different loads, since only a solve could tell."""
+    key, flow = load
+    declared = TABLES["operating"].quantities()[key]
+    return _is_near(declared, flow, document.get(("operating", key)), LOAD_TOLERANCE)
 
 
 def is_at_load_of_targets(document: Document) -> bool:
     """A case keeps its targets at any load, since `size` may be asked to meet them there."""
     flow = own_flow = None
     for layer in document.layers:
-        flow = _table(layer.data, "operating").get("steam_flow") or flow
+        flow = _load_in(layer.data, document) or flow
         own_flow = flow if "targets" in layer.data else own_flow
     is_set = any(key[0] == "targets" for key in document.overridden)
     return is_set or not own_flow or is_same_load(own_flow, document)
@@ -98,7 +108,9 @@ def after_changes(
     if all(_is_same(table, before, after) for table in _POINT):
         return after, left
     if stale := untouched(_table(after.data, "measured")):
-        left = LeftBehind(before.get(_STEAM_FLOW), title_of(before), stale)
+        left = LeftBehind(
+            _load_in(before.data, before) or ("steam_flow", None), title_of(before), stale
+        )
     return _without(after, stale, ("name",) not in changed), left
 
 
@@ -107,10 +119,10 @@ def after_extending(document: Document) -> Document:
     is_stale: dict[str, bool] = {}
     is_title_stale, flow = False, None
     for layer in document.layers:
-        own_flow = _table(layer.data, "operating").get("steam_flow")
+        own_flow = _load_in(layer.data, document)
         flow = own_flow or flow
-        is_elsewhere = bool(flow and (own_flow or layer.extends)) and not is_same_load(
-            flow, document
+        is_elsewhere = bool(
+            flow and (own_flow or layer.extends) and not is_same_load(flow, document)
         )
         is_stale |= dict.fromkeys(_table(layer.data, "measured"), is_elsewhere)
         is_title_stale = is_elsewhere if "name" in layer.data else is_title_stale

@@ -33,7 +33,14 @@ class Uncertainty(Table):
         PERCENT,
         "0 %",
         "50 %",
-        "Of a section's; by default 2 % if measured, else 5 %",
+        "Where it is given; by default 2 % if measured, else 5 %",
+        small_percent=True,
+    )
+    air_flow: float | None = quantity(
+        PERCENT,
+        "0 %",
+        "50 %",
+        "Where it is given; by default 3 % if measured, else 5 %",
         small_percent=True,
     )
     gas_temperature: float | None = _kelvins(

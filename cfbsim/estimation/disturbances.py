@@ -20,7 +20,8 @@ from cfbsim.solver.layout import layout_of
 
 FOULING, MOISTURE, HEATING_VALUE = "fouling", "fuel.moisture", "fuel.lhv"
 STEAM_FLOW = "operating.steam_flow"
-RELATIVE = (STEAM_FLOW, "operating.fuel_flow", HEATING_VALUE)  # their σ is of the logarithm
+# Their σ is of the logarithm.
+RELATIVE = (STEAM_FLOW, "operating.fuel_flow", "operating.air_flow", HEATING_VALUE)
 _DILUTED = sorted(set(Analysis._fields) - {"moisture", "volatiles", "rank", *PARTICLE_KEYS})
 
 # One σ of an input that was measured, and of one that is assumed or comes from a load curve.
@@ -29,6 +30,7 @@ _USUAL = {
     "feedwater_temperature": (1.5, 4.0),
     "air_temperature": (2.0, 6.0),
     "fuel_flow": (0.02, 0.05),
+    "air_flow": (0.03, 0.05),
     "gas_temperature": (5.0, 12.0),
 }
 
@@ -51,13 +53,16 @@ def disturbances(case: Case, scale: float = 1.0) -> list[Direction]:
 
 def _units_and_sigmas(case: Case) -> Iterator[tuple[Direction, float]]:
     sizes, slot = case.uncertainty, layout_of(case).key_slot
-    yield operating_input(case, "steam_flow"), sizes.steam_flow
     names = ["feedwater_temperature", "air_temperature"]
+    if case.operating.steam_flow:
+        yield operating_input(case, "steam_flow"), sizes.steam_flow
+    else:
+        names.append("fuel_flow")
     names += ["fuel_flow", "gas_temperature"] if case.graph.is_section else []
-    if case.operating.air_key != "excess_air":
+    if case.operating.air_key in ("o2", "o2_wet"):
         yield operating_input(case, case.operating.air_key), sizes.o2
     else:
-        names.append("excess_air")
+        names.append(case.operating.air_key)
     for name in names:
         measured, unmeasured = _USUAL[name]
         usual, stated = measured if is_measured(case, name) else unmeasured, getattr(sizes, name)

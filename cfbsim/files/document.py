@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -33,12 +33,20 @@ _HEADER = re.compile(rf"\s*\[+\s*({_DOTTED})\s*\]+\s*(?:#(.*))?$")
 _ASSIGNMENT = re.compile(rf"""\s*({_DOTTED})\s*=(?:"[^"]*"|'[^']*'|[^#"'])*(?:#(.*))?""")
 
 
+Alternatives = Mapping[str, tuple[tuple[str, str], ...]]
+
+
+def _no_alternatives(_: Data) -> Alternatives:
+    return {}
+
+
 class Rules(NamedTuple):
     """How the tables of one kind of file merge."""
 
     replaced_whole: tuple[str, ...] = ()
     dotted: tuple[Key, ...] = ()  # tables whose keys hold dots, with or without quotes
-    alternatives: Mapping[str, tuple[tuple[str, str], ...]] = {}
+    # By table, the keys that displace each other. That may depend on what the whole file describes.
+    alternatives: Callable[[Data], Alternatives] = _no_alternatives
 
 
 class Origin(NamedTuple):
@@ -121,7 +129,9 @@ class Document:
         for key, value in values.items():
             check_nesting(value, ".".join(key))
             data = _with_value(data, key, _own_copy(value))
-            for rival in _rivals(self.rules, key) if value is not None else ():
+        alternatives = self.rules.alternatives(data)
+        for key, value in values.items():
+            for rival in _rivals(alternatives, key) if value is not None else ():
                 if rival not in values:  # both at once is a contradiction, which the schema names
                     data = _with_value(data, rival, None)
         return replace(self, data=data, overridden=(*self.overridden, *values))
@@ -137,7 +147,7 @@ class Document:
 
     def rivals(self, key: Key) -> list[Key]:
         """The keys that say the same thing in another way."""
-        return _rivals(self.rules, key)
+        return _rivals(self.rules.alternatives(self.data), key)
 
     def is_overridden(self, key: Key) -> bool:
         return any(key[: len(changed)] == changed for changed in self.overridden)
@@ -200,10 +210,14 @@ def read_document(path: FilePath, rules: Rules, text: str | None = None) -> Docu
         )
     layers: list[Layer] = []
     _read_layers(Path(path), rules, (), layers, text)
-    data: Data = {}
-    for layer in layers:
-        data = _merged(data, layer.data, (), rules)
-    return Document(data, tuple(layers), rules)
+
+    def merged(alternatives: Alternatives) -> Data:
+        data: Data = {}
+        for layer in layers:
+            data = _merged(data, layer.data, (), rules, alternatives)
+        return data
+
+    return Document(merged(rules.alternatives(merged({}))), tuple(layers), rules)
 
 
 def document_of(text: str, name: str, rules: Rules) -> Document:
@@ -331,15 +345,15 @@ def _with_value(data: Data, key: Key, value: object) -> Data:
     return changed
 
 
-def _rivals(rules: Rules, key: Key) -> list[Key]:
-    pairs = rules.alternatives.get(key[0], ()) if len(key) == 2 else ()
+def _rivals(alternatives: Alternatives, key: Key) -> list[Key]:
+    pairs = alternatives.get(key[0], ()) if len(key) == 2 else ()
     return [
         (key[0], other) for pair in pairs if key[1] in pair for other in pair if other != key[1]
     ]
 
 
-def _merged(base: Data, later: Data, table: Key, rules: Rules) -> Data:
-    displaced = {rival[-1] for name in later for rival in _rivals(rules, (*table, name))}
+def _merged(base: Data, later: Data, table: Key, rules: Rules, alternatives: Alternatives) -> Data:
+    displaced = {rival[-1] for name in later for rival in _rivals(alternatives, (*table, name))}
     merged = {name: value for name, value in base.items() if name not in displaced}
     for name, value in later.items():
         key, old = (*table, name), merged.get(name)
@@ -349,6 +363,6 @@ def _merged(base: Data, later: Data, table: Key, rules: Rules) -> Data:
             and not (not table and name in rules.replaced_whole)
             and value.get("type", old.get("type")) == old.get("type", value.get("type"))
         ):
-            value = _merged(old, value, key, rules)
+            value = _merged(old, value, key, rules, alternatives)
         merged[name] = value
     return merged

@@ -155,7 +155,9 @@ class Boiler(Table):
 class Operating(Table):
     """The operating point. A key given here overrides its load curve."""
 
-    steam_flow: float = quantity(*STEAM_FLOW, "Main steam, sprays included", required=True)
+    steam_flow: float | None = quantity(
+        *STEAM_FLOW, "Main steam, sprays included; required, unless a furnace has a fuel_flow"
+    )
     steam_pressure: float | None = quantity(*STEAM_PRESSURE, "At the outlet")
     steam_temperature: float | None = quantity(*STEAM_TEMPERATURE, "The set point")
     feedwater_temperature: float | None = quantity(*FEEDWATER_TEMPERATURE, "Into the boiler")
@@ -171,7 +173,9 @@ class Operating(Table):
     )
     primary_air_share: float | None = quantity(*PRIMARY_SHARE, "Of the fans' air; 55 % by default")
     primary_air_flow: float | None = quantity(*AIR_SUPPLY, "In place of primary_air_share")
-    air_flow: float | None = quantity(*AIR_SUPPLY, "From the fans, in place of excess_air")
+    air_flow: float | None = quantity(
+        *AIR_SUPPLY, "From the fans, in place of excess_air; particle furnace only"
+    )
     bed_pressure_drop: float | None = quantity(
         *BED_PRESSURE_DROP, "From above the grid to the furnace exit; turns on the bed's balances"
     )
@@ -191,13 +195,16 @@ class Operating(Table):
     reheat_pressure: float | None = quantity(*REHEAT_PRESSURE, "At the reheater's outlet")
     reheat_inlet_temperature: float | None = quantity(*STEAM_TEMPERATURE, "Cold reheat")
     reheat_temperature: float | None = quantity(*STEAM_TEMPERATURE, "The set point")
-    fuel_flow: float | None = quantity(*FUEL_FLOW, "Only for a section that starts at a gas_inlet")
+    fuel_flow: float | None = quantity(
+        *FUEL_FLOW, "In place of steam_flow; a section that starts at a gas_inlet needs both"
+    )
     gas_temperature: float | None = quantity(*GAS_TEMPERATURE, "At that gas_inlet")
 
     alternatives = (
         ("excess_air", "o2"),
         ("excess_air", "o2_wet"),
         ("o2", "o2_wet"),
+        *((other, "air_flow") for other in ("excess_air", "o2", "o2_wet")),
         ("primary_air_share", "primary_air_flow"),
         ("reheat_share", "reheat_flow"),
         ("air_temperature", "coil_temperature"),
@@ -206,9 +213,17 @@ class Operating(Table):
     @property
     def air_key(self) -> str:
         """The key that says how much air there is, unless a load curve does."""
-        return "o2" if self.o2 else "o2_wet" if self.o2_wet else "excess_air"
+        given = (key for key in ("o2", "o2_wet", "air_flow") if getattr(self, key))
+        return next(given, "excess_air")
+
+    @property
+    def load_key(self) -> str:
+        """The key that says how hard the boiler is fired."""
+        return "steam_flow" if self.steam_flow else "fuel_flow"
 
     def check(self) -> None:
+        if not (self.steam_flow or self.fuel_flow):
+            raise KeyProblem("steam_flow", missing("steam_flow"))
         check_humidity(self.humidity, self.ambient_temperature, self.site_pressure)
 
     def notes(self) -> list[Note]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from operator import sub
 
 import numpy as np
 
@@ -42,12 +41,15 @@ def fan_checks(case: Case) -> Iterator[Check]:
                 key = f"fans.{fan}.most_{what}"
                 needed = layout_of(case).slot(None, f"draught.{fan}.{what}")
                 note = partial(_beyond, case, fan, kind, needed)
-                yield Check("fan_limit", key, kind, (needed, f"plant.inputs.{key}"), sub, note)
+                reads = needed, f"plant.inputs.{key}", "plant.inputs.load"
+                yield Check("fan_limit", key, kind, reads, lambda need, most, _: need - most, note)
 
 
-def _beyond(case: Case, fan: str, kind: Kind, slot: int, needed: float, most: float) -> Note:
+def _beyond(
+    case: Case, fan: str, kind: Kind, slot: int, needed: float, most: float, now: float
+) -> Note:
     values = {"fan": FAN_NAMES[fan], "needed": Amount(needed, kind), "most": Amount(most, kind)}
-    if load := _allowed_load(case, slot, most):
+    if load := _allowed_load(case, slot, most, now):
         return Note(
             "{fan} would need {needed}, above its limit of {most}; that allows a load of {load}",
             load=Amount(load, PERCENT, 1),
@@ -58,10 +60,12 @@ def _beyond(case: Case, fan: str, kind: Kind, slot: int, needed: float, most: fl
     )
 
 
-def _allowed_load(case: Case, slot: int, most: float) -> float | None:
+def _allowed_load(case: Case, slot: int, most: float, now: float) -> float | None:
     """The highest below the present one, with the load curves and all else as they are."""
     layout, rated = layout_of(case), case.boiler.rated_steam_flow
-    loads = np.arange(case.operating.steam_flow / rated, LOAD_RANGE[0], -_LOAD_STEP)
+    if not case.operating.steam_flow:
+        case = case.with_values({"operating.steam_flow": MASS_FLOW.write(now * rated, 12)})
+    loads = np.arange(now, LOAD_RANGE[0], -_LOAD_STEP)
     flow = [layout.key_slot(("operating", "steam_flow"))]
     for part in np.array_split(loads, len(loads) // 40 + 1):  # the lowest loads are slow to fail
         solved = solve_chunk(Chunk(layout, pack(case), flow, rated * part[:, None], [slot]))

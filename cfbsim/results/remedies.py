@@ -28,7 +28,7 @@ def _changes(case: Case, plant: Plant) -> Iterator[tuple[str, dict[Key, float]]]
     """Each remedy's keys, with their new values in SI."""
     if plant.air.excess > LEAST_EXCESS_AIR:
         lower = max(plant.air.excess - AIR_STEP, LEAST_EXCESS_AIR)
-        air = {"excess_air": lower, "o2": math.nan, "o2_wet": math.nan}
+        air = {"excess_air": lower, **dict.fromkeys(("o2", "o2_wet", "air_flow"), math.nan)}
         yield "less_excess_air", {("operating", key): value for key, value in air.items()}
     leaks = {name: getattr(part, "air_leakage", 0.0) for name, part in case.components.items()}
     yield (

@@ -108,7 +108,8 @@ def _furnace_notes(case: Case, plant: Plant) -> Iterator[Note]:
     operating, air = case.operating, plant.air
     yield from stand_in_notes(case)
     yield from ignored_notes(case)
-    if getattr(operating, operating.air_key) and air.excess > air.asked_excess + 1e-3:
+    is_stated = getattr(operating, operating.air_key) and not operating.air_flow
+    if is_stated and air.excess > air.asked_excess + 1e-3:
         yield Note(
             "the primary air raises the excess air ratio from the stated {asked:.2f} to "
             "{found:.2f}",

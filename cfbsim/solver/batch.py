@@ -1,5 +1,6 @@
 """Solves many points of one boiler: chunks in compiled code, on all cores or on a Dask cluster."""
 
+import math
 import os
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,13 +13,24 @@ from numpy.typing import NDArray
 
 from cfbsim.base.compiled import Indices, Vector
 from cfbsim.plant import statuses
+from cfbsim.plant.operating import LOAD_RANGE
 from cfbsim.solver.cluster import cluster
 from cfbsim.solver.layout import Layout
 from cfbsim.solver.points import MOST_PASSES, new_work, solve_points
+from cfbsim.solver.records import POINT, offset
 from cfbsim.solver.single import solve_packed
 
 CHUNK_POINTS = 4096
 TOLERANCE = 1e-8
+_STEAM, _FUEL, _LHV, _RATING = (
+    offset(POINT, "inputs", *key.split("."))
+    for key in (
+        "operating.steam_flow",
+        "operating.fuel_flow",
+        "fuel.lhv",
+        "boiler.rated_steam_flow",
+    )
+)
 
 Label = TypeVar("Label")
 
@@ -47,7 +59,21 @@ class Solved(NamedTuple):
         return np.asarray(self.status == statuses.OK)
 
 
+def _with_guesses(chunk: Chunk) -> Chunk:
+    """Where the steam is sought, each row's first guess goes with the heat that it fires."""
+    base, slots = chunk.base, list(chunk.input_slots)
+    if math.isnan(base[_FUEL]) or chunk.layout.graph.is_section or _STEAM in slots:
+        return chunk
+    guesses = np.full(len(chunk.inputs), base[_STEAM])
+    for slot in {_FUEL, _LHV}.intersection(slots):
+        guesses *= chunk.inputs[:, slots.index(slot)] / base[slot]
+    guesses = guesses.clip(*(load * base[_RATING] for load in LOAD_RANGE))
+    inputs = np.column_stack([chunk.inputs, guesses])
+    return chunk._replace(input_slots=[*slots, _STEAM], inputs=inputs)
+
+
 def solve_chunk(chunk: Chunk) -> Solved:
+    chunk = _with_guesses(chunk)
     layout, base = chunk.layout, chunk.base.copy()
     changed = np.array(chunk.input_slots, np.int64)
     wanted = np.array([*chunk.output_slots, *layout.verdict_slots], np.int64)

@@ -18,6 +18,7 @@ from cfbsim.combustion.stoichiometry import Analysis
 from cfbsim.components.registry import KERNELS
 from cfbsim.components.surface import Surface
 from cfbsim.files.document import Key
+from cfbsim.plant.operating import LOAD_RANGE
 from cfbsim.plant.paths import PATHS
 from cfbsim.plant.point import NONE, Point
 from cfbsim.solver.layout import Arrays, Layout, layout_of
@@ -26,6 +27,11 @@ from cfbsim.solver.records import POINT, first_values, nested_tables, offset, wh
 
 def pack(case: Case) -> Vector:
     return _packer(layout_of(case)).pack(case)
+
+
+def first_steam_flow(case: Case) -> float:
+    """Where the solver starts, if the fuel flow is given."""
+    return min(max(case.rough_load, LOAD_RANGE[0]), LOAD_RANGE[1]) * case.boiler.rated_steam_flow
 
 
 class _Packer:
@@ -56,6 +62,7 @@ class _Packer:
         buffer[_input_slots(("fuel",), Analysis._fields)] = case.fuel.as_received
         if case.fuel.parts:
             buffer[_FUEL_PARTS] = Blends.of(case.fuel).packed_parts[0]
+        buffer[_STEAM_FLOW] = case.operating.steam_flow or first_steam_flow(case)
         buffer[_FUEL_PRICE] = or_nan(case.fuel.price)
         if case.reference:
             tested = case.reference.fuel.as_received
@@ -166,5 +173,6 @@ def _numbers(schema: type[Table], table: Table | None) -> tuple[Vector, Mask | N
 
 
 _FUEL_PRICE = offset(POINT, "inputs", "fuel_price")
+_STEAM_FLOW = offset(POINT, "inputs", "operating", "steam_flow")
 _FUEL_PARTS = np.array([offset(POINT, "inputs", *key.split(".")) for key in PART_KEYS])
 _TABLE_SLOTS = {name: np.array(list(_table_slots(TABLES[name], (name,)))) for name in POINT_TABLES}

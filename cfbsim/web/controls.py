@@ -67,7 +67,7 @@ class Controls:
         if "load" in moved:
             flow = self.case.boiler.rated_steam_flow * moved["load"] / 100
             values["operating.steam_flow"] = written = MASS_FLOW.write(flow, 12)
-            if self.case.targets and not is_same_load(written, self.case.document):
+            if self.case.targets and not is_same_load(("steam_flow", written), self.case.document):
                 values["targets"] = None
         if "excess_air" in moved:
             values["operating.excess_air"] = moved["excess_air"]

@@ -54,6 +54,7 @@ _IDLE = (
     "guarantee",
 )
 _LAYOUT = ("components", "paths", "controls")
+_STAND_INS = ("operating", "fuel_flow"), ("operating", "air_flow")  # name no group
 _MOST_CAUSES = 40
 
 
@@ -208,7 +209,7 @@ def _dotted(key: Key) -> str:
 
 def _by_key(document: Document, key: Key) -> str:
     """Keys that say the same thing in two ways change together."""
-    return _dotted(min([key, *document.rivals(key)]))
+    return _dotted(min([key, *document.rivals(key)], key=lambda each: (each in _STAND_INS, each)))
 
 
 # From the finest to the coarsest. A coarser one is taken if no mix of the two can be solved.

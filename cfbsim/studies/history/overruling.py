@@ -13,7 +13,8 @@ from cfbsim.studies.history.tags import AIR_KEYS, Tags
 
 # What is asked and what is used. The least air flows raise these, and so does a primary air flow.
 _OF_AIR = dict.fromkeys(AIR_KEYS, ("air.asked_excess", "air.excess")) | {
-    "operating.primary_air_share": ("air.asked_share", "air.primary_share")
+    "operating.primary_air_share": ("air.asked_share", "air.primary_share"),
+    "operating.air_flow": ("air.given_flow", "air.flow"),
 }
 _OF_COMPONENTS = {"setting": "position", "outlet_temperature": "solids_out"}
 _TOLERANCE = 2e-3

@@ -204,7 +204,7 @@ def read_task(
                 hint=suggest(str(minimize), OBJECTIVES),
             )
         )
-    if minimize == "load" and axes.STEAM_FLOW not in vary:
+    if minimize == "load" and not axes.load_key(case, vary):
         rated = case.boiler.rated_steam_flow
         vary[axes.STEAM_FLOW] = [MASS_FLOW.write(share * rated, 12) for share in (_LOWEST_LOAD, 1)]
     if not vary and fuels is None:

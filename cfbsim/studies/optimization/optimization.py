@@ -35,10 +35,13 @@ def optimize(
     """
     case = as_case(case)
     task = read_task(case, dict(vary or {}), fuels, minimize, _as_list(limits), _as_list(allow))
+    is_load_free = axes.load_key(case, (*task.choices, *(span.key for span in task.ranges)))
     if load is None:
+        if minimize == "fuel" and not (case.operating.steam_flow or is_load_free):
+            fault = Note("is given, so it cannot be minimised. Give steam_flow in its place.")
+            raise InputError(case.document.explain(("operating", "fuel_flow"), fault))
         return find_optimum(case, task)
-    keys = *task.choices, *(span.key for span in task.ranges)
-    if axes.STEAM_FLOW in map(case.short_key, keys):
+    if is_load_free:
         raise InputError(Note("The load is already what is varied or minimised. Leave out --load."))
     loads = axes.parse_values(load, axes.LOAD)
     if len(loads) > _MOST_LOADS:

@@ -33,6 +33,7 @@ _MOST_STEPS, _SETTLED, _LONGEST_STEP = 30, 1e-3, 1.5
 _SENSOR_OF = {
     "operating.steam_flow": "steam.flow",
     "operating.fuel_flow": "fuel.flow",
+    "operating.air_flow": "air.flow",
     "operating.feedwater_temperature": "feedwater.temperature",
 }
 # No balance checks these readings, so each frees an input: that, its solved value, and its span.

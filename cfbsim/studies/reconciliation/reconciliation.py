@@ -42,6 +42,7 @@ _INPUTS = {  # the solved value of each input that can be a reading
     "operating.feedwater_temperature": "water.feed.temperature",
     "operating.air_temperature": "air.temperature",
     "operating.fuel_flow": "firing.fuel_flow",
+    "operating.air_flow": "air.flow",
     "operating.o2": "inputs.operating.o2",
     "operating.o2_wet": "inputs.operating.o2_wet",
     "fuel.moisture": "inputs.fuel.moisture",

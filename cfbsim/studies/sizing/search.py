@@ -79,7 +79,7 @@ def _weight(case: Case, target: Reading) -> float:
     kind = target.sensor.kind
     if is_analysed(target.sensor):
         return _PER_OWN_SIZE / max(target.value, _TRACES[kind])
-    per_spray = SPRAY_COOLING / case.operating.steam_flow
+    per_spray = SPRAY_COOLING / (case.operating.steam_flow or case.boiler.rated_steam_flow)
     return {TEMPERATURE: 1.0, MASS_FLOW: per_spray, PERCENT: 200.0, DRAUGHT: 0.02}[kind]
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import combinations, product
@@ -146,6 +146,13 @@ def _written_values(values: Listed) -> list[Any]:
     if isinstance(values, Span):
         return [_with_unit(number, values.unit) for number in values.numbers().tolist()]
     return values
+
+
+def load_key(case: Case, keys: Iterable[str]) -> str | None:
+    """The one of `keys` that sets the load: the steam flow, or a furnace's fuel flow."""
+    steam = case.full_key(STEAM_FLOW)
+    setting = steam, *case.document.rivals(steam)
+    return next((key for key in keys if case.full_key(key) in setting), None)
 
 
 def check_keys(case: Case, keys: list[str]) -> None:

@@ -13,7 +13,7 @@ from cfbsim.base.compiled import Vector
 from cfbsim.base.errors import InputError
 from cfbsim.base.fields import Fields, suffix_of
 from cfbsim.base.notes import Note
-from cfbsim.base.units import PRESSURE
+from cfbsim.base.units import MASS_FLOW, PRESSURE
 from cfbsim.case.case import Case, as_case
 from cfbsim.case.fuels.blends import blended_notes
 from cfbsim.case.fuels.replacing import read_fuels_for
@@ -28,7 +28,7 @@ from cfbsim.results.limits import needs
 from cfbsim.results.review import stand_in_notes, unpriced_notes
 from cfbsim.solver.batch import CHUNK_POINTS, Chunk, Solved, solve_chunks
 from cfbsim.solver.layout import layout_of
-from cfbsim.solver.packing import pack
+from cfbsim.solver.packing import first_steam_flow, pack
 from cfbsim.studies.rows import (
     Progress,
     ResultColumns,
@@ -99,9 +99,9 @@ def sweep(
     }
     mix = axes.read_mix(blend, blend_by)
     table = None if fuels is None else read_fuels_for(case, fuels, case.is_priced, varied)
-    if loads is not None and axes.STEAM_FLOW in varied:
+    if loads is not None and (twice := axes.load_key(case, varied)):
         raise InputError(
-            Note("The load and {key} are the same thing. Vary one of them.", key=axes.STEAM_FLOW)
+            Note("The load and {key} are the same thing. Vary one of them.", key=twice)
         )
     axes.check_keys(case, list(varied))
     if (
@@ -126,6 +126,8 @@ def sweep(
 
     # The first value of each key stands in the case, so that the case displaces its alternatives.
     firsts = {key: axes.ends(values)[0] for key, values in direct.items()}
+    if loads is not None and not case.operating.steam_flow:
+        firsts[axes.STEAM_FLOW] = MASS_FLOW.write(first_steam_flow(case), 12)
     start = case.with_values(firsts)
     _check_corners(start, direct)
     with_own_fuel = case.with_values({k: v for k, v in firsts.items() if not k.startswith("fuel.")})

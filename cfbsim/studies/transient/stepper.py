@@ -265,7 +265,7 @@ class Stepper:
             return case.absolute(given)
         outlet, drop = case.absolute(case.highest_pressure), case.boiler.superheater_pressure_drop
         drop = USUAL_SUPERHEATER_DROP * outlet if drop is None else drop
-        load = max(case.operating.steam_flow / case.boiler.rated_steam_flow, 1.0)
+        load = max(case.rough_load, 1.0)
         return _SAFETY_MARGIN * (outlet + drop * load**2 * bool(case.graph.routes["steam"]))
 
 
