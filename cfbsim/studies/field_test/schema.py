@@ -19,7 +19,7 @@ from cfbsim.case.relative import absolute_value, is_relative
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.combustion.sorbent import Limestone
 from cfbsim.combustion.stoichiometry import LEAST_LHV, RANKS, Analysis
-from cfbsim.files.document import Document, FilePath, Key, Rules, read_document
+from cfbsim.files.document import Alternatives, Document, FilePath, Key, Rules, read_document
 from cfbsim.files.validation import as_table, check_keys, read_difference, validate
 from cfbsim.plant import operating as ranges
 from cfbsim.plant.prices import Prices
@@ -368,10 +368,16 @@ TABLES: dict[str, type[Table]] = {
     "guarantee": Guarantee,
     "prices": Prices,
 }
+
+
+def _alternatives(_: object) -> Alternatives:
+    return {"test": Measurements.alternatives}
+
+
 _RULES = Rules(
     replaced_whole=("fuel", "guarantee"),
     dotted=(("uncertainty",),),
-    alternatives={"test": Measurements.alternatives},
+    alternatives=_alternatives,
 )
 
 

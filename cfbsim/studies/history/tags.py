@@ -25,7 +25,7 @@ MEASURED_KEYS = (
     "combustion.co",
     "sorbent.capture",
 )
-AIR_KEYS = ("operating.excess_air", "operating.o2", "operating.o2_wet", "operating.air_flow")
+AIR_KEYS = ("operating.excess_air", "operating.o2", "operating.o2_wet")
 
 
 class Screening(Table):

@@ -56,5 +56,8 @@ def coverage_notes(model: HistoryModel, errors: Fields, surface_names: list[str]
         yield Note("no row is ok; their statuses say why")
     elif not surface_names:
         yield Note("the tagged measurements single out no surface; tag more temperatures")
-    if model.exit_gas is not None and not model.history.tags.inputs.keys() & AIR_KEYS:
+    if model.exit_gas is not None and not model.history.tags.inputs.keys() & {
+        *AIR_KEYS,
+        "operating.air_flow",
+    }:
         yield Note("no O2 is tagged, so the efficiencies rest on the case's excess air")
