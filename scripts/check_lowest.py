@@ -35,7 +35,7 @@ def jobs():
     found = {}
     for case in sorted(CASES.glob("*.toml")):
         data = tomllib.loads(case.read_text(encoding="utf-8"))
-        if "name" in data:  # the others are tag files and parts of cases
+        if "name" in data and "duration" not in data:  # not a tag file, a part or a scenario
             found[f"{case.stem}.json"] = ["efficiency" if "test" in data else "run", case.name]
     found["sweep.csv"] = ["sweep", "reheat_440.toml", "--load=50:100:10", "--fuels=fuels.csv"]
     history = ["zhundong_history_synthetic.csv", "--tags=zhundong_tags.toml"]

@@ -225,6 +225,9 @@ AREA = Kind(Note("area"), "m2", "ft2", 0, {"m2|平方米": 1.0, "ft2|sq ft": FOO
 HEATING_RATE = Kind(Note("rate of heating"), "K/min", "degF/min", 2, {
     "K/min|degC/min|°C/min": 1 / 60, "K/h|degC/h|°C/h": 1 / HOUR, "degF/min|°F/min": RANKINE / 60,
 })  # fmt: skip
+STEAM_STORAGE = Kind(
+    Note("storage of steam"), "kg/MPa", "lb/psi", 0, {"kg/MPa": 1e-6, "lb/psi": INCH**2 / GRAVITY}
+)
 VOLUME = Kind(Note("volume"), "m3", "ft3", 1, {"m3|立方米": 1.0, "L": 1e-3, "ft3": FOOT**3})
 VELOCITY = Kind(Note("velocity"), "m/s", "ft/s", 1, {"m/s": 1.0, "ft/s": FOOT})
 DENSITY = Kind(Note("density"), "kg/m3", "lb/ft3", 2, {"kg/m3": 1.0, "lb/ft3": POUND / FOOT**3})

@@ -18,6 +18,7 @@ from cfbsim.cli import (
     run,
     serve,
     show,
+    simulate,
     size,
     sweep,
 )
@@ -34,6 +35,7 @@ EXAMPLES: dict[Callable[..., None], str] = {
     sweep.sweep: "reheat_440.toml --load 50:100:5 --fuels fuels.csv --out sweep.html",
     optimize.optimize: "reheat_440.toml --vary operating.excess_air=1.05:1.5",
     compare.compare: "zhundong_100.toml zhundong_design.toml",
+    simulate.simulate: "reheat_440.toml scenario_ramp.toml --out run.html",
     calibrate.calibrate: "zhundong_100.toml zhundong_50.toml --out calibration.toml",
     reconcile.reconcile: "zhundong_readings.toml",
     monitor.monitor: "zhundong_100.toml zhundong_history_synthetic.csv --tags zhundong_tags.toml",

@@ -53,11 +53,11 @@ def deliver(
             raise typer.Exit(INTERRUPTED) from None
     if faults:
         if as_json:
-            print(saving.to_json(outcome))
+            saving.write_json(outcome, sys.stdout)
         raise listing(faults)
     used = print_warnings(outcome.warnings, style, is_brief and not as_json)
     if as_json:
-        print(saving.to_json(outcome))
+        saving.write_json(outcome, sys.stdout)
     else:
         print_report(saving.report_of(outcome), style, BRIEF_LINES - used if is_brief else None)
     sys.stdout.flush()

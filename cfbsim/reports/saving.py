@@ -1,14 +1,18 @@
 """Saves any job's outcome in the format that a file's name asks for."""
 
 import json
+import re
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, TextIO
 
 from cfbsim.files.document import FilePath
 from cfbsim.reports.content import Report
 from cfbsim.reports.files import check_output, check_rows, replacing
 from cfbsim.reports.style import Style
+
+_JSON_ROWS = 256
+_FOREIGN = re.compile(r"[^\x00-\x7f]+")
 
 
 def report_of(outcome: Any) -> Report:
@@ -18,6 +22,22 @@ def report_of(outcome: Any) -> Report:
 
 def to_json(outcome: Any) -> str:
     return json.dumps(outcome.to_dict(), indent=2, allow_nan=False)
+
+
+def write_json(outcome: Any, file: TextIO) -> None:
+    """An outcome with a `summary` also has `rows`, which are written a few at a time."""
+    if not hasattr(type(outcome), "summary"):
+        print(to_json(outcome), file=file)
+        return
+    head = json.dumps(outcome.summary(), indent=2, allow_nan=False).removesuffix("\n}")
+    file.write(f'{head},\n  "rows": [')
+    parts = (part for piece in outcome.pieces() for part in piece.iter_slices(_JSON_ROWS))
+    for number, part in enumerate(parts):
+        lines = part.write_ndjson().rstrip().replace("\n", ",\n    ")
+        # As `json` does, so that no console's encoding can spoil a name.
+        lines = _FOREIGN.sub(lambda found: json.dumps(found[0])[1:-1], lines)
+        file.write(f"{',' * bool(number)}\n    {lines}")
+    file.write("\n  ]\n}\n")
 
 
 def save(outcome: Any, path: FilePath, *, lang: str = "en", units: str = "metric") -> None:
@@ -48,6 +68,8 @@ def save(outcome: Any, path: FilePath, *, lang: str = "en", units: str = "metric
 
             check_rows(path, 0 if rows is None else len(outcome))
             write_workbook(report_of(outcome), style, scratch, rows)
+        elif suffix == ".toml":
+            scratch.write_text(outcome.to_toml(path.parent), encoding="utf-8", newline="\n")
         else:
-            text = outcome.to_toml(path.parent) if suffix == ".toml" else to_json(outcome) + "\n"
-            scratch.write_text(text, encoding="utf-8", newline="\n")
+            with scratch.open("w", encoding="utf-8", newline="\n") as file:
+                write_json(outcome, file)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -10,6 +10,7 @@ from cfbsim.base.errors import InputError, KeyProblem, Problems
 from cfbsim.base.notes import Note
 from cfbsim.base.schema import Table, option, quantity
 from cfbsim.base.units import DURATION, TEMPERATURE_DIFFERENCE
+from cfbsim.combustion.fuel import Fuel
 from cfbsim.files.document import (
     Document,
     FilePath,
@@ -46,7 +47,12 @@ class Change(Table):
 
     @property
     def values(self) -> dict[str, Any]:
-        return dict(flattened(self.set))
+        """By dotted keys, quoted or not. A `fuel` that is complete takes the old one's place."""
+        whole = {}
+        with suppress(KeyProblem):
+            validate(Fuel, self.set.get("fuel"), ())
+            whole["fuel"] = self.set["fuel"]
+        return whole | dict(flattened({k: v for k, v in self.set.items() if k not in whole}))
 
 
 class Settings(Table):

@@ -1,17 +1,24 @@
 """Runs a boiler through a scenario."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from cfbsim.base.compiled import Vector
-from cfbsim.base.errors import InputError, listing
+from cfbsim.base.errors import InputError, NoSolutionError, listing
+from cfbsim.base.fields import Fields, copied
+from cfbsim.base.version import __version__
 from cfbsim.case.case import Case, as_case
 from cfbsim.files.document import FilePath
 from cfbsim.files.spool import Spool
-from cfbsim.studies.rows import Progress, Tabulated, fill
+from cfbsim.results.limits import FLAGS as STEADY_FLAGS
+from cfbsim.studies.rows import Progress, Tabulated, count_unchecked, fill
 from cfbsim.studies.transient import SIMULATION
+from cfbsim.studies.transient.banking import Bank, BankWatch
+from cfbsim.studies.transient.limits import FLAGS, Watch
 from cfbsim.studies.transient.scenario import Change, Scenario, Settings, read_scenario
 from cfbsim.studies.transient.stepper import Stepper
 
@@ -20,7 +27,11 @@ _PIECE_ROWS, _PIECE_SECONDS = 2048, 6 * 3600.0  # Ctrl-C is heard between pieces
 
 
 class Simulation(Tabulated):
-    """A run in time. `table` holds its rows as a polars DataFrame."""
+    """A run in time. `table` holds its rows as a polars DataFrame.
+
+    `ending` says when and why the boiler could not go on, and is None if it could. `excursions`
+    has the worst value at each limit, and `bank` how long a banked fire could wait.
+    """
 
     presentation = SIMULATION
 
@@ -28,8 +39,72 @@ class Simulation(Tabulated):
         """With no rows yet."""
         document = scenario.document
         spool = Spool(_IN_MEMORY_BYTES, "lz4")
-        super().__init__(stepper.case, document.files, document.notes, spool)
-        self.scenario = scenario
+        super().__init__(
+            stepper.case, document.files, [*document.notes, *stepper.steady.warnings], spool
+        )
+        self.scenario, self._start = scenario, stepper.start
+        self.masses, self.tuning, self.balance = stepper.masses, stepper.tuning, stepper.balance
+        storage = stepper.storage_kg_MPa
+        self.drum = None if storage is None else Fields(storage_kg_MPa=storage)
+        self.time_s = 0.0  # of the last row
+        self.ending: NoSolutionError | None = None
+        self.bank: Bank | None = None
+
+    @cached_property
+    def watch(self) -> Watch:
+        watch = Watch(self._start)
+        for piece in self.pieces(*watch.columns):
+            watch.add(piece)
+        return watch
+
+    @property
+    def excursions(self) -> list[Fields]:
+        return [excursion.to_dict() for excursion in self.watch.excursions]
+
+    @cached_property
+    def new_flags(self) -> Fields:
+        """The steady checks that held at the start and failed later: when, and for how long."""
+        flags = [flag for flag in STEADY_FLAGS if flag not in FLAGS]
+        found, before, at_start = Fields(), 0.0, {}
+        for piece in self.pieces("time_s", *(f"flag.{flag}" for flag in flags)) if self else ():
+            times, at_start = piece["time_s"].to_numpy(), at_start or piece.row(0, named=True)
+            spans, before = np.diff(times, prepend=before), times[-1]
+            for flag in flags:
+                is_up = piece[f"flag.{flag}"].fill_null(False).to_numpy()
+                if is_up.any() and not at_start[f"flag.{flag}"]:
+                    found.setdefault(flag, Fields(from_s=float(times[is_up][0]), beyond_s=0.0))
+                    found[flag]["beyond_s"] += float(spans[is_up].sum())
+        return found
+
+    @cached_property
+    def not_checked(self) -> list[str]:
+        """The flags that no row could judge."""
+        return [flag for flag, count in count_unchecked(self).items() if count == len(self)]
+
+    def summary(self) -> dict[str, Any]:
+        """All of `to_dict` but the rows."""
+        ending, bank = self.ending, self.bank
+        crossed = [excursion.bound.name for excursion in self.watch.crossed]
+        return copied(
+            {
+                "name": self.case.name,
+                "scenario": self.scenario.settings.name,
+                "version": __version__,
+                "status": "interrupted" if self.interrupted else str(ending or "ok"),
+                "time_s": self.time_s,
+                "ending": ending and {"component": ending.component, "reason": ending.reason},
+                "warnings": self.warnings,
+                "crossed": list(dict.fromkeys([*crossed, *(f"flag.{f}" for f in self.new_flags)])),
+                "excursions": self.excursions,
+                "new_flags": self.new_flags,
+                "not_checked": self.not_checked,
+                "bank": bank and bank._asdict(),
+                **{key: getattr(self, key) for key in ("balance", "drum", "masses", "tuning")},
+            }
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.summary() | {"rows": self.table.to_dicts()}
 
 
 def simulate(
@@ -47,8 +122,14 @@ def simulate(
     settings = script.settings
     stepper = Stepper(case, control=settings.control, tolerance=settings.tolerance)
     rehearse(stepper, script)
-    found = Simulation(stepper, script)
-    fill(found, pieces(stepper, script), settings.rows, progress)
+    found, banking = Simulation(stepper, script), BankWatch()
+    fill(found, pieces(stepper, script, banking.see), settings.rows, progress)
+    for piece in found.pieces("time_s") if found else ():
+        found.time_s = piece["time_s"][-1]
+    found.balance = stepper.balance
+    if not found.interrupted:
+        banking.see(stepper)
+        found.ending, found.bank = stepper.ending, banking.bank()
     return found
 
 
@@ -79,7 +160,9 @@ def _row_times(settings: Settings) -> Iterator[Vector]:
         yield np.where(is_last, settings.duration, (numbers * settings.interval).round(6))
 
 
-def pieces(stepper: Stepper, scenario: Scenario) -> Iterator[pl.DataFrame]:
+def pieces(
+    stepper: Stepper, scenario: Scenario, before_change: Callable[[Stepper], None] = lambda _: None
+) -> Iterator[pl.DataFrame]:
     """The rows. One at the moment of a change shows the boiler just before it."""
     waiting, end = list(reversed(scenario.changes.values())), scenario.settings.duration
     for times in _row_times(scenario.settings):
@@ -88,7 +171,9 @@ def pieces(stepper: Stepper, scenario: Scenario) -> Iterator[pl.DataFrame]:
             change = waiting.pop()
             before, times = np.split(times, [np.searchsorted(times, change.at, "right")])
             parts.append(stepper.advance(np.append(before, change.at), change.at)[:, : len(before)])
-            _make(stepper, change)
+            if not stepper.ending:
+                before_change(stepper)
+                _make(stepper, change)
         parts.append(stepper.advance(times, waiting[-1].at if waiting else end))
         rows = np.hstack(parts)
         if stepper.ending and (rows.shape[1] < count or rows[0, -1] >= stepper.time_s):

@@ -17,6 +17,7 @@ from cfbsim.base.units import DURATION, MASS_FLOW, Amount
 from cfbsim.case.case import Case, as_case
 from cfbsim.case.relative import absolute_value
 from cfbsim.combustion.char import MOST_PARTS
+from cfbsim.components.masses import Masses
 from cfbsim.files.document import FilePath
 from cfbsim.plant import statuses
 from cfbsim.plant.operating import LOAD_RANGE, Operating
@@ -27,7 +28,7 @@ from cfbsim.solver.packing import pack
 from cfbsim.solver.preparation import USUAL_SUPERHEATER_DROP
 from cfbsim.solver.transient import Transient
 from cfbsim.studies.history.tags import AIR_KEYS
-from cfbsim.studies.transient.columns import TimeColumns
+from cfbsim.studies.transient.columns import RUNNING, TimeColumns
 from cfbsim.studies.transient.scenario import LONGEST, TOLERANCE, TOLERANCES, Control
 from cfbsim.studies.transient.tuning import tune
 
@@ -35,6 +36,7 @@ STEAM_FLOW = "operating.steam_flow"
 # The flows that may be set by hand, with their drives. Each may fall to nothing.
 ORDERS = {STEAM_FLOW: "steam", "operating.fuel_flow": "fuel", "operating.air_flow": "air"}
 _MOST_ORDER = 3.0  # of the rating
+_MASS_RESULTS = ("metal_t", "fluid_m3", "lining_t")
 _SAFETY_MARGIN = 1.06
 _CHANGING_TABLES = ("operating", "load_curves", "fuel", "sorbent", "make_up", "prices", "controls")
 _CHANGING_KEYS = {
@@ -69,10 +71,10 @@ class Stepper:
         _check_furnace(self.case)
         self._start = self._present = _by_load(self.case)
         self._columns = TimeColumns(self._start)
-        solution = solve(self._start).solution
+        self.steady = solve(self._start)
         safety = self._safety_pressure(self._start)
         self._run = Transient(
-            self._start, solution.buffer, self._columns.output_slots, tolerance, safety
+            self._start, self.steady.solution.buffer, self._columns.output_slots, tolerance, safety
         )
         self.tuning = Fields(
             {
@@ -84,6 +86,11 @@ class Stepper:
         )
         self._first_flows = {key: _flow(self._drive(key)) for key in ORDERS}
         self.switch(control)
+
+    @property
+    def start(self) -> Case:
+        """The case by its steam flow and air ratio, even if it gives the fuel's or the air's flow."""
+        return self._start
 
     @property
     def time_s(self) -> float:
@@ -101,15 +108,40 @@ class Stepper:
 
     @property
     def masses(self) -> Fields:
-        """By component: its metal, fluid and lining, as given or assumed."""
+        """By component: its metal, fluid and lining, and which of them are `assumed`."""
         named = zip(self._start.components, self._run.masses, strict=True)
         return Fields(
             {
-                name: in_key_units(metal_t=metal, fluid_m3=volume, lining_t=lining)
-                for name, (metal, volume, lining) in named
-                if metal or lining
+                name: self._described(name, masses)
+                for name, masses in named
+                if masses.metal_mass or masses.lining_mass
             }
         )
+
+    def _described(self, name: str, masses: Masses) -> Fields:
+        described = in_key_units(**dict(zip(_MASS_RESULTS, masses, strict=True)))
+        document = self._start.document
+        keys = (("components", name, key) for key in masses._fields)
+        described["assumed"] = [
+            result
+            for result, key in zip(_MASS_RESULTS, keys, strict=True)
+            if described[result] and (document.get(key) is None or document.is_assumed(key))
+        ]
+        return described
+
+    @property
+    def storage_kg_MPa(self) -> float | None:
+        """The steam that a fall of the pressure frees, if there is a drum."""
+        graph, run = self._start.graph, self._run
+        if graph.is_once_through:
+            return None
+        return 1e6 * run.buffer.item(run.layout.slot(graph.junction, "circuit.storage"))
+
+    @property
+    def is_banked(self) -> bool:
+        """Whether both the fuel and the air have stopped."""
+        time = self._run.plant.time
+        return max(time.fuel.position.amount, time.air.position.amount) < RUNNING
 
     def copy(self) -> Self:
         """One that goes its own way from here."""
@@ -192,13 +224,19 @@ class Stepper:
         return self.ending
 
     @property
+    def reason(self) -> Note | None:
+        """Why the boiler could not go on, if that has happened."""
+        run = self._run
+        return statuses.REASONS[run.layout.verdict(run.buffer)[0]] if run.has_ended else None
+
+    @property
     def ending(self) -> NoSolutionError | None:
-        """When and why the boiler could not go on, if that has happened."""
+        """The same, with where and when."""
         if not self._run.has_ended:
             return None
-        status, culprit = self._run.layout.verdict(self._run.buffer)
+        _, culprit = self._run.layout.verdict(self._run.buffer)
         when = Amount(self.time_s, DURATION, 1)
-        reason = Note("after {time}, {reason}", time=when, reason=statuses.REASONS[status])
+        reason = Note("after {time}, {reason}", time=when, reason=self.reason)
         return NoSolutionError(list(self._start.components)[culprit], reason)
 
     def _drive(self, key: str) -> Drive:

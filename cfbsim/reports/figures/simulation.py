@@ -1,0 +1,142 @@
+"""A run's plots, one above the other on one time axis."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from cfbsim.base.compiled import Vector
+from cfbsim.base.fields import unit_of
+from cfbsim.base.notes import Note
+from cfbsim.base.units import DURATION, HOURS, PERCENT, Amount, Kind
+from cfbsim.reports.figures import plot
+from cfbsim.reports.figures.plot import Chart, Spec, axis, text
+from cfbsim.reports.style import Style
+from cfbsim.studies.transient.limits import Bound
+from cfbsim.studies.transient.simulation import Simulation
+
+_MOST_BINS, _MOST_MARKS = 600, 40
+_PANEL, _HEADING = 110, 34  # px
+_COLOURS = (plot.BLUE, plot.ORANGE, plot.GREEN, "#7d54a8")  # red is for limits
+
+
+class _Panel(NamedTuple):
+    title: Note
+    lines: dict[str, Note | None]  # by column
+    least_span: float  # in SI, so that rounding errors do not fill it
+    is_relative: bool = False
+
+
+def _panels(run: Simulation) -> Iterator[_Panel]:
+    flows = {
+        "steam.flow_kg_s": Note("Steam"),
+        "fuel_kg_s": Note("Fuel"),
+        "air.flow_kg_s": Note("Air"),
+        "feedwater.flow_kg_s": Note("Feedwater"),
+    }
+    yield _Panel(Note("Flows, of those at the start"), {**flows}, 0.05, True)
+    pressures = {"steam.pressure_MPa": Note("Steam"), "drum.pressure_MPa": Note("Drum")}
+    yield _Panel(Note("Pressure"), {**pressures, "separator.pressure_MPa": Note("Separator")}, 1e5)
+    yield _Panel(Note("Drum level"), {"drum.level_mm": None}, 0.01)
+    yield _Panel(Note("Steam temperature"), {"steam.temperature_C": None}, 2.0)
+    yield _Panel(Note("Reheat temperature"), {"reheat.temperature_C": None}, 2.0)
+    valves = {"steam.spray_kg_s": Note("Spray"), "steam.vent_kg_s": Note("Safety valve")}
+    yield _Panel(Note("Spray and safety valve"), {**valves}, 0.3)
+    yield _Panel(Note("Bed temperature"), {f"{run.case.paths.gas[0]}.bed_C": None}, 2.0)
+    yield _Panel(Note("O2, dry"), {"combustion.o2_dry_pct": None}, 0.005)
+    yield _Panel(Note("Char in the furnace"), {"solids.char_t": None}, 10.0)
+    yield _Panel(Note("The drum's heating rate"), {"drum.heating_K_min": None}, 0.005)
+
+
+def extremes(values: Vector, size: int) -> Vector:
+    """The places of the lowest and the highest in each `size` values, and of the two ends."""
+    padded = np.pad(values, (0, -len(values) % size), "edge").reshape(-1, size)
+    ends = [np.where(np.isnan(padded), np.inf, sign * padded).argmin(axis=1) for sign in (1, -1)]
+    places = np.concatenate([size * np.arange(len(padded)) + end for end in ends])
+    return np.unique(np.append(places, [0, len(values) - 1]).clip(max=len(values) - 1))
+
+
+def _thinned(run: Simulation, columns: list[str]) -> dict[str | Bound, Vector]:
+    """Times and values in SI, of these columns and of their limits."""
+    bounds = [each.bound for each in run.watch.excursions if each.bound.flag != "safety_valve"]
+    size = len(run) // _MOST_BINS + 1
+    found: dict[str | Bound, list[Vector]] = {line: [] for line in (*columns, *bounds)}
+    for piece in run.pieces(*dict.fromkeys([*run.watch.columns, *columns])):
+        for line, parts in found.items():
+            values = run.watch.line(line, piece) if isinstance(line, Bound) else _si(piece, line)
+            parts.append(np.array([piece["time_s"], values])[:, extremes(values, size)])
+    return {line: np.hstack(parts) for line, parts in found.items()}
+
+
+def _si(rows: pl.DataFrame, column: str) -> Vector:
+    return unit_of(column)[1].to_si(rows[column].to_numpy())
+
+
+def _shown(style: Style, values: Vector, kind: Kind) -> list[float | None]:
+    numbers = np.round(Amount(values, kind).number(style.is_us), 4)
+    return [None if np.isnan(number) else number for number in numbers.tolist()]
+
+
+def charts(run: Simulation, style: Style) -> Iterator[Chart]:
+    known = run.scan().collect_schema()
+    panels = [
+        panel._replace(lines=lines)
+        for panel in _panels(run)
+        if (lines := {key: label for key, label in panel.lines.items() if key in known})
+    ]
+    series = _thinned(run, [key for panel in panels for key in panel.lines])
+    clock = HOURS if run.time_s >= 6 * 3600 else DURATION
+    height = len(panels) * (_PANEL + _HEADING)
+    time_axis = axis(style, Note("Time"), clock, anchor=f"y{len(panels)}", showspikes=True)
+    time_axis |= {"spikemode": "across", "spikethickness": 1, "spikedash": "solid"}
+    layout = plot.layout(time_axis, None, height + 60, showlegend=False, annotations=[])
+    layout |= {"hovermode": "x", "margin": {"l": 50, "r": 10, "t": 0, "b": 45}}
+    traces: list[Spec] = []
+    for number, panel in enumerate(panels):
+        name = str(number + 1) if number else ""
+        kind = PERCENT if panel.is_relative else unit_of(next(iter(panel.lines)))[0]
+        heading, drawn = [f"<b>{axis(style, panel.title, kind)['title']['text']}</b>"], []
+
+        def trace(times: Vector, values: Vector, kind: Kind = kind, name: str = name) -> Spec:
+            x, y = _shown(style, times, clock), _shown(style, values, kind)
+            return {"x": x, "y": y, "yaxis": f"y{name}", "mode": "lines"}
+
+        for (key, label), colour in zip(panel.lines.items(), _COLOURS, strict=False):
+            times, values = series[key]
+            drawn.append(values / values[0] if panel.is_relative else values)
+            look = {"line": {"color": colour, "width": 1.5}, "name": text(style, label)}
+            traces.append(trace(times, drawn[-1]) | look)
+            if label:
+                heading.append(f'<span style="color:{colour}">━ {text(style, label)}</span>')
+        for bound, (times, values) in series.items():
+            if isinstance(bound, Bound) and bound.column in panel.lines:
+                look = {
+                    "line": {"color": plot.RED, "width": 1, "dash": "dash"},
+                    "hoverinfo": "skip",
+                }
+                traces.append(trace(times, values) | look)
+        middle = np.nanmean(np.concatenate(drawn))
+        span = _shown(style, middle + panel.least_span * np.array([-0.5, 0.5]), kind)
+        top = 1 - (number * (_PANEL + _HEADING) + _HEADING) / height
+        domain = [max(top - _PANEL / height, 0.0), top]
+        layout[f"yaxis{name}"] = axis(
+            style, None, domain=domain, autorangeoptions={"include": span}
+        )
+        layout["annotations"].append(
+            {"text": "   ".join(heading), "x": 0, "y": top, "xref": "paper", "yref": "paper"}
+            | {"xanchor": "left", "yanchor": "bottom", "showarrow": False}
+        )
+    moments = sorted(
+        {change.at for change in run.scenario.changes.values() if change.at < run.time_s}
+    )
+    layout["shapes"] = [
+        {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1 - _HEADING / height}
+        | {"line": {"color": plot.GREY, "width": 1, "dash": "dot"}, "layer": "below"}
+        for x in _shown(style, np.array(moments[:_MOST_MARKS]), clock)
+    ]
+    remark = Note(
+        "Dashed: limits. Dotted: the scenario's changes. Drag across a plot to zoom all of them, "
+        "and double-click to go back."
+    )
+    yield Chart(Note("The run"), traces, layout, remark=remark)
