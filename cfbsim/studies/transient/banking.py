@@ -26,10 +26,10 @@ class BankWatch:
         self._banked: Stepper | None = None
 
     def see(self, stepper: Stepper) -> None:
-        if stepper.is_banked:
-            self._banked, self._from_s = stepper.copy(), self._last_fired
-        else:
+        if not stepper.is_banked:
             self._last_fired = stepper.time_s
+        elif not self._banked or self._banked.time_s < stepper.time_s:
+            self._banked, self._from_s = stepper.copy(), self._last_fired
 
     def bank(self) -> Bank | None:
         if not (boiler := self._banked):

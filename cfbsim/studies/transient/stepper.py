@@ -32,9 +32,9 @@ from cfbsim.studies.transient.columns import RUNNING, TimeColumns
 from cfbsim.studies.transient.scenario import LONGEST, TOLERANCE, TOLERANCES, Control
 from cfbsim.studies.transient.tuning import tune
 
-STEAM_FLOW = "operating.steam_flow"
+STEAM_FLOW, AIR_FLOW = "operating.steam_flow", "operating.air_flow"
 # The flows that may be set by hand, with their drives. Each may fall to nothing.
-ORDERS = {STEAM_FLOW: "steam", "operating.fuel_flow": "fuel", "operating.air_flow": "air"}
+ORDERS = {STEAM_FLOW: "steam", "operating.fuel_flow": "fuel", AIR_FLOW: "air"}
 _MOST_ORDER = 3.0  # of the rating
 _MASS_RESULTS = ("metal_t", "fluid_m3", "lining_t")
 _SAFETY_MARGIN = 1.06
@@ -89,7 +89,7 @@ class Stepper:
 
     @property
     def start(self) -> Case:
-        """The case by its steam flow and air ratio, even if it gives the fuel's or the air's flow."""
+        """The case by its steam flow and air ratio, even if it gives a fuel or air flow."""
         return self._start
 
     @property
@@ -139,9 +139,12 @@ class Stepper:
 
     @property
     def is_banked(self) -> bool:
-        """Whether both the fuel and the air have stopped."""
+        """Whether both the fuel and the air have stopped, and the fans are to stay so."""
         time = self._run.plant.time
-        return max(time.fuel.position.amount, time.air.position.amount) < RUNNING
+        ordered = self._last_air_order / time.air.scale
+        return all(
+            x < RUNNING for x in (time.fuel.position.amount, time.air.position.amount, ordered)
+        )
 
     def copy(self) -> Self:
         """One that goes its own way from here."""
@@ -163,7 +166,7 @@ class Stepper:
             if not is_held or math.isnan(drive.order):
                 run.put(run.slot_of(drive, "order"), _flow(drive) if is_held else math.nan)
         opening = ends.delivered * math.sqrt(ends.steam.temperature) / ends.steam.pressure
-        run.plant.time.opening = opening
+        run.plant.time.opening, self._last_air_order = opening, run.plant.time.air.order
 
     def set(self, values: Mapping[str, object], over: float = 0.0) -> None:
         """Change inputs as `Case.with_values` does: at once, or evenly `over` so many seconds.
@@ -175,9 +178,7 @@ class Stepper:
         values = {self._start.short_key(key): value for key, value in values.items()}
         moves = self._moves({key: values[key] for key in values if key not in ORDERS})
         orders = {key: self._order(key, values[key]) for key in values if key in ORDERS}
-        is_by_hand = "operating.air_flow" in orders or not math.isnan(
-            self._run.plant.time.air.order
-        )
+        is_by_hand = AIR_FLOW in orders or not math.isnan(self._last_air_order)
         for key in AIR_KEYS if is_by_hand else ():
             if values.get(key) is not None:
                 raise InputError(
@@ -188,6 +189,7 @@ class Stepper:
                     )
                 )
         self._present, targets, origins, sudden = moves
+        self._last_air_order = orders.get(AIR_FLOW, self._last_air_order)
         for key, flow in orders.items():
             drive = self._drive(key)
             slot = self._run.slot_of(drive, "order")
