@@ -13,8 +13,11 @@ from cfbsim.base.units import (
     AIR_FLOW,
     DRAUGHT,
     EMISSION,
+    LUMP_SIZE,
     MASS_FLOW,
     PERCENT,
+    PRESSURE,
+    PRESSURE_DIFFERENCE,
     TEMPERATURE,
     TEMPERATURE_DIFFERENCE,
     AtOxygen,
@@ -32,7 +35,11 @@ _READINGS = {
     DRAUGHT: Quantity(DRAUGHT, "0 kPa", "30 kPa"),
     EMISSION: Quantity(EMISSION, "0 mg/Nm3", "50000 mg/Nm3"),
 }
+_OF_STEAM = Quantity(PRESSURE, "0.1 MPa(a)", "40 MPa(a)")
 _OWN_READINGS = {
+    **{f"{place}.pressure": _OF_STEAM for place in ("steam", "drum", "separator")},
+    "drum.level": Quantity(LUMP_SIZE, "-2000 mm", "2000 mm"),
+    "combustion.o2": Quantity(PERCENT, "0 %", "100 %", gas="dry"),
     "air.flow": Quantity(AIR_FLOW, "0 t/h", "50000 t/h"),
     "exit_gas.o2": Quantity(PERCENT, "0 %", "100 %", gas="dry"),
     "exit_gas.o2_wet": Quantity(PERCENT, "0 %", "100 %", gas="wet"),
@@ -55,6 +62,8 @@ _UNCERTAINTIES = {
     PERCENT: Quantity(PERCENT, "0.001 %", "50 %", small_percent=True),
     DRAUGHT: Quantity(DRAUGHT, "0.1 Pa", "10 kPa"),
     EMISSION: Quantity(EMISSION, "0.1 mg/Nm3", "5000 mg/Nm3"),
+    PRESSURE: Quantity(PRESSURE_DIFFERENCE, "0.1 kPa", "2 MPa"),
+    LUMP_SIZE: Quantity(LUMP_SIZE, "0.1 mm", "500 mm"),
 }
 _FLUID_WORDS = {"water": "water", "evaporator": "water", "steam": "steam", "reheat": "steam"}
 
@@ -149,6 +158,8 @@ def usual_uncertainty(sensor: Sensor, reading: float, rated_flow: float) -> floa
         return max(0.01 * reading, 1e-4 * rated_flow)
     if sensor.readings.gas:
         return 0.003
+    if sensor.kind in (PRESSURE, LUMP_SIZE):  # only a run in time has these
+        return 0.003 * reading if sensor.kind is PRESSURE else 0.01
     if sensor.kind is DRAUGHT:
         return max(0.1 * reading, 30.0)
     return 0.03 if sensor.kind is PERCENT else max(0.03 * reading, 0.002 * rated_flow)

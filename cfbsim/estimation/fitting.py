@@ -22,7 +22,6 @@ from cfbsim.solver.packing import pack
 from cfbsim.solver.points import new_work
 from cfbsim.solver.single import TOLERANCE
 
-_STEP = 1e-4  # in prior standard deviations
 _UNSOLVED = 1e3  # the miss at a point with no steady state, in its sensor's σ
 # How many readings' worth of belief the uncertainties get, against the residuals.
 _BELIEF_IN_STATED, _BELIEF_IN_USUAL, _BELIEF_IN_INPUTS = 30.0, 2.0, 8.0
@@ -55,6 +54,9 @@ class Observations(NamedTuple):
 
 class Problem:
     """All readings as one vector, point by point, and the model that predicts them."""
+
+    step = 1e-4  # for a slope, in prior standard deviations
+    precision = 1e-6
 
     def __init__(self, groups: Sequence[Observations], parameters: Sequence[Parameter]) -> None:
         self.groups, self.parameters = groups, parameters
@@ -143,7 +145,9 @@ class Problem:
         The readings `offset` may share an offset of any size, which is projected out.
         """
         residuals, slopes = self._functions(noise, used, offset)
-        found = least_squares(residuals, start, slopes, self.bounds, "dogbox", ftol=1e-6, xtol=1e-6)
+        found = least_squares(
+            residuals, start, slopes, self.bounds, "dogbox", self.precision, self.precision
+        )
         kept = replace(noise, slopes=noise.slopes * self._any_by_point(used)[:, None, None])
         return Fit(self, found.x, found.fun, np.asarray(found.jac), noise, kept.input_count)
 
@@ -170,8 +174,8 @@ class Problem:
             return np.hstack([(misses - np.outer(misses @ pattern, pattern)) * used, scores])
 
         def slopes(scores: Vector) -> Vector:
-            residuals = weighted(scores + _STEP * directions.one_at_a_time(size))
-            return np.asarray((residuals[1:] - residuals[0]).T / _STEP)
+            residuals = weighted(scores + self.step * directions.one_at_a_time(size))
+            return np.asarray((residuals[1:] - residuals[0]).T / self.step)
 
         def residuals(scores: Vector) -> Vector:
             return np.asarray(weighted(scores[None])[0])

@@ -59,6 +59,9 @@ class TimeKeys(Table):
     column: str | tuple[str, str] | None = option(
         "Or a date and a time column; found by its heading by default", None
     )
+    elapsed: Literal["s", "min", "h"] | None = option(
+        "For a scenario: the column has no dates, but counts the time in this unit", None
+    )
     order: Order | None = option("Needed where the dates do not show it", None)
     format: str | None = option('For a spelling that is not read, such as "%d%m%y %Hh%M"', None)
     zone: str | None = option('Of the plant\'s clock, such as "Europe/Warsaw" or "UTC+8"', None)

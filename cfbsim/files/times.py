@@ -28,6 +28,14 @@ _UNIX_SECONDS = (6e8, 5e9)
 PLAUSIBLE = datetime(1950, 1, 1), datetime(2201, 1, 1)
 _SAMPLE = 300
 _DAY = timedelta(days=1)
+ORIGIN = datetime(2000, 1, 1)  # stands for 0 in a column of elapsed time
+_LONGEST_ELAPSED = 1e9  # s
+
+
+def from_elapsed(seconds: pl.Series) -> pl.DataFrame:
+    """As `TimeReader.read` gives them."""
+    known = pl.when(seconds.abs() < _LONGEST_ELAPSED).then((seconds * 1e6).round())
+    return pl.select(**{TIME: ORIGIN + pl.duration(microseconds=known), IS_UTC: False})
 
 
 class TimeReader:

@@ -12,6 +12,7 @@ import polars as pl
 
 from cfbsim.base.errors import InputError, listing
 from cfbsim.base.notes import Note
+from cfbsim.base.units import DURATION
 from cfbsim.files.grids import LINE
 from cfbsim.files.headers import Header, heading_key
 from cfbsim.files.logs.boilers import Boilers, may_name_boilers
@@ -25,7 +26,7 @@ from cfbsim.files.settings import TableKeys, TimeKeys
 from cfbsim.files.sources import TableInput
 from cfbsim.files.spool import Spool, SpooledRows, StoredFrame
 from cfbsim.files.tables import OVERFLOW, SHORT, UserTable, not_used, read_tables
-from cfbsim.files.times import IS_UTC, TIME, TimeReader
+from cfbsim.files.times import IS_UTC, TIME, TimeReader, from_elapsed
 
 SOURCE = "source"  # the number of a row's file or sheet
 _DECIMAL_REMEDY = Note('Under [table] in the tags, write decimal = "comma" or "point".')
@@ -285,6 +286,9 @@ class Sampler:
         self, table: UserTable, columns: Time, order: pl.Series | None = None
     ) -> pl.DataFrame:
         """`order` puts the rows back as the file has them, for a date that is carried down."""
+        if unit := self._time_keys.elapsed:
+            numbers = self._numbers.read(table, {columns[0]: np.inf})[columns[0]]
+            return from_elapsed(numbers.values * DURATION.unit(unit).factor)
         cells = [
             table.column(n) if order is None else table.column(n).gather(order) for n in columns
         ]

@@ -87,7 +87,7 @@ class Columns:
             least = min(low, 0) - _SHUT_METER * abs(usual(values)) if signal.tag.sum else low
             for name, part in zip(columns, parts, strict=True):
                 is_beyond = (part < least) | (part > high)
-                if signal.tag.sum and signal is self._tags.inputs[STEAM_FLOW]:
+                if signal.tag.sum and signal is self._tags.inputs.get(STEAM_FLOW):
                     is_beyond |= is_dead_line(part, values)
                 yield fault_at(name, OUT_OF_RANGE), is_beyond
         names = listed(columns, AND)
@@ -123,7 +123,8 @@ def numbers_of(rows: pl.DataFrame | StoredFrame, name: str) -> Vector:
 
 
 def _read(table: TableInput, tags: Tags) -> Log:
-    signals = [tags.inputs[STEAM_FLOW], *tags.inputs.values(), *tags.measured.values()]
+    signals = [*tags.inputs.values(), *tags.measured.values()]
+    signals.sort(key=lambda signal: signal is not tags.inputs.get(STEAM_FLOW))
     keys: dict[str, Key] = {}
     channels: dict[str, Channel] = {}
     for signal in signals:

@@ -75,7 +75,7 @@ class History:
         rows = np.flatnonzero(self.can_solve)
         values = columns.inputs(self._rows.take(rows[:: len(rows) // 5000 + 1], columns.of_inputs))
         self.case = _at_middle(case, tags, values) if len(rows) else case
-        self.input_slots = [_slot(self.case, name) for name in _by_key(self.case, values)]
+        self.input_slots = [_slot(self.case, name) for name in with_whole_fuel(self.case, values)]
         self.overruling = Overruling(self.case, tags)
         self.status_notes |= {str(status): status for status in self.overruling.statuses}
 
@@ -104,7 +104,7 @@ class History:
         return self._inputs(self._rows.take(positions, self._columns.of_inputs))
 
     def _inputs(self, rows: pl.DataFrame) -> Vector:
-        by_key = _by_key(self.case, self._columns.inputs(rows))
+        by_key = with_whole_fuel(self.case, self._columns.inputs(rows))
         return np.stack(np.broadcast_arrays(*by_key.values()), axis=1)
 
     def shown_times(self, rows: Stretch) -> pl.Series:
@@ -185,7 +185,7 @@ def _slot(case: Case, name: str) -> int:
     return layout_of(case).key_slot(case.full_key(name))
 
 
-def _by_key(case: Case, values: dict[str, Vector]) -> dict[str, Vector]:
+def with_whole_fuel(case: Case, values: dict[str, Vector]) -> dict[str, Vector]:
     """With the whole analysis of the fuel, if any of it is tagged."""
     by_key = {name: column for name, column in values.items() if name not in FUEL_KEYS}
     if by_key.keys() != values.keys():

@@ -6,7 +6,7 @@ import numpy as np
 
 from cfbsim.base.compiled import Mask, Vector
 from cfbsim.base.constants import REFERENCE_TEMPERATURE
-from cfbsim.base.units import MASS_FLOW, PERCENT, TEMPERATURE, Kind
+from cfbsim.base.units import AIR_FLOW, MASS_FLOW, PERCENT, TEMPERATURE, Kind
 from cfbsim.case.sensors import Sensor
 from cfbsim.studies.history.tags import Signal
 
@@ -15,6 +15,7 @@ _WIDEST_KELVIN, _WIDEST_SHARE, _WIDEST_POINTS = 60.0, 0.3, 0.08
 _LEAST_POINTS, _WIDEST_OF_PERCENT, _WIDEST_OF_OTHERS = 0.02, 0.85, 0.5  # of the highest side
 _FLUE_OXYGEN = 0.001, 0.2
 _LEAST_FLOW, _MOST_FLOW = 1e-3, 5.0  # times the rated steam flow; only solids go round faster
+_METER_AT_REST = -5e-3  # likewise
 
 
 def is_wild(sensors: Sequence[Sensor], predicted: Vector, measured: Vector) -> Mask:
@@ -32,7 +33,10 @@ def usual(values: Vector) -> float:
 def possible_range(signal: Signal, rated_flow: float) -> tuple[float, float]:
     """Narrower than the declared one, where that would take a code such as 0 or 9999."""
     (low, high), sensor = signal.declared.bounds, signal.sensor
-    if sensor and signal.declared.gas:
+    if signal.can_stop and not low and signal.declared.kind in (MASS_FLOW, AIR_FLOW):
+        is_solids = sensor and sensor.field in ("solids_flow", "fluid_flow")
+        return _METER_AT_REST * rated_flow, high if is_solids else _MOST_FLOW * rated_flow
+    if sensor and signal.declared.gas and not signal.can_stop:
         return _FLUE_OXYGEN
     if sensor and sensor.kind is MASS_FLOW and sensor.field not in ("solids_flow", "fluid_flow"):
         can_stop = sensor.component or sensor.name.endswith("spray")

@@ -1,5 +1,6 @@
 """A tag file: which historian columns are a case's inputs and measurements. It is only data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -85,6 +86,7 @@ class Signal(NamedTuple):
     unit: units.Unit
     sensor: Sensor | None = None
     uncertainty: float | None = None
+    can_stop: bool = False  # the boiler may trip, so that a flow of 0 is no code for a fault
 
     @property
     def can_hold(self) -> bool:
@@ -105,7 +107,22 @@ class Tags:
     document: Document
 
 
-def read_tags(path: FilePath, case: Case) -> Tags:
+class Vocabulary(NamedTuple):
+    """What a job's tags may name."""
+
+    inputs: Mapping[str, Quantity]
+    sensors: Mapping[str, Sensor]
+    is_in_time: bool = False
+
+    @classmethod
+    def of_steady_rows(cls, case: Case) -> "Vocabulary":
+        keys = [*filter(case.is_direct, case.numeric_keys()), BAROMETER, *FUEL_KEYS]
+        inputs = {key: declared for key in keys if (declared := case.quantity(key))}
+        return cls(inputs, case.graph.sensors)
+
+
+def read_tags(path: FilePath, case: Case, known: Vocabulary | None = None) -> Tags:
+    known = known or Vocabulary.of_steady_rows(case)
     document = read_document(path, Rules(dotted=(("inputs",), ("measured",))))
     data = document.data
     with document.blaming():
@@ -115,15 +132,19 @@ def read_tags(path: FilePath, case: Case) -> Tags:
         for name, schema in TABLES.items():
             with problems.gathering():
                 tables[name] = validate(schema, data.get(name, {}), (name,))
-        for name, read in (("inputs", _input), ("measured", _measurement)):
+        for name, read in (("inputs", read_input), ("measured", read_measurement)):
             tables[name] = {}
             for entry, written in as_table(data.get(name, {}), (name,)).items():
                 with problems.gathering():
                     key = name, entry
-                    tables[name].update([read(case, key, validate(Tag, written, key))])
+                    tables[name].update([read(case, known, key, validate(Tag, written, key))])
         problems.raise_any()
-        if STEAM_FLOW not in tables["inputs"]:
+        if STEAM_FLOW not in tables["inputs"] and not (
+            known.is_in_time and (tables["inputs"] or tables["measured"])
+        ):
             raise KeyProblem(("inputs", STEAM_FLOW), missing("inputs", STEAM_FLOW))
+        if tables["time"].elapsed and not known.is_in_time:
+            raise KeyProblem(("time", "elapsed"), Note("is only for a scenario. Give dates."))
         if len(air := [key for key in AIR_KEYS if key in tables["inputs"]]) > 1:
             other = air[0].removeprefix("operating.")
             raise KeyProblem(
@@ -144,20 +165,16 @@ def _unit(declared: Quantity, tag: Tag, key: Key) -> units.Unit:
     return unit
 
 
-def _input(case: Case, key: Key, tag: Tag) -> tuple[str, Signal]:
+def read_input(case: Case, known: Vocabulary, key: Key, tag: Tag) -> tuple[str, Signal]:
     name = wet_name(case.short_key(key[1]), tag.unit)
-    known = [*filter(case.is_direct, case.numeric_keys()), BAROMETER, *FUEL_KEYS]
-    if name not in known:
-        raise KeyProblem(
-            key, Note("is no input that can change by row. {hint}", hint=suggest(name, known))
-        )
-    declared = case.quantity(name)
-    assert declared
-    return name, Signal(key, tag, declared, _unit(declared, tag, key))
+    if not (declared := known.inputs.get(name)):
+        hint = suggest(name, known.inputs)
+        raise KeyProblem(key, Note("is no input that can change by row. {hint}", hint=hint))
+    return name, Signal(key, tag, declared, _unit(declared, tag, key), can_stop=known.is_in_time)
 
 
-def _measurement(case: Case, key: Key, tag: Tag) -> tuple[str, Signal]:
-    sensor = find_sensor(case.graph.sensors, wet_name(key[1], tag.unit), key)
+def read_measurement(case: Case, known: Vocabulary, key: Key, tag: Tag) -> tuple[str, Signal]:
+    sensor = find_sensor(known.sensors, wet_name(key[1], tag.unit), key)
     uncertainty = read_uncertainty(sensor, tag.uncertainty, (*key, "uncertainty"))
     for problem in unmodelled(case, sensor.name, key):
         raise problem
@@ -171,4 +188,4 @@ def _measurement(case: Case, key: Key, tag: Tag) -> tuple[str, Signal]:
         tag = tag.model_copy(update={"unit": spelling})
     unit = _unit(sensor.readings, tag, key)
     unit = unit._replace(factor=unit.factor * factor)
-    return sensor.name, Signal(key, tag, sensor.readings, unit, sensor, uncertainty)
+    return sensor.name, Signal(key, tag, sensor.readings, unit, sensor, uncertainty, known.is_in_time)

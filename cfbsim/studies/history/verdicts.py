@@ -18,7 +18,7 @@ from cfbsim.studies.history.holding import Holding
 from cfbsim.studies.history.tags import BAROMETER, STEAM_FLOW, Screening, Signal, Tags
 
 _MOST_SETTINGS = 3  # tags that may all hold still in a live log
-_GAP_STEPS = 3  # times the usual step between rows
+GAP_STEPS = 3  # times the usual step between rows
 _MANY_REPEATS = 0.2
 _LOWEST_READING = -0.05  # of the load; a meter at rest reads a little below 0
 _MOST_SWINGS = 5.0  # times `load_swing`, between rows however far apart
@@ -99,7 +99,7 @@ class Verdicts:
                 )
             )
         usual_step = steps.filter(steps > 0).median() or 0
-        after_gap = (steps > _GAP_STEPS * usual_step).fill_null(False).alias(AFTER_GAP)  # type: ignore[operator]
+        after_gap = (steps > GAP_STEPS * usual_step).fill_null(False).alias(AFTER_GAP)  # type: ignore[operator]
         return times.is_null().to_numpy(), is_again.to_numpy(), after_gap
 
     def _sound_load(self) -> tuple[Vector, Mask]:
