@@ -174,8 +174,9 @@ class Problem:
             return np.hstack([(misses - np.outer(misses @ pattern, pattern)) * used, scores])
 
         def slopes(scores: Vector) -> Vector:
-            residuals = weighted(scores + self.step * directions.one_at_a_time(size))
-            return np.asarray((residuals[1:] - residuals[0]).T / self.step)
+            steps = np.where(scores + self.step > self.bounds[1], -self.step, self.step)
+            residuals = weighted(scores + steps * directions.one_at_a_time(size))
+            return np.asarray((residuals[1:] - residuals[0]).T / steps)
 
         def residuals(scores: Vector) -> Vector:
             return np.asarray(weighted(scores[None])[0])

@@ -1,7 +1,7 @@
 """The parameters of a calibration: which they are, their priors and their bounds."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +15,7 @@ from cfbsim.case.case import Case
 from cfbsim.case.fitted_fuel import SAMPLES, is_alike, marks_of
 from cfbsim.case.ignored import ignored_keys
 from cfbsim.case.sensors import Sensor
+from cfbsim.components.masses import Masses
 from cfbsim.components.wall import Wall
 from cfbsim.estimation.bearing import keys_behind, loop_keys
 from cfbsim.files.validation import read_difference, read_value
@@ -25,6 +26,7 @@ from cfbsim.solver.packing import pack
 _LOG_SIGMAS = {"factor": 0.4, "solids_mixing": 0.7, "particle_size": 0.15, "swirl": 0.5, "lag": 0.7}
 _SIGMAS = {"load_exponent": 0.15, "flow_exponent": 0.1, "air_leakage": 0.03, "bypass": 0.1}
 _LOG_SIGMAS |= {"gas_mixing": 0.7, "layer_renewal": 0.7}
+_LOG_SIGMAS |= {"metal_factor": 0.4, "lining_factor": 0.7, "seal_share": 0.7, "feeder_lag": 0.7}
 _SIGMAS |= {"soft_ash_share": 0.15, "char_to_co": 0.15}
 _USUAL_LOG_SIGMA, _TEMPERATURE_SIGMA, _EXCESS_AIR_SIGMA = 0.3, 25.0, 0.1
 _BOUND_SIGMAS = 3.5  # a factor may then go from 0.25 to 4
@@ -33,6 +35,7 @@ _LEVELS = ("reactivity", "mixing_length", "nox", "co", "carbon_in_fly_ash", "car
 _LEVEL_SIGMA = 0.7
 # The constants that most move a furnace's exit while its bed and the back pass stay the same.
 _DOUBTFUL = ("particles.gas_mixing", "particles.char_to_co", "particles.layer_renewal")
+_STORED_HEAT = ("dynamics.metal_factor", "dynamics.lining_factor", "dynamics.seal_share")
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,24 @@ def choose_parameters(cases: Sequence[Case], sensors: Collection[Sensor]) -> lis
     return parameters
 
 
+def is_of_time(case: Case, key: str) -> bool:
+    """Whether only a run in time reads it."""
+    full = case.full_key(key)
+    return bool(case.quantity(key)) and (full[0] == "dynamics" or full[-1] in Masses._fields)
+
+
+def storage_parameters(case: Case, masses: Mapping[str, Masses]) -> list[Parameter]:
+    """For a fit in time. `masses` are by component, with what the geometry gives."""
+    assumed = {
+        key: declared.kind.write(value, 12)
+        for name, own in masses.items()
+        for field, value in own._asdict().items()
+        if value and (declared := case.quantity(key := f"{name}.{field}"))
+    }
+    with case.document.blaming():
+        return _parameters(case.with_values(assumed), {}, in_time=True)
+
+
 def holds_for(key: str, case: Case, first: Case) -> bool:
     """A key of the fuel is fitted for the first case's fuel. Another fuel keeps its own."""
     return key not in FUEL_KEYS or is_alike(marks_of(case.fuel), marks_of(first.fuel), SAMPLES)
@@ -124,7 +145,10 @@ def _has_value(case: Case, key: str) -> bool:
     return not math.isnan(_prior_value(case, key))
 
 
-def _parameters(case: Case, borne_on: dict[str, tuple[str, ...]]) -> list[Parameter]:
+def _parameters(
+    case: Case, borne_on: dict[str, tuple[str, ...]], in_time: bool = False
+) -> list[Parameter]:
+    """One [calibration] serves both kinds of fit. Each takes the keys that are its own."""
     settings = case.calibration
     layout = layout_of(case)
     packed = pack(case)
@@ -139,8 +163,9 @@ def _parameters(case: Case, borne_on: dict[str, tuple[str, ...]]) -> list[Parame
         if component.has_surface and not isinstance(component, Wall)
     ]
 
-    def known(names: Sequence[str], choices: Sequence[str], list_name: str) -> list[str]:
-        keys = [case.short_key(name) for name in names]
+    def known(names: Collection[str], choices: Sequence[str], list_name: str) -> dict[str, str]:
+        others = [n for n in names if case.quantity(n) and is_of_time(case, n) != in_time]
+        keys = {case.short_key(name): name for name in names if name not in others}
         for key in keys:
             if key not in choices:
                 message = Note(
@@ -155,10 +180,11 @@ def _parameters(case: Case, borne_on: dict[str, tuple[str, ...]]) -> list[Parame
     for key in ignored_keys(case).intersection(free):
         message = Note('names "{key}", which this furnace ignores. Remove it.', key=key)
         raise KeyProblem("calibration.free", message)
-    keys = [key for key in dict.fromkeys([*factors, *free, *borne_on]) if key not in fixed]
+    always = _STORED_HEAT if in_time else factors
+    keys = [key for key in dict.fromkeys([*always, *free, *borne_on]) if key not in fixed]
     if not keys:
         raise KeyProblem("calibration.fixed", Note("leaves nothing to fit. Free a parameter."))
-    given = dict(zip(known(list(settings.priors), keys, "priors"), settings.priors, strict=True))
+    given = known(settings.priors, keys, "priors")
     usual = (_usual(case, key, borne_on.get(key, ())) for key in keys)
     return [
         _with_prior(case, one, given[one.key], settings.priors[given[one.key]])

@@ -16,6 +16,10 @@ _MOST_POINTS_LISTED = 12
 
 def calibration_report(calibration: Calibration) -> Report:
     errors = calibration.errors
+    fouling = Note(
+        "A factor well below 1 means a fouled surface, or less area than the case gives. "
+        "One above 1 takes more heat than the model expects."
+    )
     return Report(
         calibration.case.boiler_name if len(calibration.points) > 1 else calibration.case.name,
         Note(
@@ -29,7 +33,7 @@ def calibration_report(calibration: Calibration) -> Report:
             (Note("RMS error, point left out"), errors.left_out.amount("rms_K")),
         ],
         calibration.warnings,
-        [_parameters(calibration), _worst(errors), *_residuals(calibration)],
+        [parameters_table(calibration, fouling), _worst(errors), *_residuals(calibration)],
         lambda: case_inputs(calibration.case, calibration.files),
         lambda style: charts(calibration, style),
     )
@@ -45,7 +49,7 @@ def _worst(errors: Fields) -> ReportTable:
     return figures_table(Note("Worst errors"), figures)
 
 
-def _parameters(calibration: Calibration) -> ReportTable:
+def parameters_table(calibration: Calibration, meaning: Note) -> ReportTable:
     rows: list[list[Cell]] = []
     for key, found in calibration.parameters.items():
         declared = calibration.case.quantity(key)
@@ -76,12 +80,7 @@ def _parameters(calibration: Calibration) -> ReportTable:
         for key, found in calibration.parameters.items()
         if found.freed_for
     ]
-    remarks.append(
-        Note(
-            "A factor well below 1 means a fouled surface, or less area than the case gives. "
-            "One above 1 takes more heat than the model expects."
-        )
-    )
+    remarks.append(meaning)
     remarks += [
         Note(
             "The data cannot tell {first} from {second} (correlation {correlation:.2f}).",

@@ -1,6 +1,6 @@
 """Fits one set of parameters to the measurements at any number of operating points."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from os import PathLike
@@ -87,14 +87,15 @@ class Calibration:
             found = self.parameters[key]
             interval = f"{found.low:.3g} to {found.high:.3g} {found.unit}"
             if len(full) == 2 or full[0] == "components":
-                comments[full] = f"fitted; 95 %: {interval}".strip()
+                comments[full] = f"{record.FITTED} {interval}".strip()
         names = self._point_names
         fitted_to = "; ".join(names) if len(names) <= 6 else f"{len(names)} points"
         heading = f"A fit, written by `cfbsim calibrate`.\nFitted to: {fitted_to}."
         if removed := [".".join(key) for key, value in values.items() if value is None]:
             heading += f"\nIt holds only for a case without {', '.join(removed)}."
         data = Document({}, (), RULES).with_values(values).data
-        return to_toml(data | {"calibrated": self._record}, comments, heading)
+        recorded = {"calibrated": self._record} if self._record else {}
+        return to_toml(data | recorded, comments, heading)
 
 
 def calibrate(
@@ -102,15 +103,25 @@ def calibrate(
     *,
     history: TableInput | None = None,
     tags: FilePath | None = None,
+    scenario: FilePath | Mapping[str, object] | None = None,
 ) -> "Calibration":
     """Fit the cases' [measured] values, or one case to steady rows of a `history` with its `tags`.
 
+    With a `scenario`, fit one case's stored heat to the measured columns of its table.
     The first case's [calibration] chooses the parameters.
     """
     given = [cases] if isinstance(cases, Case | str | PathLike) else cases
     loaded = [as_case(case) for case in given]
     if not loaded:
         raise InputError(Note("A calibration needs at least one case."))
+    if scenario is not None:
+        if len(loaded) > 1 or history is not None or tags:
+            raise InputError(
+                Note("To fit a scenario, give one case. The scenario names its table and tags.")
+            )
+        from cfbsim.studies.calibration.stored_heat import fit_stored_heat
+
+        return fit_stored_heat(loaded[0], scenario)
     if history is None and not tags:
         return _fit(loaded, measured_observations(list(map(as_measured, loaded))))
     if history is None or not tags or len(loaded) != 1:
@@ -164,15 +175,10 @@ def _fit(
                 keys=", ".join(others),
             ),
         ]
-    on_bounds = [
-        Note("{key} sits on a bound, so the model or a sensor is probably wrong", key=key)
-        for key, parameter in parameters.items()
-        if parameter.on_bound
-    ]
     return Calibration(
         case=first,
         files=[*(file for group in groups for file in group.case.document.files), *files],
-        warnings=[*notes, *verdict.notes, *on_bounds],
+        warnings=[*notes, *verdict.notes, *findings.on_bounds(parameters)],
         poor=verdict.is_poor,
         parameters=parameters,
         indistinguishable=list(findings.correlated_pairs(fit)),

@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 
 from cfbsim.base.compiled import Mask, Vector
 from cfbsim.base.fields import Fields, in_key_units, suffix_of
+from cfbsim.base.notes import Note
 from cfbsim.base.units import TEMPERATURE_DIFFERENCE, Amount
 from cfbsim.estimation.fitting import Fit, Problem
 
@@ -72,6 +73,12 @@ def describe_parameters(fit: Fit) -> Iterator[tuple[str, Fields]]:
                 freed_for=list(parameter.freed_for),
             ),
         )
+
+
+def on_bounds(parameters: Fields) -> Iterator[Note]:
+    for key, parameter in parameters.items():
+        if parameter.on_bound:
+            yield Note("{key} sits on a bound, so the model or a sensor is probably wrong", key=key)
 
 
 def describe_points(problem: Problem, misses: Misses) -> Iterator[tuple[str, Fields]]:

@@ -21,6 +21,7 @@ from cfbsim.solver.layout import layout_of
 from cfbsim.solver.packing import pack
 from cfbsim.studies.calibration.findings import Misses, coverage_factor
 
+FITTED = "fitted; 95 %:"  # starts the comment on a value in a saved file
 _OWN_SCATTER_FROM = 10  # readings of one sensor
 _NOT_OF_THE_BOILER = (
     "name",

@@ -23,7 +23,7 @@ from cfbsim.files.logs.samples import SOURCE
 from cfbsim.files.places import at_line
 from cfbsim.files.tables import OVERFLOW, SHORT
 from cfbsim.files.times import ORIGIN, TIME
-from cfbsim.files.validation import read_value
+from cfbsim.files.validation import read_value, validate
 from cfbsim.studies.history import together
 from cfbsim.studies.history.columns import GAP, Columns, fault_at, numbers_of
 from cfbsim.studies.history.holding import Holding
@@ -65,19 +65,20 @@ class Trace(NamedTuple):
 
 
 class Recording:
-    """`source` is the [table] of `scenario`. The run's clock starts at the first row."""
+    """What the [table] of `scenario` names. The run's clock starts at the first row."""
 
-    def __init__(self, source: Source, scenario: Document, case: Case) -> None:
+    def __init__(self, scenario: Document, case: Case) -> None:
         require_polars_threads()
-        self._source, self._case = source, case
+        self._case = case
         self.notes: list[str] = []
         with scenario.blaming():
+            self._source = source = validate(Source, scenario.data["table"], ("table",))
             table = _beside(scenario, "file", source.file)
             if source.tags:
                 tags = read_tags(_beside(scenario, "tags", source.tags), case, vocabulary(case))
             else:
                 tags = tags_of_headings(table, case, self.notes)
-            self._tags, self._columns = tags, Columns(table, tags, case)
+            self.tags, self._columns = tags, Columns(table, tags, case)
             self._log = log = self._columns.log
             self.files = [*log.files, *tags.document.files]
             self.notes += [*tags.document.notes, *log.notes]
@@ -86,9 +87,14 @@ class Recording:
         self._times = (microseconds - microseconds[0]) / 1e6
         self.duration, self.step = float(self._times[-1]), float(np.median(np.diff(self._times)))
         self._watch_holding(tags)
-        self.inputs = {name: self._input(name, signal) for name, signal in tags.inputs.items()}
-        readings = {name: self._readings(signal) for name, signal in tags.measured.items()}
-        self.measured = {name: trace for name, trace in readings.items() if len(trace.times)}
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """What a scenario takes from it, unless it says otherwise."""
+        found = {"duration": f"{self.duration} s"}
+        if self.tags.measured:  # so that each reading counts once
+            found["interval"] = f"{min(max(self.step, 1.0), 86400.0)} s"
+        return found
 
     def place(self, row: int) -> Note:
         return at_line(self._log.sources[self._rows[SOURCE][row] or 0], self._rows[LINE][row])
@@ -134,7 +140,7 @@ class Recording:
     def _moment(self, key: str, default: Any) -> Any:
         if (written := getattr(self._source, key)) is None:
             return default
-        if self._tags.time.elapsed:
+        if self.tags.time.elapsed:
             seconds = read_value(_ELAPSED, written, ("table", key))
             return ORIGIN + np.timedelta64(round(seconds * 1e6), "us").item()
         with suppress(ValueError):
@@ -144,7 +150,7 @@ class Recording:
         raise KeyProblem(("table", key), fault)
 
     def _written(self, moment: Any) -> str:
-        if moment and self._tags.time.elapsed:
+        if moment and self.tags.time.elapsed:
             return f"{(moment - ORIGIN).total_seconds():g} s"
         return str(moment or "?")
 
@@ -179,7 +185,8 @@ class Recording:
         values = np.maximum(values[sound], signal.declared.bounds[0])  # a meter at rest
         return Trace(signal, times, values, np.r_[is_joined, False]), faults
 
-    def _readings(self, signal: Signal) -> Trace:
+    def readings(self, signal: Signal) -> Trace:
+        """Without the faulty ones."""
         trace, faults = self._trace(signal)
         for fault, rows in faults:
             self.notes.append(
@@ -191,8 +198,9 @@ class Recording:
             )
         return trace
 
-    def _input(self, name: str, signal: Signal) -> Trace:
+    def input(self, name: str) -> Trace:
         """Its short gaps are bridged, and a long one is refused."""
+        signal = self.tags.inputs[name]
         values = self._columns.inputs(self._rows) if name in together.JUDGED else {}
         faults = together.input_faults(self._case, {STEAM_FLOW: np.inf, **values}) if values else ()
         trace, faults = self._trace(
