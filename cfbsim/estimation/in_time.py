@@ -86,7 +86,9 @@ class TimeProblem(Problem):
         first = self._course(np.zeros(len(parameters)))
         if first.ending:
             raise first.ending
-        self._steady = np.column_stack([np.ones(len(first.firing)), first.firing / first.firing[0] - 1])
+        self._steady = np.column_stack(
+            [np.ones(len(first.firing)), first.firing / first.firing[0] - 1]
+        )
 
     def _course(self, scores: Vector) -> Course:
         scores = np.clip(scores, *self.bounds) + 0.0

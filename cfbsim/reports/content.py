@@ -82,7 +82,9 @@ def figures_table(title: str, figures: Iterable[tuple[str, Amount | None]]) -> R
 
 def sensor_rows(by_sensor: Fields, decimals: int | None = None) -> list[list[Cell]]:
     """A row for each sensor: its name, its values, and the unit of the first."""
-    amounts = {name: [fields.amount(key, decimals) for key in fields] for name, fields in by_sensor.items()}
+    amounts = {
+        name: [fields.amount(key, decimals) for key in fields] for name, fields in by_sensor.items()
+    }
     return [[Name(name), *values, values[0].kind] for name, values in amounts.items()]
 
 

@@ -8,7 +8,8 @@ from cfbsim.base.units import DURATION, HOURS, NUMBER, STEAM_STORAGE, Amount
 from cfbsim.base.version import __version__
 from cfbsim.plant import statuses
 from cfbsim.reports import labels
-from cfbsim.reports.content import Cell, Column, Report, ReportTable, Term
+from cfbsim.reports.content import Cell, Column, Report, ReportTable, Term, sensor_rows
+from cfbsim.reports.figures import replay
 from cfbsim.reports.figures.simulation import charts
 from cfbsim.reports.provenance import case_inputs
 from cfbsim.studies.transient.banking import Bank
@@ -34,7 +35,7 @@ def simulation_report(run: Simulation) -> Report:
     ]
     if run.not_checked:
         caveats.append(Note("{limits}.", limits=labels.not_checked(run.not_checked)))
-    tables = [_limits(run), _changes(run), _masses(run), _tuning(run)]
+    tables = [_limits(run), _measured(run), _changes(run), _masses(run), _tuning(run)]
     return Report(
         run.case.boiler_name,
         Note(
@@ -47,7 +48,7 @@ def simulation_report(run: Simulation) -> Report:
         run.warnings,
         [table for table in tables if table.rows],
         lambda: case_inputs(run.case, run.files),
-        lambda style: charts(run, style) if len(run) else [],
+        lambda style: [*charts(run, style), *replay.charts(run.courses, style)] if len(run) else [],
         findings=list(_findings(run)) if len(run) else [],
         caveats=caveats,
     )
@@ -141,6 +142,13 @@ def _limits(run: Simulation) -> ReportTable:
 def _is_plain(excursion: Excursion) -> bool:
     """Its value is worth a row, however far from the limit."""
     return excursion.bound.flag in ("bed_temperature", "o2")
+
+
+def _measured(run: Simulation) -> ReportTable:
+    errors = Fields({name: own for name, own in run.measured.items() if own.rows})
+    rows = [[name, bias, rms, unit] for name, bias, rms, _, unit in sensor_rows(errors, 3)]
+    titles = Note("Sensor"), Note("Bias"), Note("RMS"), Note("Unit")
+    return ReportTable(Note("Model less plant"), list(map(Column, titles)), rows, leads=True)
 
 
 def _changes(run: Simulation) -> ReportTable:

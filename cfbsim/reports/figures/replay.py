@@ -14,7 +14,10 @@ from cfbsim.reports.style import Style
 
 _MOST_POINTS = 600
 _LOOKS: dict[str, tuple[Note, plot.Spec]] = {
-    "measured": (Note("Measured"), {"mode": "markers", "marker": {"size": 3, "color": plot.ORANGE}}),
+    "measured": (
+        Note("Measured"),
+        {"mode": "markers", "marker": {"size": 3, "color": plot.ORANGE}},
+    ),
     "model": (Note("Calculated"), {"mode": "lines", "line": {"color": plot.BLUE, "width": 1.5}}),
     "before": (Note("Before"), {"mode": "lines", "line": {"color": plot.GREY, "width": 1.5}}),
     "after": (Note("Fitted"), {"mode": "lines", "line": {"color": plot.BLUE, "width": 1.5}}),

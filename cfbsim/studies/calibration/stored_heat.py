@@ -108,7 +108,9 @@ def _before_any_fit(case: Case) -> Iterator[tuple[str, object]]:
         origins = [(layer, layer.origins.get(".".join(key))) for layer in document.layers]
         fits = [layer for layer, at in origins if at and at.comment.startswith(record.FITTED)]
         if fits and fits[-1].origins[".".join(key)] == document.origin(key):
-            own = (Document(layer.data, (), RULES) for layer in document.layers if layer not in fits)
+            own = (
+                Document(layer.data, (), RULES) for layer in document.layers if layer not in fits
+            )
             given = [value for each in own if (value := each.get(key)) is not None]
             yield name, given[-1] if given else None
 

@@ -188,4 +188,6 @@ def read_measurement(case: Case, known: Vocabulary, key: Key, tag: Tag) -> tuple
         tag = tag.model_copy(update={"unit": spelling})
     unit = _unit(sensor.readings, tag, key)
     unit = unit._replace(factor=unit.factor * factor)
-    return sensor.name, Signal(key, tag, sensor.readings, unit, sensor, uncertainty, known.is_in_time)
+    return sensor.name, Signal(
+        key, tag, sensor.readings, unit, sensor, uncertainty, known.is_in_time
+    )

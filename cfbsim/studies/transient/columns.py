@@ -1,5 +1,6 @@
 """The columns of a run in time: those of a sweep, and what only time has."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -31,8 +32,9 @@ RUNNING = 0.03  # of the rating
 
 
 class TimeColumns:
-    def __init__(self, case: Case) -> None:
-        layout = layout_of(case)
+    def __init__(self, case: Case, more: Mapping[str, int] | None = None) -> None:
+        """`more` has the slots of further columns."""
+        layout, more = layout_of(case), more or {}
         own = {key: layout.slot(None, field) for key, field in _OF_POINT.items()}
         for path in ("steam", "reheat"):
             if case.graph.routes[path]:
@@ -45,8 +47,11 @@ class TimeColumns:
         self._flows = [
             layout.slot(None, f"time.{name}.position.amount") for name in ("fuel", "steam")
         ]
-        self._results = ResultColumns(case, [*own.values(), *self._flows])
-        self.slots, self.output_slots = own | self._results.slots, self._results.output_slots
+        self._results = ResultColumns(case, [*own.values(), *self._flows, *more.values()])
+        self.slots, self.output_slots = (
+            {**own, **self._results.slots, **more},
+            self._results.output_slots,
+        )
 
     def read(self, rows: Vector, slot: int) -> Vector:
         """In SI, from the rows of a `Transient`."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,7 +27,14 @@ from cfbsim.studies.history import together
 from cfbsim.studies.history.columns import GAP, Columns, fault_at, numbers_of
 from cfbsim.studies.history.holding import Holding
 from cfbsim.studies.history.tags import STEAM_FLOW, Signal, Tags, read_tags
-from cfbsim.studies.history.verdicts import BAD_ROW, BAD_TIME, DUPLICATE, FROZEN, GAP_STEPS, SHORT_ROW
+from cfbsim.studies.history.verdicts import (
+    BAD_ROW,
+    BAD_TIME,
+    DUPLICATE,
+    FROZEN,
+    GAP_STEPS,
+    SHORT_ROW,
+)
 from cfbsim.studies.transient.vocabulary import tags_of_headings, vocabulary
 
 _STUCK_MINUTES = 10
@@ -60,7 +66,9 @@ class Trace(NamedTuple):
     def at(self, times: Vector) -> Vector:
         """NaN in a gap, and beyond the ends."""
         before = np.searchsorted(self.times, times + 1e-6) - 1
-        is_known = (self.is_joined[before] & (before >= 0)) | (abs(times - self.times[before]) < 1e-6)
+        is_known = (self.is_joined[before] & (before >= 0)) | (
+            abs(times - self.times[before]) < 1e-6
+        )
         return np.where(is_known, np.interp(times, self.times, self.values), np.nan)
 
 
@@ -160,7 +168,9 @@ class Recording:
             screening = screening.model_copy(update={"stuck_minutes": _STUCK_MINUTES})
         self._holding = Holding(self._times, np.ones(len(rows), bool), screening)
         signals = tags.inputs | tags.measured
-        flows = [self._columns.values(signals[name], rows) for name in _SHOWS_LOAD if name in signals]
+        flows = [
+            self._columns.values(signals[name], rows) for name in _SHOWS_LOAD if name in signals
+        ]
         flow = flows[0] if flows else np.ones(len(rows))
         self._load = flow / np.fmax.reduce(flow, initial=1e-9)
         live = [name for each in signals.values() if not each.can_hold for name in each.tag.columns]
@@ -173,9 +183,13 @@ class Recording:
         yield from self._columns.faults(signal, self._rows, values)
         if not signal.can_hold:
             yield fault_at(listed(signal.tag.columns, AND), FROZEN), self._is_frozen
-            yield from self._columns.stuck(signal, self._rows, self._holding, self._load, self.notes)
+            yield from self._columns.stuck(
+                signal, self._rows, self._holding, self._load, self.notes
+            )
 
-    def _trace(self, signal: Signal, *more: tuple[Note, Mask]) -> tuple[Trace, list[tuple[Note, Mask]]]:
+    def _trace(
+        self, signal: Signal, *more: tuple[Note, Mask]
+    ) -> tuple[Trace, list[tuple[Note, Mask]]]:
         values = self._columns.values(signal, self._rows)
         faults = [fault for fault in (*self._faults(signal, values), *more) if fault[1].any()]
         sound = np.flatnonzero(~np.any([np.isnan(values), *(rows for _, rows in faults)], axis=0))
@@ -245,4 +259,6 @@ def _beside(scenario: Document, key: str, name: str) -> Path:
     with suppress(OSError, ValueError):
         if path.exists():
             return path
-    raise KeyProblem(("table", key), Note("names {path}, which is no file. Correct the path.", path=path))
+    raise KeyProblem(
+        ("table", key), Note("names {path}, which is no file. Correct the path.", path=path)
+    )

@@ -98,7 +98,9 @@ class Replay:
         cases = [self._given, self.case]
         if PRESSURE in self.lines:
             kind = self.recording.tags.inputs[PRESSURE].declared.kind
-            cases.append(self.case.with_values({PRESSURE: kind.write(self.lines[PRESSURE][1].max())}))
+            cases.append(
+                self.case.with_values({PRESSURE: kind.write(self.lines[PRESSURE][1].max())})
+            )
         return cases
 
     def errors(self, rows: pl.LazyFrame) -> Iterator[tuple[str, Fields]]:
@@ -128,7 +130,7 @@ class Replay:
 
 
 class Replaying(Stepper):
-    """With `storage`, some keys of the stored heat differ, but not the controllers of `tuned_as`."""
+    """`storage` changes keys of the stored heat. The controllers may be those of `tuned_as`."""
 
     def __init__(
         self,
@@ -171,7 +173,7 @@ class Replaying(Stepper):
         self._tuned: tuple[Vector, Vector] = slots, buffer[slots]
 
     def _meter_factor(self, key: str, first: float) -> float:
-        """A fuel meter that is 2 % off would drive the pressure away, whatever the boiler stores."""
+        """A fuel meter that is 2 % off would drive the pressure away."""
         steady, kind = self._first_flows[key], self.replay.recording.tags.inputs[key].declared.kind
         amounts = {"first": Amount(first, kind), "steady": Amount(steady, kind)}
         if not steady / _FARTHEST < first < steady * _FARTHEST:
@@ -207,8 +209,12 @@ class Replaying(Stepper):
         for name in values:
             key = case.full_key(name)
             is_rival = name not in ORDERS and any(r in followed for r in case.document.rivals(key))
-            if is_rival or any(key[: len(f)] == f[: len(key)] or key[0] == f[0] == "fuel" for f in followed):
-                raise InputError(Note("{key} follows the table, so no change can set it.", key=name))
+            if is_rival or any(
+                key[: len(f)] == f[: len(key)] or key[0] == f[0] == "fuel" for f in followed
+            ):
+                raise InputError(
+                    Note("{key} follows the table, so no change can set it.", key=name)
+                )
         super().set(values, over)
 
     def frame(self, rows: Vector) -> pl.DataFrame:

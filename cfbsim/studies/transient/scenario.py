@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from cfbsim.base.errors import InputError, KeyProblem, Problems
@@ -59,7 +59,9 @@ class Settings(Table):
     """The keys at the top of a scenario."""
 
     name: str = option("For the report", "")
-    duration: float = quantity(DURATION, "1 s", _LONGEST, "Of the run", required=True)
+    duration: float = quantity(
+        DURATION, "1 s", _LONGEST, "Of the run; by default, of its table", required=True
+    )
     interval: float = quantity(
         DURATION, "0.01 s", "24 h", "Of the rows; the solver chooses its own steps", "5 s"
     )
@@ -71,6 +73,7 @@ class Settings(Table):
         "The error that one step may make",
         f"{TOLERANCE:g} K",
     )
+    table: Any = option("See `[table]`", None)
     changes: Any = option("See `[[changes]]`", [])
 
     @property
@@ -99,6 +102,10 @@ class Scenario:
     changes: dict[Key, Change]  # by their keys in the file, in the order of time
     document: Document
 
+    def with_rows(self, duration: float, interval: float) -> "Scenario":
+        settings = self.settings.model_copy(update={"duration": duration, "interval": interval})
+        return replace(self, settings=settings)
+
     @contextmanager
     def blaming(self, key: Key) -> Iterator[None]:
         """Give a change's line to the errors that the case finds in it."""
@@ -110,14 +117,17 @@ class Scenario:
             raise InputError(moved_to(place, error.note)) from None
 
 
-def read_scenario(source: FilePath | Mapping[str, object]) -> Scenario:
+def scenario_document(source: FilePath | Mapping[str, object]) -> Document:
     """From a file, or from a mapping with a file's keys."""
     if isinstance(source, Mapping):
-        document = document_from(source, "scenario", Rules())
-    else:
-        document = read_document(source, Rules())
+        return document_from(source, "scenario", Rules())
+    return read_document(source, Rules())
+
+
+def read_scenario(document: Document, defaults: Mapping[str, object]) -> Scenario:
+    data = {**defaults, **document.data}
     with document.blaming():
-        settings = validate(Settings, document.data, ())
+        settings = validate(Settings, data, ())
         problems, changes = Problems(), {}
         for number, written in enumerate(settings.changes, 1):
             with problems.gathering():
@@ -126,7 +136,7 @@ def read_scenario(source: FilePath | Mapping[str, object]) -> Scenario:
                 if change.at > settings.duration:
                     fault = Note(
                         "is after the end of the run, at {end}. Make the duration longer.",
-                        end=document.data["duration"],
+                        end=data["duration"],
                     )
                     raise KeyProblem((*key, "at"), fault)
         problems.raise_any()

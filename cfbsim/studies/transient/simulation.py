@@ -19,7 +19,15 @@ from cfbsim.studies.rows import Progress, Tabulated, count_unchecked, fill
 from cfbsim.studies.transient import SIMULATION
 from cfbsim.studies.transient.banking import Bank, BankWatch
 from cfbsim.studies.transient.limits import FLAGS, Watch
-from cfbsim.studies.transient.scenario import Change, Scenario, Settings, read_scenario
+from cfbsim.studies.transient.recording import Recording
+from cfbsim.studies.transient.replay import Replay, Replaying, column_names
+from cfbsim.studies.transient.scenario import (
+    Change,
+    Scenario,
+    Settings,
+    read_scenario,
+    scenario_document,
+)
 from cfbsim.studies.transient.stepper import Stepper
 
 _IN_MEMORY_BYTES = 4e6
@@ -49,6 +57,21 @@ class Simulation(Tabulated):
         self.time_s = 0.0  # of the last row
         self.ending: NoSolutionError | None = None
         self.bank: Bank | None = None
+        self.replay = stepper.replay if isinstance(stepper, Replaying) else None
+        if isinstance(stepper, Replaying):
+            self.files += stepper.replay.recording.files
+            self.warnings += stepper.notes
+
+    @cached_property
+    def measured(self) -> Fields:
+        """By sensor: the bias and the RMS of the model less the plant."""
+        return Fields(self.replay.errors(self.scan()) if self.replay and len(self) else ())
+
+    @property
+    def courses(self) -> dict[str, pl.LazyFrame]:
+        """By the column of each sensor: time_s, model and measured."""
+        pairs = map(column_names, self.replay.measured if self.replay else ())
+        return {own: self.scan().select("time_s", model=own, measured=read) for own, read in pairs}
 
     @cached_property
     def watch(self) -> Watch:
@@ -98,6 +121,7 @@ class Simulation(Tabulated):
                 "excursions": self.excursions,
                 "new_flags": self.new_flags,
                 "not_checked": self.not_checked,
+                "measured": self.measured,
                 "bank": bank and bank._asdict(),
                 **{key: getattr(self, key) for key in ("balance", "drum", "masses", "tuning")},
             }
@@ -118,12 +142,9 @@ def simulate(
     `scenario` is a file, or a mapping with its keys. If the fire goes out or the like, the rows so
     far are returned, and `ending` says why. Ctrl-C returns them with `interrupted` set.
     """
-    case, script = as_case(case), read_scenario(scenario)
-    settings = script.settings
-    stepper = Stepper(case, control=settings.control, tolerance=settings.tolerance)
-    rehearse(stepper, script)
+    stepper, script = begin(as_case(case), scenario)
     found, banking = Simulation(stepper, script), BankWatch()
-    fill(found, pieces(stepper, script, banking.see), settings.rows, progress)
+    fill(found, pieces(stepper, script, banking.see), script.settings.rows, progress)
     for piece in found.pieces("time_s") if found else ():
         found.time_s = piece["time_s"][-1]
     found.balance = stepper.balance
@@ -131,6 +152,20 @@ def simulate(
         banking.see(stepper)
         found.ending, found.bank = stepper.ending, banking.bank()
     return found
+
+
+def begin(case: Case, source: FilePath | Mapping[str, object]) -> tuple[Stepper, Scenario]:
+    """The boiler at the start of a scenario that has no fault."""
+    document = scenario_document(source)
+    recording = Recording(document, case) if document.data.get("table") is not None else None
+    scenario = read_scenario(document, recording.settings if recording else {})
+    settings = scenario.settings
+    if recording:
+        stepper: Stepper = Replaying(Replay(case, recording, settings))
+    else:
+        stepper = Stepper(case, control=settings.control, tolerance=settings.tolerance)
+    rehearse(stepper, scenario)
+    return stepper, scenario
 
 
 def rehearse(stepper: Stepper, scenario: Scenario) -> None:

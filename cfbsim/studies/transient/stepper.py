@@ -18,7 +18,7 @@ from cfbsim.case.case import Case, as_case
 from cfbsim.case.relative import absolute_value
 from cfbsim.combustion.char import MOST_PARTS
 from cfbsim.components.masses import Masses
-from cfbsim.files.document import FilePath
+from cfbsim.files.document import FilePath, Key
 from cfbsim.plant import statuses
 from cfbsim.plant.operating import LOAD_RANGE, Operating
 from cfbsim.plant.storage import Drive
@@ -76,6 +76,11 @@ class Stepper:
         self._run = Transient(
             self._start, self.steady.solution.buffer, self._columns.output_slots, tolerance, safety
         )
+        self._tune()
+        self._first_flows = {key: _flow(self._drive(key)) for key in ORDERS}
+        self.switch(control)
+
+    def _tune(self) -> None:
         self.tuning = Fields(
             {
                 name: in_key_units(
@@ -84,8 +89,6 @@ class Stepper:
                 for name, drive in tune(self._start, self._run).items()
             }
         )
-        self._first_flows = {key: _flow(self._drive(key)) for key in ORDERS}
-        self.switch(control)
 
     @property
     def start(self) -> Case:
@@ -264,10 +267,8 @@ class Stepper:
             {key: start.written(key, value) for key, value in values.items()}
         )
         for key in values:
-            table, *_, name = *start.full_key(key), start.full_key(key)[-1]
-            can_change = table in _CHANGING_TABLES or name in _CHANGING_KEYS.get(table, ())
             if (
-                not can_change
+                not can_change(start.full_key(key))
                 or layout_of(after) is not layout
                 or not _has_same_controls(after, start)
             ):
@@ -307,6 +308,10 @@ class Stepper:
         drop = USUAL_SUPERHEATER_DROP * outlet if drop is None else drop
         load = max(case.rough_load, 1.0)
         return _SAFETY_MARGIN * (outlet + drop * load**2 * bool(case.graph.routes["steam"]))
+
+
+def can_change(key: Key) -> bool:
+    return key[0] in _CHANGING_TABLES or key[-1] in _CHANGING_KEYS.get(key[0], ())
 
 
 def _flow(drive: Drive) -> float:

@@ -81,7 +81,9 @@ def tags_of_headings(given: TableInput, case: Case, notes: list[str]) -> Tags:
             clock = clock or TimeKeys(column=heading, elapsed=elapsed)
         elif not name and written.startswith(_TABLES_OF_INPUTS):
             hint = suggest(written, known.inputs)
-            raise _fault(table, number, Note("is no input that can change by row. {hint}", hint=hint))
+            raise _fault(
+                table, number, Note("is no input that can change by row. {hint}", hint=hint)
+            )
         elif not name or name == _TIME:
             unused += [heading] * bool(heading)
         elif name not in found or written.endswith("_measured"):
@@ -91,7 +93,9 @@ def tags_of_headings(given: TableInput, case: Case, notes: list[str]) -> Tags:
             raise _fault(table, number, Note("cannot go with {other}. Keep one.", other=first))
     if not clock or not found:
         raise InputError(
-            Note("{place} needs {expected}.", place=table.place(table.header.line), expected=expected)
+            Note(
+                "{place} needs {expected}.", place=table.place(table.header.line), expected=expected
+            )
         )
     if unused:
         notes.append(
@@ -121,7 +125,9 @@ def _parts(heading: str) -> tuple[str, str]:
     kind, unit = unit_of(heading)
     for suffix in filter(heading.endswith, (suffix_of(kind) or " ", "_K")):
         spellings = (names.split("|")[0] for names in kind.spellings)
-        return heading.removesuffix(suffix).lower(), next(s for s in spellings if kind.unit(s) == unit)
+        return heading.removesuffix(suffix).lower(), next(
+            s for s in spellings if kind.unit(s) == unit
+        )
     name, label = split_unit(heading)
     return heading_key(name), label
 
