@@ -41,7 +41,9 @@ def _findings(found: Ramp) -> Iterator[Note]:
         else:
             yield Note("Any faster, the run ends: {fault}.", fault=too_fast.fault)
     crossed = found.watch.crossed
-    if names := dict.fromkeys(each.bound.what for each in crossed if each.bound.flag in found.allowed):
+    if names := dict.fromkeys(
+        each.bound.what for each in crossed if each.bound.flag in found.allowed
+    ):
         yield Note("As allowed, limits are crossed by {names}.", names=listed(names))
     if found.new_flags:
         flags = listed((labels.FLAGS[flag] for flag in found.new_flags), SEMICOLON)

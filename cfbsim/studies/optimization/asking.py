@@ -221,7 +221,7 @@ def read_task(
                 most=_MOST_FUELS,
             )
         )
-    allowed = _read_flags(allow)
+    allowed = read_flags(allow, [*FLAGS, SODIUM])
     read = {key: read_bounds(case, key, bounds) for key, bounds in vary.items()}
     ranges = [span for span in read.values() if isinstance(span, Range)]
     choices = {key: values for key, values in read.items() if not isinstance(values, Range)}
@@ -265,8 +265,11 @@ def _read_shares(table: FuelTable, limits: list[Limit]) -> dict[str, tuple[float
     return shares
 
 
-def _read_flags(written: list[str]) -> list[str]:
-    known = [*FLAGS, SODIUM]
+def as_list(texts: str | Sequence[str]) -> list[str]:
+    return [texts] if isinstance(texts, str) else list(map(str, texts or ()))
+
+
+def read_flags(written: list[str], known: list[str]) -> list[str]:
     flags = [flag.removeprefix("flag.") for flag in written]
     for flag in flags:
         if flag not in known:

@@ -7,7 +7,7 @@ from cfbsim.base.notes import Note
 from cfbsim.case.case import Case, as_case
 from cfbsim.files.document import FilePath
 from cfbsim.files.sources import TableInput
-from cfbsim.studies.optimization.asking import Bounds, read_task
+from cfbsim.studies.optimization.asking import Bounds, as_list, read_task
 from cfbsim.studies.optimization.finding import find_optimum
 from cfbsim.studies.optimization.optimum import Optimum, SetPoints
 from cfbsim.studies.optimization.set_points import find_set_points
@@ -34,7 +34,7 @@ def optimize(
     be met. With `load`, in percent, it gives a table of set points.
     """
     case = as_case(case)
-    task = read_task(case, dict(vary or {}), fuels, minimize, _as_list(limits), _as_list(allow))
+    task = read_task(case, dict(vary or {}), fuels, minimize, as_list(limits), as_list(allow))
     is_load_free = axes.load_key(case, (*task.choices, *(span.key for span in task.ranges)))
     if load is None:
         if minimize == "fuel" and not (case.operating.steam_flow or is_load_free):
@@ -49,7 +49,3 @@ def optimize(
             Note("That is over the limit of {most} loads. Take longer steps.", most=_MOST_LOADS)
         )
     return find_set_points(case, task, list(dict.fromkeys(axes.load_shares(loads).tolist())))
-
-
-def _as_list(texts: str | Sequence[str]) -> list[str]:
-    return [texts] if isinstance(texts, str) else list(map(str, texts or ()))

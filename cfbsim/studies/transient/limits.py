@@ -172,7 +172,7 @@ def bounds_of(case: Case) -> Iterator[Bound]:
 
 
 class Watch:
-    """Takes a run's rows, piece by piece and in order. `case` is the one that the run starts from.
+    """Takes a run's rows, piece by piece and in order. `case` is its `Stepper.start`.
 
     The limits are checked at the rows, so rows that are far apart may miss a peak.
     """
@@ -213,6 +213,10 @@ class Watch:
         """Where a limit lies in each row, in SI, for a plot; NaN where it does not hold."""
         return self._origin(bound, rows) + bound.limit
 
+    def margin(self, bound: Bound, rows: pl.DataFrame) -> Vector:
+        """What is left to a limit in each row."""
+        return bound.sign * (self.line(bound, rows) - _in_si(rows, bound.column))
+
     def _origin(self, bound: Bound, rows: pl.DataFrame) -> Vector:
         origin = _in_si(rows, bound.set_point) if bound.set_point else np.zeros(len(rows))
         if bound.set_point.endswith("temperature_C"):
@@ -236,8 +240,8 @@ def _in_si(rows: pl.DataFrame, column: str) -> Vector:
 def _steady(case: Case, column: str) -> tuple[Vector, Vector]:
     """The loads that have a steady state, rising, and the column's value at each."""
     layout = layout_of(case)
-    slots = [layout.key_slot(("operating", key)) for key in ("steam_flow", "fuel_flow")]
-    flows = np.column_stack([_LOADS * case.boiler.rated_steam_flow, np.full(len(_LOADS), np.nan)])
+    slots = [layout.key_slot(("operating", "steam_flow"))]
+    flows = _LOADS[:, None] * case.boiler.rated_steam_flow
     solved = solve_chunk(
         Chunk(layout, pack(case), slots, flows, [column_slots(case)[column]], 1e-6)
     )

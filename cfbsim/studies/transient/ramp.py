@@ -9,7 +9,7 @@ import polars as pl
 
 from cfbsim.base.errors import InputError, NoSolutionError
 from cfbsim.base.fields import Fields, copied
-from cfbsim.base.notes import SEMICOLON, SPACE, Note, listed
+from cfbsim.base.notes import SEMICOLON, Note, listed
 from cfbsim.base.units import MASS_FLOW, PERCENT, Amount
 from cfbsim.case.case import Case, as_case
 from cfbsim.files.document import FilePath
@@ -72,7 +72,9 @@ class _Search(NamedTuple):
         run, watch, over = self.stepper.copy(), self.watch(), self.seconds(rate)
         run.step(_LEAD)
         run.set(self.change, over)
-        ends = _LEAD + _INTERVAL * math.ceil(over / _INTERVAL) + _PERIOD * np.arange(_PERIODS[1] + 1)
+        ends = (
+            _LEAD + _INTERVAL * math.ceil(over / _INTERVAL) + _PERIOD * np.arange(_PERIODS[1] + 1)
+        )
         for period, (start, end) in enumerate(zip(ends, ends[1:], strict=False), 1):
             times = np.arange((start if period > 1 else _LEAD) + _INTERVAL, end + 1, _INTERVAL)
             watch.add(rows := run.frame(run.advance(times, ends[-1])))
@@ -162,7 +164,9 @@ class Ramp(Simulation):
         if not (trial := self.too_fast):
             return []
         found = [
-            Fields(limit=bound.name, flag=bound.flag or None, column=bound.column, reason=each.state)
+            Fields(
+                limit=bound.name, flag=bound.flag or None, column=bound.column, reason=each.state
+            )
             for each in trial.crossed
             if (bound := each.bound)
         ]

@@ -1,0 +1,86 @@
+"""The fastest ramp. A scenario at its rate, and at a faster one, is the reference."""
+
+import json
+import math
+from functools import cache
+
+import pytest
+
+import cfbsim
+from cfbsim.studies.transient import ramp
+from tests.support import CASES, shipped
+
+CASE = shipped("biomass_130")
+
+
+@cache
+def fastest():
+    return cfbsim.ramp(CASE, 100, "70 %", limits="drum.level_mm<=12")
+
+
+def scenario(rate):
+    change = {"at": "1 min", "over": f"{30 / rate} min", "set": {"operating.steam_flow": "-30%"}}
+    return cfbsim.simulate(CASE, {"duration": "3 h", "changes": [change]})
+
+
+def test_the_rate_keeps_the_limits_and_a_faster_one_does_not():
+    found = fastest()
+    assert [each.limit for each in found.binding] == ["drum.level_mm<=12"]
+    assert found.table["drum.level_mm"].max() <= 12 and not found.watch.crossed
+    assert found.table["load_pct"][-1] == pytest.approx(70) and found.time_s > found.ramp_s + 3600
+    slower, faster = (scenario(share * found.rate_pct_per_min) for share in (0.95, 1.05))
+    assert slower.table["drum.level_mm"].max() < 12 < faster.table["drum.level_mm"].max()
+
+
+def test_the_report_opens_with_the_answer(tmp_path):
+    found = fastest()
+    for name in ("ramp.html", "ramp.json", "ramp.csv"):
+        cfbsim.save(found, tmp_path / name)
+    answer = f"from 100.0 % to 70.0 % is {found.rate_pct_per_min:g} %/min"
+    assert answer in (tmp_path / "ramp.html").read_text(encoding="utf-8")
+    assert json.loads((tmp_path / "ramp.json").read_text())["binding"] == found.binding
+
+
+def test_a_step_may_keep_the_limits(cli):
+    outcome = cli("ramp", CASES / "biomass_130.toml", "--from", "90", "--to", "89", "--json")
+    found = json.loads(outcome.stdout)
+    assert (found["rate_pct_per_min"], found["binding"], found["ramp_s"]) == (None, [], 0)
+
+
+def test_a_steady_state_beyond_a_limit_is_named_and_can_be_allowed():
+    case = CASE.with_values({"limits.bed_low": "900 degC"})
+    with pytest.raises(
+        cfbsim.NoSolutionError, match=r"steady state at 90.*--allow bed_temperature"
+    ):
+        cfbsim.ramp(case, 90, 89)
+    found = cfbsim.ramp(case, 90, 89, allow="bed_temperature")
+    assert [each.bound.name for each in found.watch.crossed] == ["limits.bed_low"]
+
+
+def test_slower_is_not_taken_to_be_safer(monkeypatch):
+    """With a synthetic boiler that only keeps its limits from 4 to 6 %/min, and below 1."""
+
+    def attempt(_, rate):
+        ending = None if 4 < rate < 6 or rate < 1 else cfbsim.NoSolutionError("drum", "dry")
+        return ramp.Trial(rate, [], ending, 1800.0, True)
+
+    monkeypatch.setattr(ramp._Search, "attempt", attempt)
+    found = cfbsim.ramp(CASE, 100, 95)
+    assert math.isclose(found.rate_pct_per_min, 6, rel_tol=0.011)
+    assert found.binding[0].reason == "drum: dry"
+    assert any("a slower ramp does not" in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("loads", "options", "fault"),
+    [
+        ((80, 80), {}, "same load"),
+        ((100, 0.6), {}, "--to must lie from 5 to 150"),
+        (("full", 60), {}, "--from must be"),
+        ((100, 60), {"allow": "level"}, "drum_level"),
+        ((100, 60), {"limits": "drum.level<=3"}, "drum.level_mm"),
+    ],
+)
+def test_bad_input_is_named(loads, options, fault):
+    with pytest.raises(cfbsim.InputError, match=fault):
+        cfbsim.ramp(CASE, *loads, **options)
