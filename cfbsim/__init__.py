@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from cfbsim.studies.reconciliation.reconciliation import Reconciliation, reconcile
     from cfbsim.studies.sizing.sizing import Sizing, size
     from cfbsim.studies.sweep.sweep import Sweep, sweep
+    from cfbsim.studies.transient.ramp import Ramp, ramp
     from cfbsim.studies.transient.simulation import Simulation, simulate
     from cfbsim.studies.transient.stepper import Stepper
 
@@ -45,6 +46,7 @@ _HOMES = {
     "studies.comparison.comparison": ("Comparison", "compare"),
     "studies.optimization.optimization": ("optimize",),
     "studies.optimization.optimum": ("Optimum", "SetPoints"),
+    "studies.transient.ramp": ("Ramp", "ramp"),
     "studies.transient.simulation": ("Simulation", "simulate"),
     "studies.transient.stepper": ("Stepper",),
     "reports.saving": ("save",),
@@ -62,6 +64,7 @@ __all__ = [
     "Monitoring",
     "NoSolutionError",
     "Optimum",
+    "Ramp",
     "Reconciliation",
     "Result",
     "SetPoints",
@@ -79,6 +82,7 @@ __all__ = [
     "monitor",
     "new",
     "optimize",
+    "ramp",
     "reconcile",
     "save",
     "show",

@@ -48,7 +48,8 @@ def test_the_fuel_of_a_steam_flow_gives_that_steam_back(kind, name, load):
 def test_a_later_flow_displaces_the_other_and_the_readings_stay_behind(tmp_path):
     child = extending(tmp_path, CASES / "zhundong_100.toml", 'fuel_flow = "40 t/h"')
     case = cfbsim.load_case(child)
-    assert case.operating.steam_flow is None and not case.measured
+    assert case.operating.steam_flow is None
+    assert not case.measured
     assert cfbsim.solve(case).fuel_kg_s == pytest.approx(40 / 3.6)
     back = cfbsim.load_case(extending(tmp_path, child, 'steam_flow = "250 t/h"', "grandchild"))
     assert back.operating.fuel_flow is None
@@ -103,7 +104,8 @@ def test_fuels_at_one_feed_raise_different_steam():
 def test_a_fans_warning_does_not_rest_on_the_guess():
     case = shipped("reheat_440").with_values({"fans.induced.most_flow": "600 t/h"})
     (warning,) = cfbsim.solve(case).warnings
-    assert "allows a load" in warning and cfbsim.solve(by_fuel(case)).warnings == [warning]
+    assert "allows a load" in warning
+    assert cfbsim.solve(by_fuel(case)).warnings == [warning]
 
 
 def test_the_other_jobs_see_the_same_point():
@@ -119,4 +121,5 @@ def test_the_other_jobs_see_the_same_point():
 def test_the_given_flows_are_readings_in_a_reconciliation():
     case = shipped("zhundong_readings")
     readings = cfbsim.reconcile(amended(case, flows_of(case, with_air=True))).readings
-    assert AIR in readings and STEAM not in readings
+    assert AIR in readings
+    assert STEAM not in readings

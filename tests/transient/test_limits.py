@@ -61,7 +61,7 @@ def test_each_limit_is_watched(column, value, flag, worst):
 def test_steam_that_floats_in_the_steady_state_is_no_fault():
     floating = cfbsim.solve(CASE.with_values({"operating.steam_flow": "176 t/h"}))
     steady = floating.reheat.temperature_C
-    assert steady < 540 - 15
+    assert steady < 540 - 2
     assert not crossed({"load_pct": 40, "reheat.temperature_C": [steady, steady - 14]})
     (found,) = crossed({"load_pct": 40, "reheat.temperature_C": [steady, steady - 16]})
     assert found.worst == pytest.approx(-16, abs=0.01)

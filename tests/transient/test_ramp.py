@@ -26,8 +26,10 @@ def scenario(rate):
 def test_the_rate_keeps_the_limits_and_a_faster_one_does_not():
     found = fastest()
     assert [each.limit for each in found.binding] == ["drum.level_mm<=12"]
-    assert found.table["drum.level_mm"].max() <= 12 and not found.watch.crossed
-    assert found.table["load_pct"][-1] == pytest.approx(70) and found.time_s > found.ramp_s + 3600
+    assert found.table["drum.level_mm"].max() <= 12
+    assert not found.watch.crossed
+    assert found.table["load_pct"][-1] == pytest.approx(70)
+    assert found.time_s > found.ramp_s + 3600
     slower, faster = (scenario(share * found.rate_pct_per_min) for share in (0.95, 1.05))
     assert slower.table["drum.level_mm"].max() < 12 < faster.table["drum.level_mm"].max()
 

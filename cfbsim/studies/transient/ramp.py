@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,7 +76,7 @@ class _Search(NamedTuple):
         ends = (
             _LEAD + _INTERVAL * math.ceil(over / _INTERVAL) + _PERIOD * np.arange(_PERIODS[1] + 1)
         )
-        for period, (start, end) in enumerate(zip(ends, ends[1:], strict=False), 1):
+        for period, (start, end) in enumerate(pairwise(ends), 1):
             times = np.arange((start if period > 1 else _LEAD) + _INTERVAL, end + 1, _INTERVAL)
             watch.add(rows := run.frame(run.advance(times, ends[-1])))
             crossed = list(filter(self.binds, watch.crossed))

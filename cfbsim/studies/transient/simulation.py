@@ -1,6 +1,6 @@
 """Runs a boiler through a scenario."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from cfbsim.case.case import Case, as_case
 from cfbsim.files.document import FilePath
 from cfbsim.files.spool import Spool
 from cfbsim.results.limits import FLAGS as STEADY_FLAGS
+from cfbsim.studies.optimization.asking import Limit
 from cfbsim.studies.rows import Progress, Tabulated, count_unchecked, fill
 from cfbsim.studies.transient import SIMULATION
 from cfbsim.studies.transient.banking import Bank, BankWatch
@@ -43,14 +44,14 @@ class Simulation(Tabulated):
 
     presentation = SIMULATION
 
-    def __init__(self, stepper: Stepper, scenario: Scenario) -> None:
-        """With no rows yet."""
+    def __init__(self, stepper: Stepper, scenario: Scenario, asked: Sequence[Limit] = ()) -> None:
+        """With no rows yet. `asked` are limits beside the case's."""
         document = scenario.document
         spool = Spool(_IN_MEMORY_BYTES, "lz4")
         super().__init__(
             stepper.case, document.files, [*document.notes, *stepper.steady.warnings], spool
         )
-        self.scenario, self._start = scenario, stepper.start
+        self.scenario, self._start, self._asked = scenario, stepper.start, asked
         self.masses, self.tuning, self.balance = stepper.masses, stepper.tuning, stepper.balance
         storage = stepper.storage_kg_MPa
         self.drum = None if storage is None else Fields(storage_kg_MPa=storage)
@@ -75,7 +76,7 @@ class Simulation(Tabulated):
 
     @cached_property
     def watch(self) -> Watch:
-        watch = Watch(self._start)
+        watch = Watch(self._start, self._asked)
         for piece in self.pieces(*watch.columns):
             watch.add(piece)
         return watch
@@ -143,7 +144,13 @@ def simulate(
     far are returned, and `ending` says why. Ctrl-C returns them with `interrupted` set.
     """
     stepper, script = begin(as_case(case), scenario)
-    found, banking = Simulation(stepper, script), BankWatch()
+    found = Simulation(stepper, script)
+    carry_out(found, stepper, progress)
+    return found
+
+
+def carry_out(found: Simulation, stepper: Stepper, progress: Progress | None = None) -> None:
+    script, banking = found.scenario, BankWatch()
     fill(found, pieces(stepper, script, banking.see), script.settings.rows, progress)
     for piece in found.pieces("time_s") if found else ():
         found.time_s = piece["time_s"][-1]
@@ -151,7 +158,6 @@ def simulate(
     if not found.interrupted:
         banking.see(stepper)
         found.ending, found.bank = stepper.ending, banking.bank()
-    return found
 
 
 def begin(case: Case, source: FilePath | Mapping[str, object]) -> tuple[Stepper, Scenario]:

@@ -69,7 +69,7 @@ class Stepper:
         if not TOLERANCES[0] <= tolerance <= TOLERANCES[1]:
             raise InputError(Note("The tolerance must be from 0.001 to 2 K."))
         _check_furnace(self.case)
-        self._start = self._present = _by_load(self.case)
+        self._start = self._present = by_load(self.case)
         self._columns = TimeColumns(self._start)
         self.steady = solve(self._start)
         safety = self._safety_pressure(self._start)
@@ -346,7 +346,7 @@ def _check_furnace(case: Case) -> None:
         )
 
 
-def _by_load(case: Case) -> Case:
+def by_load(case: Case) -> Case:
     """The same point by its steam flow and its air ratio, which the controllers go by."""
     if not (case.operating.fuel_flow or case.operating.air_flow):
         return case
