@@ -25,8 +25,8 @@ def to_json(outcome: Any) -> str:
 
 
 def write_json(outcome: Any, file: TextIO) -> None:
-    """An outcome with a `summary` also has `rows`, which are written a few at a time."""
-    if not hasattr(type(outcome), "summary"):
+    """Where the outcome has `rows`, they follow its `summary`, a few at a time."""
+    if not getattr(type(outcome), "has_rows_in_json", False):
         print(to_json(outcome), file=file)
         return
     head = json.dumps(outcome.summary(), indent=2, allow_nan=False).removesuffix("\n}")

@@ -1,7 +1,6 @@
 """The fastest ramp. A scenario at its rate, and at a faster one, is the reference."""
 
 import json
-import math
 from functools import cache
 
 import pytest
@@ -45,12 +44,12 @@ def test_the_report_opens_with_the_answer(tmp_path):
 
 def test_a_step_may_keep_the_limits(cli):
     outcome = cli("ramp", CASES / "biomass_130.toml", "--from", "90", "--to", "89", "--json")
-    found = json.loads(outcome.stdout)
+    found = json.loads(outcome.out)
     assert (found["rate_pct_per_min"], found["binding"], found["ramp_s"]) == (None, [], 0)
 
 
 def test_a_steady_state_beyond_a_limit_is_named_and_can_be_allowed():
-    case = CASE.with_values({"limits.bed_low": "900 degC"})
+    case = CASE.with_values({"limits.bed_low": "860 degC"})
     with pytest.raises(
         cfbsim.NoSolutionError, match=r"steady state at 90.*--allow bed_temperature"
     ):
@@ -59,18 +58,22 @@ def test_a_steady_state_beyond_a_limit_is_named_and_can_be_allowed():
     assert [each.bound.name for each in found.watch.crossed] == ["limits.bed_low"]
 
 
-def test_slower_is_not_taken_to_be_safer(monkeypatch):
-    """With a synthetic boiler that only keeps its limits from 4 to 6 %/min, and below 1."""
+@pytest.mark.parametrize(
+    ("safe_below", "answer", "warning"), [(1, 1, "happens to keep"), (0, 6, "a slower ramp")]
+)
+def test_slower_is_not_taken_to_be_safer(monkeypatch, safe_below, answer, warning):
+    """With a synthetic boiler that also keeps its limits from 4 to 6 %/min."""
 
-    def attempt(_, rate):
-        ending = None if 4 < rate < 6 or rate < 1 else cfbsim.NoSolutionError("drum", "dry")
-        return ramp.Trial(rate, [], ending, 1800.0, True)
+    def attempt(search, rate):
+        is_safe = 4 < rate < 6 or rate < safe_below
+        ending = None if is_safe else cfbsim.NoSolutionError("drum", "dry")
+        return ramp.Trial(rate, search.seconds(rate), [], ending, 1800.0, True)
 
     monkeypatch.setattr(ramp._Search, "attempt", attempt)
     found = cfbsim.ramp(CASE, 100, 95)
-    assert math.isclose(found.rate_pct_per_min, 6, rel_tol=0.011)
+    assert 0.99 * answer <= found.rate_pct_per_min < answer
     assert found.binding[0].reason == "drum: dry"
-    assert any("a slower ramp does not" in warning for warning in found.warnings)
+    assert warning in found.warnings[-1]
 
 
 @pytest.mark.parametrize(

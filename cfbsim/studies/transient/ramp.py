@@ -11,7 +11,7 @@ import polars as pl
 from cfbsim.base.errors import InputError, NoSolutionError
 from cfbsim.base.fields import Fields, copied
 from cfbsim.base.notes import SEMICOLON, Note, listed
-from cfbsim.base.units import MASS_FLOW, PERCENT, Amount
+from cfbsim.base.units import DURATION, MASS_FLOW, PERCENT, Amount
 from cfbsim.case.case import Case, as_case
 from cfbsim.files.document import FilePath
 from cfbsim.plant.operating import LOAD_RANGE
@@ -34,6 +34,7 @@ _PERIOD, _PERIODS = 1800.0, (2, 12)  # s; and how many of them the boiler gets t
 
 class Trial(NamedTuple):
     rate: float
+    over: float  # s
     crossed: list[Excursion]
     ending: NoSolutionError | None
     seconds: float  # that were run
@@ -83,7 +84,7 @@ class _Search(NamedTuple):
             is_calm = period >= _PERIODS[0] and not run.ending and self._is_calm(watch, rows)
             if crossed or run.ending or is_calm:
                 break
-        return Trial(rate, crossed, run.ending, float(end), is_calm)
+        return Trial(rate, over, crossed, run.ending, float(end), is_calm)
 
     def _is_calm(self, watch: Watch, rows: pl.DataFrame) -> bool:
         """Nothing has moved by as much as is left to its limit."""
@@ -106,28 +107,35 @@ class _Search(NamedTuple):
             )
             raise NoSolutionError(place, reason)
 
-    def trials(self) -> list[Trial]:
-        """From the fastest down. A slower ramp need not be a safer one, so none is passed over."""
+    def fastest(self) -> tuple[Trial, list[Trial]]:
+        """With all the trials, the fastest first.
+
+        A slower ramp need not be a safer one. So a rate only counts if the next few keep the limits
+        too, or if no slower one does better.
+        """
         tried: list[Trial] = []
-        rates = iter(RATES)
-        for rate in rates:
-            tried.append(self.attempt(rate))
-            if tried[-1].keeps_limits:
+        streak, start = 0, None
+        for place, rate in enumerate(RATES):
+            tried.append(trial := self.attempt(rate))
+            streak = streak + 1 if trial.keeps_limits else 0
+            start = place if streak == 1 else start
+            if streak > _SLOWER_CHECKED:
                 break
-        else:
-            slowest = tried[-1]
+        if start is None:
             reason = Note(
                 "even at {rate:g} %/min, {fault}. {remedy}",
-                rate=slowest.rate,
-                fault=slowest.fault,
-                remedy=_remedy(slowest.crossed),
+                rate=trial.rate,
+                fault=trial.fault,
+                remedy=_remedy(trial.crossed),
             )
             raise NoSolutionError(Note("no ramp keeps the limits"), reason)
-        if len(tried) > 1:
-            # A ramp of one second is as good as a step.
-            tried += self._narrowed(tried[-1].rate, min(tried[-2].rate, self.seconds(1.0)))
-        tried += map(self.attempt, list(rates)[:_SLOWER_CHECKED])
-        return sorted(tried, key=lambda trial: -trial.rate)
+        best = tried[start]
+        # A ramp of one second is as good as a step.
+        broken = min(RATES[start - 1], self.seconds(1.0)) if start else 0.0
+        for trial in self._narrowed(best.rate, broken):
+            tried.append(trial)
+            best = trial if trial.keeps_limits else best
+        return best, sorted(tried, key=lambda trial: -trial.rate)
 
     def _narrowed(self, kept: float, broken: float) -> Iterator[Trial]:
         while broken > (1 + _PRECISION) * kept:
@@ -145,16 +153,17 @@ class Ramp(Simulation):
     was tried.
     """
 
-    presentation = RAMP
+    presentation, has_rows_in_json = RAMP, False
 
-    def __init__(self, stepper: Stepper, search: _Search, tried: list[Trial]) -> None:
-        place = next(place for place, trial in enumerate(tried) if trial.keeps_limits)
-        self.fastest, self.too_fast = tried[place], tried[place - 1] if place else None
+    def __init__(self, search: _Search) -> None:
+        self.fastest, tried = search.fastest()
+        place = tried.index(self.fastest)
+        self.too_fast = tried[place - 1] if place else None
         self.tried, self.allowed = tried, search.allowed
         self.from_pct, self.to_pct = (round(100 * load, 9) for load in search.loads)
-        self.ramp_s = search.seconds(self.fastest.rate)
-        super().__init__(stepper, _scenario(search, self.fastest), search.asked)
-        self.warnings += _doubts(tried[place:])
+        self.ramp_s = self.fastest.over
+        super().__init__(search.stepper, _scenario(search, self.fastest), search.asked)
+        self.warnings += _doubts(tried[:place], tried[place:])
 
     @property
     def rate_pct_per_min(self) -> float | None:
@@ -214,9 +223,8 @@ def ramp(
     search = _Search(first, loads, [read_limit(text, columns) for text in as_list(limits)], allowed)
     search.check_steady(first, loads[0])
     search.check_steady(last, loads[1])
-    tried, stepper = search.trials(), first.copy()
-    found = Ramp(stepper, search, tried)
-    carry_out(found, stepper)
+    found = Ramp(search)
+    carry_out(found, first.copy())
     return found
 
 
@@ -248,15 +256,21 @@ def _remedy(crossed: list[Excursion]) -> Note:
 
 
 def _scenario(search: _Search, trial: Trial) -> Scenario:
-    over = f"{search.seconds(trial.rate)} s"
-    change = {"at": f"{_LEAD} s", "over": over, "set": search.change}
+    change = {"at": f"{_LEAD} s", "over": f"{trial.over} s", "set": search.change}
     times = {"duration": f"{trial.seconds} s", "interval": f"{_INTERVAL} s"}
     return read_scenario({**times, "changes": [change]})
 
 
-def _doubts(from_fastest: list[Trial]) -> Iterator[Note]:
+def _doubts(faster: list[Trial], from_fastest: list[Trial]) -> Iterator[Note]:
+    if lucky := [trial for trial in faster if trial.keeps_limits]:
+        yield Note(
+            "a change in {span} happens to keep the limits too, but some slower ones do not",
+            span=Amount(lucky[0].over, DURATION, 1),
+        )
     if not from_fastest[0].has_settled:
-        yield Note("the boiler has not settled six hours after the ramp, so a limit may yet be met")
+        yield Note(
+            "the boiler has not settled six hours after the ramp, so it may yet cross a limit"
+        )
     for trial in [trial for trial in from_fastest if not trial.keeps_limits][:1]:
         yield Note(
             "a slower ramp does not keep the limits: at {rate:g} %/min, {fault}",

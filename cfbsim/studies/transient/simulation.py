@@ -42,7 +42,7 @@ class Simulation(Tabulated):
     has the worst value at each limit, and `bank` how long a banked fire could wait.
     """
 
-    presentation = SIMULATION
+    presentation, has_rows_in_json = SIMULATION, True
 
     def __init__(self, stepper: Stepper, scenario: Scenario, asked: Sequence[Limit] = ()) -> None:
         """With no rows yet. `asked` are limits beside the case's."""
