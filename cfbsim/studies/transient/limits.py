@@ -12,7 +12,7 @@ import polars as pl
 from cfbsim.base.compiled import Vector
 from cfbsim.base.fields import Fields, unit_of
 from cfbsim.base.notes import Note, verbatim
-from cfbsim.base.units import DURATION, Amount, Kind, difference_of
+from cfbsim.base.units import Amount, Kind, difference_of
 from cfbsim.case.case import Case
 from cfbsim.plant.operating import LOAD_RANGE
 from cfbsim.results.keys import column_slots
@@ -96,17 +96,6 @@ class Excursion:
         if bound.may_float:
             side = Note("below its steady value")
         return Note("{what} is {worst} {side} (limit {limit})", **values, side=side, limit=limit)
-
-    @property
-    def note(self) -> Note:
-        """Of one that is crossed."""
-        return Note(
-            "{state} at {time}; it is beyond the limit for {span}, from {start}",
-            state=self.state,
-            time=Amount(self.at_s, DURATION, 1),
-            span=Amount(self.seconds, DURATION, 1),
-            start=Amount(self.from_s, DURATION, 1),
-        )
 
     def to_dict(self) -> Fields:
         """In the column's unit. `worst` and `limit` count from `set_point`, if that is given."""
