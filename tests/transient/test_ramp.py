@@ -1,12 +1,15 @@
 """The fastest ramp. A scenario at its rate, and at a faster one, is the reference."""
 
 import json
+import pickle
 from functools import cache
 
 import pytest
 
 import cfbsim
+from cfbsim.reports.saving import report_of
 from cfbsim.studies.transient import ramp
+from tests.reports.test_leftovers import CHINESE, leftovers, texts_of
 from tests.support import CASES, shipped
 
 CASE = shipped("biomass_130")
@@ -40,6 +43,8 @@ def test_the_report_opens_with_the_answer(tmp_path):
     answer = f"from 100.0 % to 70.0 % is {found.rate_pct_per_min:g} %/min"
     assert answer in (tmp_path / "ramp.html").read_text(encoding="utf-8")
     assert json.loads((tmp_path / "ramp.json").read_text())["binding"] == found.binding
+    assert pickle.loads(pickle.dumps(found)).to_dict() == found.to_dict()
+    assert leftovers(texts_of(report_of(found), CHINESE), found) <= {"min"}
 
 
 def test_a_step_may_keep_the_limits(cli):

@@ -20,7 +20,7 @@ from cfbsim.studies.optimization.asking import Limit, as_list, empty_column, rea
 from cfbsim.studies.sweep import axes
 from cfbsim.studies.transient import RAMP
 from cfbsim.studies.transient.limits import FLAGS, Excursion, Watch
-from cfbsim.studies.transient.scenario import Scenario, read_scenario
+from cfbsim.studies.transient.scenario import Scenario, read_scenario, scenario_document
 from cfbsim.studies.transient.simulation import Simulation, carry_out
 from cfbsim.studies.transient.stepper import STEAM_FLOW, Stepper, by_load
 
@@ -173,12 +173,10 @@ class Ramp(Simulation):
     def binding(self) -> list[Fields]:
         if not (trial := self.too_fast):
             return []
+        states = ((each.bound, each.state) for each in trial.crossed)
         found = [
-            Fields(
-                limit=bound.name, flag=bound.flag or None, column=bound.column, reason=each.state
-            )
-            for each in trial.crossed
-            if (bound := each.bound)
+            Fields(limit=bound.name, flag=bound.flag or None, column=bound.column, reason=state)
+            for bound, state in states
         ]
         return found or [Fields(limit="solution", flag=None, column=None, reason=trial.fault)]
 
@@ -258,7 +256,7 @@ def _remedy(crossed: list[Excursion]) -> Note:
 def _scenario(search: _Search, trial: Trial) -> Scenario:
     change = {"at": f"{_LEAD} s", "over": f"{trial.over} s", "set": search.change}
     times = {"duration": f"{trial.seconds} s", "interval": f"{_INTERVAL} s"}
-    return read_scenario({**times, "changes": [change]})
+    return read_scenario(scenario_document({**times, "changes": [change]}), {})
 
 
 def _doubts(faster: list[Trial], from_fastest: list[Trial]) -> Iterator[Note]:
