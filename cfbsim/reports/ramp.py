@@ -47,7 +47,7 @@ def _findings(found: Ramp) -> Iterator[Note]:
         yield Note("As allowed, limits are crossed by {names}.", names=listed(names))
     if found.new_flags:
         flags = listed((labels.FLAGS[flag] for flag in found.new_flags), SEMICOLON)
-        yield Note("Flags raised during the run: {flags}.", flags=flags)
+        yield Note("Also flagged, but not counted as limits: {flags}.", flags=flags)
 
 
 def _trials(found: Ramp) -> ReportTable:

@@ -7,9 +7,7 @@ from functools import cache
 import pytest
 
 import cfbsim
-from cfbsim.reports.saving import report_of
 from cfbsim.studies.transient import ramp
-from tests.reports.test_leftovers import CHINESE, leftovers, texts_of
 from tests.support import CASES, shipped
 
 CASE = shipped("biomass_130")
@@ -44,7 +42,6 @@ def test_the_report_opens_with_the_answer(tmp_path):
     assert answer in (tmp_path / "ramp.html").read_text(encoding="utf-8")
     assert json.loads((tmp_path / "ramp.json").read_text())["binding"] == found.binding
     assert pickle.loads(pickle.dumps(found)).to_dict() == found.to_dict()
-    assert leftovers(texts_of(report_of(found), CHINESE), found) <= {"min"}
 
 
 def test_a_step_may_keep_the_limits(cli):

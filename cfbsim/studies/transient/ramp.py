@@ -97,7 +97,7 @@ class _Search(NamedTuple):
         for excursion in watch.excursions:
             if excursion.is_unchecked and not excursion.bound.flag:
                 raise InputError(empty_column(excursion.bound.column))
-        if crossed := list(filter(self.binds, watch.crossed)):
+        if crossed := [e for e in watch.crossed if self.binds(e) and not e.bound.may_float]:
             place = Note("no ramp keeps the limits")
             reason = Note(
                 "even in the steady state at {load}, {fault}. {remedy}",
