@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import orth
+from scipy.linalg import orth, solve_triangular
+from scipy.special import softmax
 
 from cfbsim.base.compiled import Vector
 from cfbsim.base.errors import NoSolutionError
@@ -14,7 +16,8 @@ from cfbsim.estimation.fitting import Fit, Observations, Problem
 from cfbsim.estimation.noise import Noise
 from cfbsim.estimation.parameters import Parameter
 
-_ROUNDS, _MOST_MEMORY = 3, 0.98
+_ROUNDS = 2
+_MEMORIES, _WANDERING = (0.01, 0.03, 0.1, 0.3), (0.02, 0.3, 0.6, 0.9, 0.99, 0.999)  # of the record
 _LEAST_SCATTER = 0.05  # of an instrument's usual error; the solver's own is not far below
 
 
@@ -28,28 +31,37 @@ class Course(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class SerialNoise(Noise):
-    """Each sensor keeps a share of its last error, and has a steady error of any size."""
+    """Each sensor's errors go together in time, and have a steady part of any size."""
 
-    steady: Vector  # [point, pattern]
-    memories: Vector  # by sensor
-
-    @cached_property
-    def _filters(self) -> list[Vector]:
-        """For each sensor: to what is new in its misses, and then without what is steady."""
-        filters = []
-        for number, is_read in enumerate(self.is_read.T):
-            kept = self.memories[number] ** np.diff(np.flatnonzero(is_read))
-            spread = self.sigmas[is_read, number] * np.sqrt(1 - np.r_[0, kept] ** 2)
-            fresh = (np.eye(len(spread)) - np.diag(kept, -1)) / spread[:, None]
-            patterns = orth(fresh @ self.steady[is_read], 1e-4)
-            filters.append(fresh - patterns @ (patterns.T @ fresh))
-        return filters
+    filters: list[Vector]  # by sensor
 
     def whiten(self, misses: Vector) -> Vector:
         whitened, sensors = np.empty_like(misses), np.nonzero(self.is_read)[1]
-        for number, matrix in enumerate(self._filters):
+        for number, matrix in enumerate(self.filters):
             whitened[sensors == number] = matrix @ misses[sensors == number]
         return whitened
+
+
+def _filter(misses: Vector, moments: Vector, steady: Vector, least: float) -> Vector:
+    """It makes one sensor's misses independent, and takes out the `steady` patterns.
+
+    They are white noise, and an error that wanders. Its time and its share are averaged by their
+    restricted likelihood, as one short record cannot rule out a slow one.
+    """
+    apart, white = np.abs(moments[:, None] - moments), np.eye(len(misses))
+    freedom, covariances, scores = len(misses) - steady.shape[1], [], []
+    for memory, share in product(_MEMORIES, _WANDERING):
+        shape = share * np.exp(-apart / memory) + (1 - share) * white
+        factor = np.linalg.cholesky(shape)
+        whitened = solve_triangular(factor, np.column_stack([steady, misses]), lower=True)
+        *sizes, left = np.abs(np.diag(np.linalg.qr(whitened, "r")))
+        variance = left**2 / freedom + 1e-6 * least**2
+        covariances.append(variance * shape)
+        scores.append(-np.log([*np.diag(factor), *sizes]).sum() - freedom / 2 * np.log(variance))
+    covariance = np.tensordot(softmax(scores), covariances, 1) + least**2 * white
+    fresh = np.linalg.inv(np.linalg.cholesky(covariance))
+    patterns = orth(fresh @ steady)
+    return np.asarray(fresh - patterns @ (patterns.T @ fresh))
 
 
 class _FitInTime(Fit):
@@ -110,22 +122,18 @@ class TimeProblem(Problem):
 
     def noise(self, scores: Vector) -> SerialNoise:
         """As the misses at `scores` show it. A stated uncertainty is the least."""
-        misses, sigmas, memories = self.misses(scores), self._sigmas.copy(), []
+        misses, filters = self.misses(scores), []
         for number, stated in enumerate(self.groups[0].stated):
-            own = misses[self.sensor == number]
-            least = _LEAST_SCATTER * sigmas[0, number] if np.isnan(stated) else stated
-            sigmas[:, number] = sigma = max(np.sqrt(own @ own / (len(own) - 2)), least)
-            memories.append(np.mean(own[1:] * own[:-1]) / sigma**2)
-        return SerialNoise(
-            self._is_read,
-            sigmas,
-            np.zeros((*sigmas.shape, 0)),
-            steady=self._steady,
-            memories=np.clip(memories, 0, _MOST_MEMORY),
-        )
+            own, is_read = self.sensor == number, self._is_read[:, number]
+            least = _LEAST_SCATTER * self._sigmas[0, number] if np.isnan(stated) else stated
+            moments, steady = self.point[own] / len(is_read), orth(self._steady[is_read], 1e-4)
+            filters.append(_filter(misses[own], moments, steady, least))
+        no_inputs = np.zeros((*self._sigmas.shape, 0))
+        return SerialNoise(self._is_read, self._sigmas, no_inputs, filters=filters)
 
-    def fit_in_time(self) -> Fit:
-        scores, every = np.zeros(len(self.parameters)), np.ones(len(self.measured), bool)
+    def fit_in_time(self, scores: Vector) -> Fit:
+        """The misses show the noise, and that weighs the next fit."""
+        every = np.ones(len(self.measured), bool)
         for _ in range(_ROUNDS):
             fit = self.fit(self.noise(scores), every, scores)
             scores = fit.scores

@@ -56,13 +56,19 @@ def fit_stored_heat(case: Case, scenario: FilePath | Mapping[str, object]) -> St
     parameters = storage_parameters(unfitted, first.storage)
     means = _Means(first, script)
 
-    def run(values: Mapping[str, float]) -> Course:
-        storage = {p.key: p.kind.write(values[p.key], 12) for p in parameters}
-        return means.of_run(Replaying(first.replay, storage, first))
+    def with_tuning_of(tuned: Replaying) -> TimeProblem:
+        def run(values: Mapping[str, float]) -> Course:
+            storage = {p.key: p.kind.write(values[p.key], 12) for p in parameters}
+            return means.of_run(Replaying(first.replay, storage, tuned))
 
-    problem = TimeProblem(means.observations(), parameters, run)
-    fit = problem.fit_in_time()
-    before, after = (problem.misses(scores) for scores in (0 * fit.scores, fit.scores))
+        return TimeProblem(means.observations(), parameters, run)
+
+    problem, centre = with_tuning_of(first), np.zeros(len(parameters))
+    before, rough = problem.misses(centre), problem.fit_in_time(centre)
+    # Once more, with the controllers that the fitted boiler will get.
+    problem = with_tuning_of(Replaying(first.replay, record.fitted_values(rough)))
+    fit = problem.fit_in_time(rough.scores)
+    after = problem.misses(fit.scores)
     misses = findings.Misses(before, after, np.full(len(after), np.nan))
     sensors = Fields(_describe_sensors(fit, misses))
     described, poor = Fields(findings.describe_parameters(fit)), list(_poorly_met(problem, after))
