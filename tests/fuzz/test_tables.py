@@ -118,3 +118,21 @@ BASES = {"ar": ("ar", "as received", "收到基"), "ad": ("ad", "air dried"), "d
 )  # fmt: skip
 def test_a_heading_gives_its_item_basis_and_unit(item, basis, form, change):
     assert read_heading(change(form.format(item[1], basis[1]))) == Heading(item[0], basis[0], "%")
+
+
+PLANS = [
+    "time_s,operating.steam_flow (t/h),fuel.moisture (%),furnace.bed_C\n0,70,8,880\n20,68,9,879\n40,66,9,877",
+    "time,operating.steam_flow,drum.level\nmin,kg/s,mm\n0,19.5,0\n0.5,19,-4",
+]
+
+
+@pytest.mark.statistical
+@examples(20)
+@given(tables(PLANS))
+def test_a_scenarios_table_is_followed_or_refused(tmp_path, content):
+    (tmp_path / "plan.csv").write_bytes(content)
+    scenario = {"duration": "30 s", "table": {"file": str(tmp_path / "plan.csv")}}
+    with or_refused():
+        run = cfbsim.simulate(shipped("industrial_75"), scenario)
+        assert run.ending or run.time_s == 30
+        json.dumps(run.to_dict(), allow_nan=False)
