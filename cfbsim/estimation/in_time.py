@@ -114,7 +114,7 @@ class TimeProblem(Problem):
 
     def misses(self, scores: Vector) -> Vector:
         """Predicted less measured, without each sensor's steady error."""
-        misses = self.predict(scores[None])[0] - self.measured
+        misses: Vector = self.predict(scores[None])[0] - self.measured
         for number, is_read in enumerate(self._is_read.T):
             patterns, own = orth(self._steady[is_read], 1e-4), self.sensor == number
             misses[own] -= patterns @ (patterns.T @ misses[own])

@@ -35,7 +35,9 @@ _LONGEST_ELAPSED = 1e9  # s
 def from_elapsed(seconds: pl.Series) -> pl.DataFrame:
     """As `TimeReader.read` gives them."""
     known = pl.when(seconds.abs() < _LONGEST_ELAPSED).then((seconds * 1e6).round())
-    return pl.select(**{TIME: ORIGIN + pl.duration(microseconds=known), IS_UTC: False})
+    return pl.select(
+        (pl.lit(ORIGIN) + pl.duration(microseconds=known)).alias(TIME), pl.lit(False).alias(IS_UTC)
+    )
 
 
 class TimeReader:

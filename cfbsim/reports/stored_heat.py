@@ -13,8 +13,8 @@ def stored_heat_report(fit: StoredHeat) -> Report:
     meaning = Note("A factor above 1 means that the boiler stores more heat than was assumed.")
     titles = Note("Sensor"), Note("Offset"), Note("RMS before"), Note("RMS after"), Note("Unit")
     remark = Note(
-        "The offset is steady, so it says nothing of stored heat. The RMS errors and the plots "
-        "leave it out."
+        "A steady error says nothing of stored heat. The RMS errors and the plots leave out the "
+        "offset, and what goes with the firing."
     )
     sensors = ReportTable(
         Note("Model less plant"), list(map(Column, titles)), sensor_rows(fit.sensors, 3), [remark]

@@ -139,6 +139,18 @@ def test_a_fault_of_a_plain_table_names_its_place(replayed, text, table, message
         replayed(text, table)
 
 
+def test_readings_that_are_far_apart_count_once_each(replayed):
+    run = replayed("time_s,drum.level_mm\n0,1\n201,2\n400,6")
+    assert run.table["drum.level_measured_mm"].drop_nulls().to_list() == [1, 2, 6]
+    assert run.measured["drum.level"].bias_mm == pytest.approx(-3, abs=0.01)
+
+
+def test_a_section_of_a_boiler_is_refused():
+    scenario = {"table": {"file": str(CASES / "step_test_synthetic.csv")}}
+    with pytest.raises(cfbsim.InputError, match="has no furnace"):
+        cfbsim.simulate(shipped("pc_backpass"), scenario)
+
+
 def test_a_change_cannot_set_what_follows_the_table(case, tmp_path):
     (tmp_path / "table.csv").write_text("time_s,fuel.moisture (%)\n0,8\n60,12")
     changes = [{"at": "5 s", "set": {"fuel.ash": "30 %"}}]

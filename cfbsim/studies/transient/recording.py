@@ -38,7 +38,7 @@ from cfbsim.studies.history.verdicts import (
 from cfbsim.studies.transient.vocabulary import tags_of_headings, vocabulary
 
 _STUCK_MINUTES = 10
-_LONGEST_GAP = 60.0  # s
+_LONGEST_GAP, _CLOSE = 60.0, 30.0  # s
 _ELAPSED = Quantity(DURATION, "-10000 h", "10000 h")
 _SHOWS_LOAD = (STEAM_FLOW, "operating.fuel_flow", "steam.flow", "fuel.flow")
 
@@ -63,13 +63,15 @@ class Trace(NamedTuple):
     values: Vector
     is_joined: Mask  # each to the next: nothing is missing between them
 
-    def at(self, times: Vector) -> Vector:
-        """NaN in a gap, and beyond the ends."""
-        before = np.searchsorted(self.times, times + 1e-6) - 1
-        is_known = (self.is_joined[before] & (before >= 0)) | (
-            abs(times - self.times[before]) < 1e-6
-        )
-        return np.where(is_known, np.interp(times, self.times, self.values), np.nan)
+    def at(self, times: Vector, interval: float) -> Vector:
+        """For rows of a run: NaN, unless one is between close readings or the nearest to one."""
+        before = np.searchsorted(self.times, times, "right") - 1
+        is_close = self.is_joined & (np.diff(self.times, append=np.inf) <= _CLOSE)
+        first = np.searchsorted(self.times, times - interval / 2).clip(max=len(self.times) - 1)
+        ahead = (self.times[first] - times) / interval
+        alone = np.where((ahead >= -0.5) & (ahead < 0.5), self.values[first], np.nan)
+        between = np.interp(times, self.times, self.values)
+        return np.where(is_close[before] & (before >= 0), between, alone)
 
 
 class Recording:
@@ -100,8 +102,8 @@ class Recording:
     def settings(self) -> dict[str, str]:
         """What a scenario takes from it, unless it says otherwise."""
         found = {"duration": f"{self.duration} s"}
-        if self.tags.measured:  # so that each reading counts once
-            found["interval"] = f"{min(max(self.step, 1.0), 86400.0)} s"
+        if self.tags.measured and self.step <= _CLOSE:  # so that each reading counts once
+            found["interval"] = f"{max(self.step, 1.0)} s"
         return found
 
     def place(self, row: int) -> Note:
@@ -215,10 +217,10 @@ class Recording:
     def input(self, name: str) -> Trace:
         """Its short gaps are bridged, and a long one is refused."""
         signal = self.tags.inputs[name]
-        values = self._columns.inputs(self._rows) if name in together.JUDGED else {}
-        faults = together.input_faults(self._case, {STEAM_FLOW: np.inf, **values}) if values else ()
+        values = {STEAM_FLOW: np.array(np.inf)} | self._columns.inputs(self._rows)
+        joint = together.input_faults(self._case, values)
         trace, faults = self._trace(
-            signal, *((fault_at(Name(key), fault), at) for key, fault, at in faults if key == name)
+            signal, *((fault_at(Name(key), fault), at) for key, fault, at in joint if key == name)
         )
         edges = np.r_[0.0, trace.times, self.duration]
         lengths = np.diff(edges) * ~np.r_[False, trace.is_joined][: len(edges) - 1]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from cfbsim.base.compiled import Vector
+from cfbsim.base.compiled import Indices, Vector
 from cfbsim.base.errors import InputError
 from cfbsim.base.fields import Fields, in_key_units, suffix_of, unit_of
 from cfbsim.base.notes import Name, Note, listed
@@ -170,7 +170,7 @@ class Replaying(Stepper):
         before = buffer.copy()
         super()._tune()
         slots = np.flatnonzero(before.view(np.int64) != buffer.view(np.int64))
-        self._tuned: tuple[Vector, Vector] = slots, buffer[slots]
+        self._tuned: tuple[Indices, Vector] = slots, buffer[slots]
 
     def _meter_factor(self, key: str, first: float) -> float:
         """A fuel meter that is 2 % off would drive the pressure away."""
@@ -218,11 +218,12 @@ class Replaying(Stepper):
         super().set(values, over)
 
     def frame(self, rows: Vector) -> pl.DataFrame:
+        interval = self.replay.settings.interval
         return (
             super()
             .frame(rows)
             .with_columns(
-                number_column(column_names(sensor)[1], trace.at(rows[0]))
+                number_column(column_names(sensor)[1], trace.at(rows[0], interval))
                 for sensor, trace in self.replay.measured.items()
             )
         )

@@ -68,7 +68,7 @@ class Stepper:
         self.case = as_case(case)
         if not TOLERANCES[0] <= tolerance <= TOLERANCES[1]:
             raise InputError(Note("The tolerance must be from 0.001 to 2 K."))
-        _check_furnace(self.case)
+        check_furnace(self.case)
         self._start = self._present = by_load(self.case)
         self._columns = TimeColumns(self._start)
         self.steady = solve(self._start)
@@ -328,7 +328,7 @@ def _check_seconds(seconds: float) -> None:
         raise InputError(Note("A time must be from 0 s to 60 days."))
 
 
-def _check_furnace(case: Case) -> None:
+def check_furnace(case: Case) -> None:
     if case.has_particles:
         return
     with case.document.blaming():

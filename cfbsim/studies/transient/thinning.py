@@ -43,7 +43,7 @@ def _best_heights(times: Vector, values: Vector, corners: Indices) -> Vector:
     early = 1 - late
 
     def at_corners(of_start: Vector, of_end: Vector) -> Vector:
-        return np.bincount(np.r_[line, line + 1], np.r_[of_start, of_end])
+        return np.asarray(np.bincount(np.r_[line, line + 1], np.r_[of_start, of_end]), float)
 
     bands = at_corners(0 * late, early * late), at_corners(early**2, late**2)
     return np.asarray(solveh_banded(bands, at_corners(early * values, late * values)))

@@ -25,7 +25,7 @@ from cfbsim.studies.history.tags import (
     read_input,
     read_measurement,
 )
-from cfbsim.studies.transient.stepper import ORDERS, can_change
+from cfbsim.studies.transient.stepper import ORDERS, can_change, check_furnace
 
 _TIME = "time"
 _CLOCKS = {
@@ -39,6 +39,7 @@ _AS_SIMULATE_WRITES = {"fuel": "fuel.flow", "combustion.o2_dry": "combustion.o2"
 
 
 def vocabulary(case: Case) -> Vocabulary:
+    check_furnace(case)
     inputs = {
         key: replace(declared, low="0 t/h") if key in ORDERS else declared
         for key, declared in Vocabulary.of_steady_rows(case).inputs.items()
