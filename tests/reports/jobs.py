@@ -37,6 +37,16 @@ JOBS = {
         shipped("reheat_440"), vary=_AIR, limits="furnace.bed_C<=890"
     ),
     "set points": lambda: cfbsim.optimize(shipped("reheat_440"), vary=_AIR, load="60,90"),
+    "simulate": lambda: cfbsim.simulate(
+        shipped("reheat_440"),
+        {
+            "duration": "4 min",
+            "interval": "1 min",
+            "changes": [
+                {"at": "1 min", "control": "manual", "set": {"operating.fuel_flow": "-50%"}}
+            ],
+        },
+    ),
     "size": lambda: cfbsim.size(shipped("reheat_440")),
     "compare": lambda: cfbsim.compare(shipped("zhundong_100"), shipped("zhundong_design")),
 }

@@ -31,6 +31,7 @@ JOBS = {
         steam_flow="75 t/h", steam_pressure="3.8 MPa(g)", steam_temperature="450 degC"
     ),
 } | {job: jobs.JOBS[job] for job in ("efficiency", "sweep", "calibrate", "monitor", "size")}
+JOBS["simulate"] = jobs.JOBS["simulate"]
 
 
 def scribble(value):
