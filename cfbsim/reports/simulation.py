@@ -44,7 +44,7 @@ def simulation_report(run: Simulation) -> Report:
             span=_span(run.time_s),
             version=__version__,
         ),
-        [],
+        list(_headline(run)),
         run.warnings,
         [table for table in tables if table.rows],
         lambda: case_inputs(run.case, run.files),
@@ -63,6 +63,25 @@ def _severity(excursion: Excursion) -> float:
     return excursion.excess / (_BED_BAND if is_bed else abs(excursion.bound.limit) or 1.0)
 
 
+def _headline(run: Simulation) -> Iterator[tuple[Note, Amount]]:
+    yield Note("Limits crossed"), Amount(len(_crossed(run)), NUMBER, 0)
+    checked = [each for each in run.watch.excursions if not each.is_unchecked]
+    for name, title in (
+        ("limits.steam_pressure", Note("Steam pressure, off its set point")),
+        ("limits.steam_temperature", Note("Steam temperature, off its set point")),
+        ("limits.bed_low", Note("Lowest bed temperature")),
+    ):
+        if sides := [each for each in checked if each.bound.name == name]:
+            worst = max(sides, key=_severity)
+            yield title, Amount(worst.worst, worst.bound.kind)
+
+
+def _crossed(run: Simulation) -> list[Note]:
+    """The worst first."""
+    own = (each.bound.what for each in sorted(run.watch.crossed, key=_severity, reverse=True))
+    return list(dict.fromkeys([*own, *(labels.FLAGS[flag] for flag in run.new_flags)]))
+
+
 def _findings(run: Simulation) -> Iterator[Note]:
     if run.ending:
         yield Note("The run ended early: {cause}.", cause=run.ending.reason)
@@ -77,8 +96,7 @@ def _findings(run: Simulation) -> Iterator[Note]:
         if worst.get(each.bound.column) is each
     ]:
         yield Note("At worst, {states}.", states=listed(states[:_MOST_NAMED], SEMICOLON))
-    crossed = [each.bound.what for each in run.watch.crossed]
-    names = list(dict.fromkeys([*crossed, *(labels.FLAGS[flag] for flag in run.new_flags)]))
+    names = _crossed(run)
     if len(names) > _MOST_CROSSED + 1:
         names[_MOST_CROSSED:] = [Note("and {count} more", count=len(names) - _MOST_CROSSED)]
     if names:

@@ -9,7 +9,7 @@ import polars as pl
 from cfbsim.base.compiled import Vector
 from cfbsim.base.fields import unit_of
 from cfbsim.base.notes import Note
-from cfbsim.base.units import DURATION, HOURS, PERCENT, Amount, Kind
+from cfbsim.base.units import DURATION, HOURS, PERCENT, Kind
 from cfbsim.reports.figures import plot
 from cfbsim.reports.figures.plot import Chart, Spec, axis, text
 from cfbsim.reports.style import Style
@@ -17,7 +17,7 @@ from cfbsim.studies.transient.limits import Bound
 from cfbsim.studies.transient.simulation import Simulation
 
 _MOST_BINS, _MOST_MARKS = 600, 40
-_PANEL, _HEADING = 110, 34  # px
+_PANEL, _HEADING, _LEGEND = 110, 32, 22  # px
 _COLOURS = (plot.BLUE, plot.ORANGE, plot.GREEN, "#7d54a8")  # red is for limits
 
 
@@ -26,6 +26,10 @@ class _Panel(NamedTuple):
     lines: dict[str, Note | None]  # by column
     least_span: float  # in SI, so that rounding errors do not fill it
     is_relative: bool = False
+
+    @property
+    def kind(self) -> Kind:
+        return PERCENT if self.is_relative else unit_of(next(iter(self.lines)))[0]
 
 
 def _panels(run: Simulation) -> Iterator[_Panel]:
@@ -74,8 +78,26 @@ def _si(rows: pl.DataFrame, column: str) -> Vector:
 
 
 def _shown(style: Style, values: Vector, kind: Kind) -> list[float | None]:
-    numbers = np.round(Amount(values, kind).number(style.is_us), 4)
+    numbers = np.round(kind.unit(kind.us if style.is_us else kind.metric).from_si(values), 4)
     return [None if np.isnan(number) else number for number in numbers.tolist()]
+
+
+def _traces(
+    panel: _Panel, series: dict[str | Bound, Vector], clock: Kind, style: Style
+) -> Iterator[Spec]:
+    def trace(times: Vector, values: Vector, **line: object) -> Spec:
+        x, y = _shown(style, times, clock), _shown(style, values, panel.kind)
+        return {"x": x, "y": y, "mode": "lines", "line": line}
+
+    for (key, label), colour in zip(panel.lines.items(), _COLOURS, strict=False):
+        times, values = series[key]
+        values = values / values[0] if panel.is_relative else values
+        named = {"name": text(style, label), "showlegend": bool(label)}
+        yield trace(times, values, color=colour, width=1.5) | named
+    for bound, (times, values) in series.items():
+        if isinstance(bound, Bound) and bound.column in panel.lines:
+            silent = {"hoverinfo": "skip", "showlegend": False}
+            yield trace(times, values, color=plot.RED, width=1, dash="dash") | silent
 
 
 def charts(run: Simulation, style: Style) -> Iterator[Chart]:
@@ -87,54 +109,38 @@ def charts(run: Simulation, style: Style) -> Iterator[Chart]:
     ]
     series = _thinned(run, [key for panel in panels for key in panel.lines])
     clock = HOURS if run.time_s >= 6 * 3600 else DURATION
-    height = len(panels) * (_PANEL + _HEADING)
+    headings = [_HEADING + _LEGEND * any(panel.lines.values()) for panel in panels]
+    height = sum(headings) + len(panels) * _PANEL
     time_axis = axis(style, Note("Time"), clock, anchor=f"y{len(panels)}", showspikes=True)
     time_axis |= {"spikemode": "across", "spikethickness": 1, "spikedash": "solid"}
-    layout = plot.layout(time_axis, None, height + 60, showlegend=False, annotations=[])
+    layout = plot.layout(time_axis, None, height + 45, showlegend=True, annotations=[])
     layout |= {"hovermode": "x", "margin": {"l": 50, "r": 10, "t": 0, "b": 45}}
     traces: list[Spec] = []
     for number, panel in enumerate(panels):
         name = str(number + 1) if number else ""
-        kind = PERCENT if panel.is_relative else unit_of(next(iter(panel.lines)))[0]
-        heading, drawn = [f"<b>{axis(style, panel.title, kind)['title']['text']}</b>"], []
-
-        def trace(times: Vector, values: Vector, kind: Kind = kind, name: str = name) -> Spec:
-            x, y = _shown(style, times, clock), _shown(style, values, kind)
-            return {"x": x, "y": y, "yaxis": f"y{name}", "mode": "lines"}
-
-        for (key, label), colour in zip(panel.lines.items(), _COLOURS, strict=False):
-            times, values = series[key]
-            drawn.append(values / values[0] if panel.is_relative else values)
-            look = {"line": {"color": colour, "width": 1.5}, "name": text(style, label)}
-            traces.append(trace(times, drawn[-1]) | look)
-            if label:
-                heading.append(f'<span style="color:{colour}">━ {text(style, label)}</span>')
-        for bound, (times, values) in series.items():
-            if isinstance(bound, Bound) and bound.column in panel.lines:
-                look = {
-                    "line": {"color": plot.RED, "width": 1, "dash": "dash"},
-                    "hoverinfo": "skip",
-                }
-                traces.append(trace(times, values) | look)
-        middle = np.nanmean(np.concatenate(drawn))
-        span = _shown(style, middle + panel.least_span * np.array([-0.5, 0.5]), kind)
-        top = 1 - (number * (_PANEL + _HEADING) + _HEADING) / height
+        places = {"yaxis": f"y{name}", "legend": f"legend{name}"}
+        traces += (trace | places for trace in _traces(panel, series, clock, style))
+        first = 1.0 if panel.is_relative else series[next(iter(panel.lines))][1, 0]
+        span = _shown(style, first + panel.least_span * np.array([-0.5, 0.5]), panel.kind)
+        top = 1 - (number * _PANEL + sum(headings[: number + 1])) / height
         domain = [max(top - _PANEL / height, 0.0), top]
         layout[f"yaxis{name}"] = axis(
-            style, None, domain=domain, autorangeoptions={"include": span}
+            style, None, domain=domain, autorangeoptions={"include": span}, fixedrange=True
         )
+        above = {"x": 0, "y": top, "xanchor": "left", "yanchor": "bottom"}
+        layout[f"legend{name}"] = above | {"orientation": "h", "bgcolor": "rgba(0,0,0,0)"}
+        title = axis(style, panel.title, panel.kind)["title"]["text"]
         layout["annotations"].append(
-            {"text": "   ".join(heading), "x": 0, "y": top, "xref": "paper", "yref": "paper"}
-            | {"xanchor": "left", "yanchor": "bottom", "showarrow": False}
+            above
+            | {"text": f"<b>{title}</b>", "xref": "paper", "yref": "paper", "showarrow": False}
+            | {"yshift": headings[number] - _HEADING}
         )
-    moments = sorted(
-        {change.at for change in run.scenario.changes.values() if change.at < run.time_s}
-    )
+    moments = sorted({change.at for change in run.scenario.changes.values()})
     layout["shapes"] = [
-        {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1 - _HEADING / height}
+        {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1 - headings[0] / height}
         | {"line": {"color": plot.GREY, "width": 1, "dash": "dot"}, "layer": "below"}
-        for x in _shown(style, np.array(moments[:_MOST_MARKS]), clock)
-    ]
+        for x in _shown(style, np.array([at for at in moments if at < run.time_s]), clock)
+    ][:_MOST_MARKS]
     remark = Note(
         "Dashed: limits. Dotted: the scenario's changes. Drag across a plot to zoom all of them, "
         "and double-click to go back."
