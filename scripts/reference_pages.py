@@ -14,10 +14,12 @@ from cfbsim.combustion.deposits import AshAnalysis
 from cfbsim.combustion.fuel import Fuel, FuelPart
 from cfbsim.components.registry import BY_TYPE
 from cfbsim.components.surface import Surface
+from cfbsim.plant.dynamics import Tuning
 from cfbsim.plant.fans import Fan
 from cfbsim.plant.operating import SlidingPressure
 from cfbsim.studies.field_test import schema as field_test
 from cfbsim.studies.history import tags
+from cfbsim.studies.transient import scenario
 
 DOCS = Path(__file__).parents[1] / "docs" / "reference"
 MARK = "<!-- Below this line, `make docs` writes the page from the schema. -->"
@@ -37,7 +39,7 @@ def _row(schema: type[Table], name: str) -> str:
         "required"
         if field.is_required()
         else ""
-        if isinstance(default, Table) or (default in (None, "", (), {}) and default != 0)
+        if isinstance(default, Table) or (default in (None, "", (), [], {}) and default != 0)
         else default
     )
     shown = ", ".join(shown) if isinstance(shown, tuple) else shown
@@ -63,6 +65,7 @@ def case_reference() -> Iterator[str]:
     yield from _section("`[fuel.parts.NUMBER]`", FuelPart)
     yield from _section("A fan, such as `fans.primary`", Fan)
     yield from _section("`load_curves.steam_pressure`", SlidingPressure)
+    yield from _section("`[dynamics.tuning.NAME]`", Tuning)
     yield from _section("`[controls.NAME]`", Control)
     yield from _section('A control with `target = "exit_gas.so2"`', SulfurControl)
     yield "## Components\n"
@@ -98,7 +101,18 @@ def tag_reference() -> Iterator[str]:
         yield from _section(title, schema)
 
 
-PAGES = {"case.md": case_reference, "test-file.md": test_reference, "tag-file.md": tag_reference}
+def scenario_reference() -> Iterator[str]:
+    yield "## Keys of a scenario\n"
+    yield from _section("At the top", scenario.Settings)
+    yield from _section("`[[changes]]`", scenario.Change)
+
+
+PAGES = {
+    "case.md": case_reference,
+    "test-file.md": test_reference,
+    "tag-file.md": tag_reference,
+    "scenario-file.md": scenario_reference,
+}
 
 
 def page(name: str) -> str:

@@ -19,7 +19,7 @@ from cfbsim.studies.transient.simulation import Simulation
 _MOST_NAMED, _MOST_CROSSED, _MOST_CHANGES = 2, 3, 30
 _BED_BAND = 50.0  # K; against the other limits, the bed's count as a band this wide
 _MASSES = {
-    "metal_t": Note("Metal"),
+    "metal_t": Note("Metal mass"),
     "fluid_m3": Note("Water and steam"),
     "lining_t": Note("Lining"),
 }
@@ -172,9 +172,9 @@ def _measured(run: Simulation) -> ReportTable:
 def _changes(run: Simulation) -> ReportTable:
     rows: list[list[Cell]] = []
     for change in run.scenario.changes.values():
-        values = [listed([Name(key), str(value)], " = ") for key, value in change.values.items()]
+        values = [listed([Name(key), str(value)], ": ") for key, value in change.values.items()]
         if change.control:
-            values.insert(0, listed([Term("control"), Term(change.control, "control")], " = "))
+            values.insert(0, listed([Term("control"), Term(change.control, "control")], ": "))
         rows.append([_minutes(change.at), _minutes(change.over), listed(values, SEMICOLON)])
     columns = [Column(Note("At"), DURATION), Column(Note("Over"), DURATION), Column(Note("Change"))]
     left = len(rows) - _MOST_CHANGES
