@@ -25,6 +25,11 @@ KERNELS: dict[Callable[..., Any], bool] = {}  # whether each is inlined
 class Constants(list[Any]):
     """A table in nested lists, which Python reads fastest. Compiled code sees it as an array."""
 
+    compiled_part: Any = ...  # of that array
+
+    def as_array(self) -> NDArray[Any]:
+        return np.ascontiguousarray(np.array(self)[self.compiled_part])
+
 
 class Times(NamedTuple):
     """Marks a field of a state as a row of so many: `Annotated[Sequence[float], Times(3)]`."""

@@ -123,7 +123,7 @@ def _register_kernels() -> None:
         scope = dict(bare.__globals__)
         for name in bare.__code__.co_names:
             if isinstance(table := scope.get(name), Constants):
-                scope[name] = arrays.setdefault(id(table), np.array(table))
+                scope[name] = arrays.setdefault(id(table), table.as_array())
         twin = FunctionType(bare.__code__, scope, argdefs=bare.__defaults__)
         options = _OPTIONS | {"forceinline": KERNELS[function]}  # else it is inherited
         options["pipeline_class"] = KernelCompiler

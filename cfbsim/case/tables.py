@@ -70,7 +70,7 @@ def _alternatives(data: Data) -> Alternatives:
 
 RULES = Rules(
     replaced_whole=("fuel", "calibrated"),
-    dotted=(("measured",), ("targets",), ("calibration", "priors"), ("dynamics", "tuning")),
+    dotted=(("measured",), ("targets",), ("calibration", "priors")),
     alternatives=_alternatives,
 )
 # A table that is added later reserves no name, since a stored case may use it for a component.

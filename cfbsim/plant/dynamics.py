@@ -45,7 +45,14 @@ class Dynamics(Table):
         PERCENT, "0 %", "100 %", "Of the fuel's feeders: those that run", "100 %"
     )
     overfiring: float = assumed(
-        NUMBER, 0, 10, "% more fuel for each % of heat that the water and steam lack", 2.5
+        NUMBER,
+        0,
+        10,
+        "% more fuel for each % of heat that the water and steam lack",
+        4.0,
+    )
+    firing_reach: float = assumed(
+        PERCENT, "5 %", "100 %", "How far the fuel may stray from what the steam needs", "30 %"
     )
     least_firing: float = assumed(PERCENT, "0 %", "60 %", "That the controller asks for", "20 %")
     most_firing: float = assumed(
@@ -65,6 +72,6 @@ class Dynamics(Table):
         TEMPERATURE, "300 degC", "800 degC", "In a colder bed the fire is out", "550 degC"
     )
     tuning: dict[str, Tuning] = option(
-        "For pressure, air, feedwater, or a control by its name: `{ gain = ..., ... }`",
+        "For pressure, air, feedwater, steam_temperature or a named control: `{ gain = ..., ... }`",
         {},
     )

@@ -79,6 +79,7 @@ class Loop:
     gain: float
     demand: float  # 0 with every handle at its minimum, 1 at its maximum
     drive: Drive
+    per_spray: float  # demand for each kg/s, in time, if it holds the steam by sprays
 
 
 class Plant(NamedTuple):

@@ -123,6 +123,7 @@ class Time:
     casing_loss: float  # W
     fuel_per_heat: float
     demand_per_heat: float  # the steam's heat, over all that the water takes
+    bed_capacity: float  # J/K
     air_per_fuel: float  # stoichiometric
     rise: float  # of the enthalpy in a once-through boiler's walls
     least_inventory: float
@@ -130,7 +131,10 @@ class Time:
     opening: float  # of a fixed steam valve: flow × √T over the pressure
     safety_pressure: float
     heat_per_pressure: float  # J/Pa
-    eased_pressure: Store
+    pressure_per_surplus: float
+    usual_surplus: Store
+    eased_pressure: Store  # the set point, in the drum or the separator
+    eased_outlet: Store
     fluidized: float  # 1, and down to 0 as the bed slumps
     heat_release: float
     o2: float  # dry, at the furnace exit

@@ -50,7 +50,7 @@ def _properties(state: Any) -> list[float]:
     """In the order of `grid.PROPERTIES`."""
     viscosity = state.viscosity()
     group = grid.film_group(viscosity, state.conductivity(), state.cpmass())
-    return [state.hmass(), state.smass(), group, state.T(), viscosity, 1 / state.rhomass()]
+    return [state.hmass(), state.smass(), group, state.T(), 1 / state.rhomass(), viscosity]
 
 
 def _along(state: Any, pressure: float, temperatures: Iterable[float]) -> Vector:

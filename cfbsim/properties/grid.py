@@ -9,8 +9,8 @@ from cfbsim.base.compiled import kernel
 # Above the critical pressure, the peak of the heat capacity stands in for saturation.
 # The columns of TEMPERATURE, ENTROPY and VOLUME go by enthalpy, and the others by temperature.
 LIQUID, VAPOUR = 0, 1
-ENTHALPY, ENTROPY, FILM_GROUP, TEMPERATURE, VISCOSITY, VOLUME = PROPERTIES = range(6)
-ROWS, SUPERCRITICAL_ROWS, COLUMNS = 128, 44, 60  # numba cannot cache a table of over 1 MB
+ENTHALPY, ENTROPY, FILM_GROUP, TEMPERATURE, VOLUME, VISCOSITY = PROPERTIES = range(6)
+ROWS, SUPERCRITICAL_ROWS, COLUMNS = 128, 44, 64
 LOWEST_PRESSURE, HIGHEST_IN_A_DRUM, CRITICAL_PRESSURE = 0.05e6, 21.8e6, 22.064e6
 LOWEST_SUPERCRITICAL, HIGHEST_PRESSURE = 22.08e6, 40e6
 CRITICAL_ENTHALPY = 2087.5e3

@@ -8,6 +8,7 @@ import numpy as np
 from cfbsim.base import cache, constants
 from cfbsim.base.compiled import Constants, Vector
 from cfbsim.base.notes import Note
+from cfbsim.properties import grid
 
 
 def _build() -> tuple[Vector, Vector]:
@@ -35,3 +36,5 @@ def _load() -> tuple[Vector, Vector]:
 
 
 WATER, SPECIES = (Constants(table.tolist()) for table in _load())
+# numba cannot cache an array of over 1 MB, and no kernel needs the viscosity.
+WATER.compiled_part = np.s_[:, : grid.VISCOSITY]

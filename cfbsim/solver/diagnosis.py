@@ -13,6 +13,7 @@ from cfbsim.properties import grid, water
 
 _LEAST_BED_TEMPERATURE, _MOST_BED_TEMPERATURE = 723.15, 1673.15
 _LEAST_PRESSURE = 0.15e6
+_WIDEST_VALVE = 3.0  # times the rated flow at the rated pressure
 _LEEWAY = 1.05  # so that a case at a bound still has slopes against its inputs
 
 
@@ -73,7 +74,8 @@ def check_in_time(plant: Plant) -> tuple[int, int]:
         return plant.solids.status, 0
     if plant.zones[0].temperature > _MOST_BED_TEMPERATURE:
         return statuses.MOLTEN_BED, 0
-    if ends.steam.pressure < _LEAST_PRESSURE:
+    passable = _WIDEST_VALVE * ends.steam.pressure / plant.solving.pressure_scale
+    if ends.steam.pressure < _LEAST_PRESSURE or ends.delivered > passable * plant.time.steam.scale:
         return statuses.NO_PRESSURE, ends.junction
     highest = grid.HIGHEST_PRESSURE if ends.is_once_through else grid.HIGHEST_IN_A_DRUM
     if ends.raised.pressure > highest:

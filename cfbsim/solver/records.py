@@ -90,7 +90,9 @@ def first_values(state: type) -> Iterator[tuple[tuple[str, ...], float]]:
 @cache
 def nested_tables(schema: type[Table]) -> dict[str, type[Table]]:
     """Those whose keys kernels read. They see a fuel as its `Analysis`."""
-    found = {name: nested_schema(schema, name) for name in schema.model_fields}
+    fields = schema.model_fields
+    single = (name for name in fields if get_origin(fields[name].annotation) is not dict)
+    found = {name: nested_schema(schema, name) for name in single}
     return {name: inner for name, inner in found.items() if inner and inner is not Fuel}
 
 

@@ -3,12 +3,13 @@
 import math
 
 from cfbsim.base.compiled import clip, given_or, kernel
+from cfbsim.base.constants import CARBON_HEAT
 from cfbsim.components import separator
 from cfbsim.components.circuit import evaporating
 from cfbsim.components.drum import DrumState
 from cfbsim.components.furnace.burning import air_used, air_wanted
 from cfbsim.components.furnace.state import FurnaceState
-from cfbsim.plant.paths import AIR
+from cfbsim.plant.paths import AIR, STEAM
 from cfbsim.plant.point import NONE
 from cfbsim.plant.state import Loop, Plant, of_known_kind
 from cfbsim.plant.storage import TRICKLE, Drive, relax
@@ -16,10 +17,12 @@ from cfbsim.solver.emissions import measure_emissions
 from cfbsim.solver.preparation import follow_steam
 
 _EASING = 120.0  # s over which the pressure follows its set point
+_FORGETTING = 900.0  # s after which what the fire holds counts as usual
 SMOOTHING = 30.0  # s over which a controller takes an error's slope
 _FASTEST = 1 / 3  # of a drive's range in one lag
 _LEAST_FUEL = 1e-9
 _MOST_AIR, _MOST_STEAM = 3.0, 3.0
+_AIR_LEAD = 1.15  # over what burns; more would only cool the bed
 _SAFETY_BAND, _SAFETY_FLOW = 0.03, 1.5  # of the pressure, and of the rating
 _KELVINS, _STEAM_HEAT = 100.0, 3000.0  # to an error of 1; J/(kg K)
 
@@ -91,10 +94,40 @@ def heat_taken(plant: Plant) -> float:
 
 
 @kernel
+def fire_heat(plant: Plant) -> float:
+    """In the char and the hot solids. A plant infers the first from its fuel and its O2."""
+    return plant.bed.char_mass * CARBON_HEAT + plant.time.bed_capacity * plant.zones[0].temperature
+
+
+@kernel
+def spray_needed(plant: Plant) -> float:
+    """kg/s, by the heat that the superheaters take."""
+    ends, heat = plant.water, 0.0
+    for component in plant.components:
+        heat += component.duty if component.path == STEAM else 0.0
+    heat -= (ends.delivered + ends.vented) * (ends.steam_enthalpy - ends.raised.enthalpy)
+    return heat / (ends.raised.enthalpy - ends.feed.enthalpy)
+
+
+@kernel
 def wanted_pressure(plant: Plant) -> float:
     """In the drum or the separator, for the outlet's set point."""
     ends = plant.water
     return ends.set_pressure + ends.from_walls.pressure - ends.steam.pressure
+
+
+@kernel
+def _firing_limits(plant: Plant, demand: float) -> tuple[float, float]:
+    """Of the feeders' speed, with the present fuel, where the steam needs `demand` of the heat."""
+    time, dynamics = plant.time, plant.inputs.dynamics
+    least = min(dynamics.least_firing, time.start_load / 2)
+    most = max(dynamics.most_firing, time.start_load)
+    demand, rated = (
+        demand / max(dynamics.feeders, 0.1),
+        plant.solving.fuel_scale / time.start_fuel_scale,
+    )
+    low, high = (1 - dynamics.firing_reach) * demand, (1 + dynamics.firing_reach) * demand
+    return rated * clip(low, least, most), rated * clip(high, least, most)
 
 
 @kernel
@@ -103,14 +136,18 @@ def _fire(plant: Plant) -> float:
     time, dynamics, storing = plant.time, plant.inputs.dynamics, plant.solving.per_time_step
     fuel, wanted = time.fuel, wanted_pressure(plant)
     eased = relax(time.eased_pressure, storing, wanted, _EASING)
+    relax(time.eased_outlet, storing, plant.water.set_pressure, _EASING)
     demand = plant.water.heat_demand + time.heat_per_pressure * (wanted - eased) / _EASING
-    # Overfiring fills the bed's and the linings' stores, and meets a poorer fuel early.
-    lacking = demand - heat_taken(plant) * time.demand_per_heat
-    forward = (demand + dynamics.overfiring * lacking) * time.fuel_per_heat / fuel.scale
-    rated = plant.solving.fuel_scale / time.start_fuel_scale  # of the present fuel
-    least = min(dynamics.least_firing, time.start_load / 2)
-    limits = least * rated, max(dynamics.most_firing, time.start_load) * rated
-    error = (eased - plant.water.raised.pressure) / plant.solving.pressure_scale
+    # Overfiring meets a poorer fuel early.
+    lacking = demand - time.demand_per_heat * heat_taken(plant)
+    per_heat = time.fuel_per_heat / fuel.scale
+    forward = (demand + dynamics.overfiring * lacking) * per_heat
+    # What the fire holds beyond its usual will soon be pressure. Without this, the fuel would hunt.
+    surplus = fire_heat(plant) - _ahead(plant, fuel)
+    surplus -= relax(time.usual_surplus, storing, surplus, _FORGETTING)
+    error = eased - plant.water.raised.pressure - time.pressure_per_surplus * surplus
+    error *= plant.inputs.load / plant.solving.pressure_scale
+    limits = _firing_limits(plant, demand * per_heat)
     command = dynamics.feeders * _control(plant, fuel, forward, error, limits)
     fed = relax(fuel.position, storing, command, dynamics.feeder_lag + plant.bed.drying_time)
     fuel.position.amount = max(fed, _LEAST_FUEL)
@@ -126,7 +163,10 @@ def _blow(plant: Plant, fuel_flow: float) -> None:
     forward = air_wanted(plant, furnace, fuel_flow * plant.time.air_per_fuel) / air.scale
     error = (air_wanted(plant, furnace, air_used(plant)) - plant.air.flow) / air.scale
     least = (1 - furnace.leakage) * plant.firing.fuel_flow * plant.firing.stoichiometric_air
-    command = _control(plant, air, forward, error, (least / air.scale, _MOST_AIR))
+    most = clip(
+        air_wanted(plant, furnace, _AIR_LEAD * air_used(plant)), least, _MOST_AIR * air.scale
+    )
+    command = _control(plant, air, forward, error, (least / air.scale, most / air.scale))
     _move(plant, air, max(command, dynamics.least_air), dynamics.fan_lag, dynamics.least_air / 2)
 
 
@@ -178,8 +218,10 @@ def regulate_in_time(plant: Plant) -> None:
     _let_steam_out(plant)
     _blow(plant, _fire(plant))
     _feed(plant)
+    spray = spray_needed(plant)
     for loop in plant.loops:
         error = _error(plant, loop) / (1.0 if loop.is_lime else _KELVINS)
         error = error if loop.gain > 0 else -error
-        command = _control(plant, loop.drive, _ahead(plant, loop.drive), error, (0.0, 1.0))
+        forward = _ahead(plant, loop.drive) + loop.per_spray * spray
+        command = _control(plant, loop.drive, forward, error, (0.0, 1.0))
         _move(plant, loop.drive, command, plant.inputs.dynamics.handle_lag, 0.0)

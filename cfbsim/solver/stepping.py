@@ -82,6 +82,7 @@ def describe(plant: Plant) -> None:
     """What a row shows, where a pass goes by something else."""
     plant.inputs.load = plant.water.delivered / plant.inputs.boiler.rated_steam_flow
     plant.air.excess = plant.air.flow / air_used(plant) + plant.components[0].leakage
+    plant.water.set_pressure = plant.time.eased_outlet.amount
     plant.time.o2 = max(gas.dry_share(plant.gases[0], grid.O2), 0.0)
     plant.accounts.exit_o2 = max(plant.accounts.exit_o2, 0.0)
 

@@ -15,6 +15,7 @@ from cfbsim.components.masses import Masses
 from cfbsim.plant import statuses
 from cfbsim.plant.state import Plant
 from cfbsim.plant.storage import DRIVES, Drive, Kept
+from cfbsim.properties import gas
 from cfbsim.solver import regulation, stepping
 from cfbsim.solver.iteration import STATE, WORK_ROWS, forget
 from cfbsim.solver.layout import layout_of
@@ -22,6 +23,7 @@ from cfbsim.solver.points import solve_points
 from cfbsim.solver.records import HISTORY, WORD
 
 _RATED_EXCESS_AIR = 1.2
+_SPRAY_SHARE = 0.8  # of the spray that the superheaters' heat calls for, as feed-forward
 _LEAST_INVENTORY = 0.2  # of that at the start
 _FLOW_SCALE = 30.0  # of the rating; so the solver asks no more of a flow than the pressure allows
 _POSITION = 3.0  # so that 0.3 % of a drive's range counts as 1 K
@@ -47,6 +49,10 @@ class Transient:
 
         parts = list(zip(case.components.values(), plant.components, strict=True))
         self.masses: list[Masses] = [part.masses(plant, state) for part, state in parts]
+        for loop, control in zip(plant.loops, case.controls.values(), strict=True):
+            if control.holds_steam and loop.is_spray:
+                sprays = [plant.components[layout.index(name)].keys for name in control.handles]  # type: ignore[attr-defined]
+                loop.per_spray = _SPRAY_SHARE / sum(keys.maximum - keys.minimum for keys in sprays)
         kept = [*_start_drives(plant)]
         kept += [store for part, state in parts for store in part.fill(plant, state, self.masses)]
         self._kept = np.array([self._history(store) for store in kept], HISTORY)
@@ -177,8 +183,16 @@ def _start_drives(plant: Plant) -> Iterator[Kept]:
         yield from _start_drive(getattr(time, name), *starts[name])
     for loop in plant.loops:
         yield from _start_drive(loop.drive, 1.0, loop.demand)
-        loop.drive.reset.amount = loop.demand
+        loop.drive.reset.amount = loop.demand - loop.per_spray * regulation.spray_needed(plant)
     time.demand_per_heat = ends.heat_demand / regulation.heat_taken(plant)
+    solids = plant.solids.inventory * (1 + plant.inputs.dynamics.seal_share)
+    time.bed_capacity = solids * gas.ash_heat_capacity(plant.zones[0].temperature)
+    time.usual_surplus.amount, time.eased_outlet.amount = (
+        regulation.fire_heat(plant),
+        ends.set_pressure,
+    )
+    yield Kept(time.eased_outlet, math.inf)
+    yield Kept(time.usual_surplus, math.inf)
     time.eased_pressure.amount = regulation.wanted_pressure(plant)
     yield Kept(time.eased_pressure, 3 * time.eased_pressure.amount)
     for total in (time.energy_in, time.energy_out, time.mass_in, time.mass_out):

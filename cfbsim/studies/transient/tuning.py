@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cfbsim.base.compiled import Vector
+from cfbsim.base.constants import CARBON_HEAT
 from cfbsim.base.errors import CfbsimError, KeyProblem, suggest
 from cfbsim.base.notes import Note
 from cfbsim.base.units import MASS_FLOW
@@ -31,6 +32,7 @@ _FREQUENCIES = 1j * np.geomspace(0.3, 3e-4, 56)  # rad/s
 _RESET_TIMES = np.geomspace(15, 3000, 14)
 _GAINS = np.geomspace(1.0, 0.01, 22)  # of the most that `calmest` allows
 _MOST_TURN = 1.25 * np.pi  # of the Nyquist curve round −1; two integrators make half a turn
+_FIRE_WEIGHT = 0.2  # of the fire's stored heat, against the drum's
 _CAUTION = 20  # a margin that is 10 % too small must buy a merit of 8 times
 
 
@@ -65,7 +67,7 @@ def _loops(case: Case) -> Iterator[tuple[str, _Loop]]:
         yield "feedwater", _Loop(lambda plant: plant.time.feed, 300, 40)
     yield "air", _Loop(lambda plant: plant.time.air, 400, 600)
     for number, name in reversed(list(enumerate(case.controls))):
-        yield name, _Loop(lambda plant, n=number: plant.loops[n].drive, 900, 60)  # type: ignore[misc]
+        yield name.replace(".", "_"), _Loop(lambda plant, n=number: plant.loops[n].drive, 900, 60)  # type: ignore[misc]
     if case.graph.is_once_through:
         yield "feedwater", _Loop(lambda plant: plant.time.feed, 1500, 600, 0.85)
     yield "pressure", _Loop(lambda plant: plant.time.fuel, 600, 60, 0.75, (0.0, 60.0, 150.0))
@@ -129,6 +131,8 @@ def tune(case: Case, start: Transient) -> dict[str, Drive]:
             raise KeyProblem(("dynamics", "tuning", name), fault)
     points = _trial_points(case, start)
     for name, loop in loops.items():
+        if name == "pressure":
+            _weigh_stores(points, _respond(points[0], loop))
         responses = [_respond(point, loop) for point in points]
         responses = [each for each in responses if len(each.times) == len(_SAMPLES)]
         found = _best(responses, loop) if responses else (0.0, SMOOTHING, 0.0)
@@ -136,22 +140,28 @@ def tune(case: Case, start: Transient) -> dict[str, Drive]:
             drive.gain, drive.reset_time, drive.rate_time = found
             for key, value in case.dynamics.tuning.get(name) or ():
                 setattr(drive, key, getattr(drive, key) if value is None else value)
-        if name == "pressure" and responses and responses[0].last_slope:
-            _fire_ahead(start.plant, responses[0])
     _move_with_load(start.plant, points[0].plant, points[-1].plant)
     return {name: loop.drive(start.plant) for name, loop in loops.items()}
 
 
-def _fire_ahead(plant: Plant, pressure: _Response) -> None:
+def _weigh_stores(points: Sequence[Transient], pressure: _Response) -> None:
     """The pressure's rise shows the heat that a Pa stores."""
-    time, overfiring = plant.time, plant.inputs.dynamics.overfiring
-    rising = pressure.last_slope * plant.solving.pressure_scale * (1 + overfiring)
-    time.heat_per_pressure = time.fuel.scale / time.fuel_per_heat / rising
+    if len(pressure.times) < len(_SAMPLES) or not pressure.last_slope:
+        return
+    plant = points[0].plant
+    rising = pressure.last_slope / pressure.load * plant.solving.pressure_scale
+    per_step = plant.time.fuel.scale / plant.time.fuel_per_heat
+    heat = per_step / (1 + plant.inputs.dynamics.overfiring) / rising
+    for time in (point.plant.time for point in points):
+        time.heat_per_pressure, time.pressure_per_surplus = heat, _FIRE_WEIGHT / heat
 
 
 def _move_with_load(plant: Plant, high: Plant, low: Plant) -> None:
-    """As the handles do between two steady states."""
+    """As the handles and the fire's stored heat do between two steady states."""
     if span := high.time.start_load - low.time.start_load:
         for loop, above, below in zip(plant.loops, high.loops, low.loops, strict=True):
-            loop.drive.per_load = (above.demand - below.demand) / span
+            loop.drive.per_load = (above.drive.reset.amount - below.drive.reset.amount) / span
         plant.time.feed.per_load = (high.time.rise - low.time.rise) / span
+        held = plant.time.bed_capacity * (high.zones[0].temperature - low.zones[0].temperature)
+        held += CARBON_HEAT * (high.bed.char_mass - low.bed.char_mass)
+        plant.time.fuel.per_load = held / span

@@ -45,7 +45,7 @@ def supply(plant: Plant, furnace: FurnaceState, moles: float) -> Supply:
     need = firing.fuel_flow * stoichiometry.oxygen_demand(fuel, 0.0, firing.sulfur_capture)
     flow = plant.gases[furnace.index]
     return Supply(
-        early_air=plant.air.primary_flow + plant.air.recycled_air,
+        early_air=plant.air.primary_flow + max(plant.air.recycled_air, 0.0),  # none if starved
         late_air=furnace.late_flow,
         moles=moles,
         water=moles * flow[grid.H2O] / flow[grid.MOLES],
