@@ -14,6 +14,7 @@ from cfbsim.properties import gas, water
 
 _NUDGE, _SETTLED, _MOST_ROUNDS = 20.0, 1e-2, 12  # J/kg, twice
 _SQUEEZE = 1e-4  # of the pressure
+_DENSE = 100.0  # kg/m³
 _LEAST_EVENING = 0.05  # of the flow
 
 
@@ -118,4 +119,4 @@ def fill_body(
     flow_through(plant, surface, at, flow)
     for cell in body.cells:
         yield Kept(cell.energy, cell.energy.amount, energy=1.0)
-        yield Kept(cell.mass, 20 * cell.mass.amount or 1.0, mass=1.0)
+        yield Kept(cell.mass, 20 * max(cell.mass.amount, body.volume * _DENSE, 1.0), mass=1.0)

@@ -1,6 +1,7 @@
 """The separator of a once-through boiler, where the ratio of fuel to water sets the steam."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import Annotated
 
 from cfbsim.base.compiled import clip, kernel
@@ -10,9 +11,11 @@ from cfbsim.base.units import PERCENT
 from cfbsim.components.base import Component, Kernels, Reported, Unknown
 from cfbsim.components.drum import SaturatedState, evaporation_shortfall, fire_for, saturate
 from cfbsim.components.handle import HandleState
+from cfbsim.components.masses import Masses
 from cfbsim.plant.paths import STEAM
 from cfbsim.plant.point import NONE
 from cfbsim.plant.state import Plant, of_known_kind
+from cfbsim.plant.storage import Kept, Store, relax
 from cfbsim.properties import grid, water
 
 # J/kg of superheat that the separator may gain for each unit of load above its least flow. So the
@@ -20,6 +23,7 @@ from cfbsim.properties import grid, water
 _DRYING = 4e6
 _SPRAY_HEAT = 1.5e6  # J/kg; only its sign affects the answer
 _NEAR_CRITICAL, _LEAST_LATENT = 1e6, 1e4  # Pa, and J/kg
+_TANK_TIME = 30.0  # s, assumed
 _LEAST_FEED = 0.01  # of the walls' flow
 
 
@@ -32,6 +36,9 @@ class SeparatorState(SaturatedState):
     recirculated: Annotated[float, Reported("recirculated_kg_s", is_sensor=False)]
     water_per_fuel: Annotated[float, Reported("water_fuel_ratio")]
     water: float  # kg/s that it takes out of the steam
+    # What leaves its tank, which holds _TANK_TIME of that.
+    tank: Store
+    tank_heat: Store
 
 
 @kernel
@@ -67,9 +74,17 @@ def can_hold_water(plant: Plant) -> float:
 def feed_walls(plant: Plant) -> float:
     """In time: the feedwater that joins the separator's water. Any surplus of that drains."""
     ends, separator = plant.water, _separator(plant)
-    separator.recirculated = min(separator.water, (1 - _LEAST_FEED) * ends.pumped)
-    ends.drained.flow = separator.water - separator.recirculated
-    ends.drained.pressure, ends.drained.enthalpy = separator.pressure_out, separator.liquid_enthalpy
+    storing = plant.solving.per_time_step
+    leaving = relax(separator.tank, storing, separator.water, _TANK_TIME)
+    heat = relax(
+        separator.tank_heat, storing, separator.water * separator.liquid_enthalpy, _TANK_TIME
+    )
+    separator.recirculated = min(leaving, (1 - _LEAST_FEED) * ends.pumped)
+    ends.drained.flow, ends.drained.pressure = (
+        leaving - separator.recirculated,
+        separator.pressure_out,
+    )
+    ends.drained.enthalpy = heat / leaving if leaving else separator.liquid_enthalpy
     return ends.pumped - separator.recirculated
 
 
@@ -77,11 +92,12 @@ def feed_walls(plant: Plant) -> float:
 def recirculate(plant: Plant) -> None:
     """Below their least flow, the walls get the separator's water back."""
     ends, separator = plant.water, _separator(plant)
-    ends.to_walls.flow = ends.pumped
+    ends.to_walls.flow, returning = ends.pumped, ends.drained.enthalpy
     if not plant.time.is_on:
         separator.water = separator.recirculated = max(least_flow(plant) - ends.raised.flow, 0.0)
         ends.to_walls.flow = ends.raised.flow + separator.recirculated
-    warming = separator.recirculated * (separator.liquid_enthalpy - ends.heated.enthalpy)
+        returning = separator.liquid_enthalpy
+    warming = separator.recirculated * (returning - ends.heated.enthalpy)
     ends.to_walls.enthalpy = ends.heated.enthalpy + warming / ends.to_walls.flow
 
 
@@ -173,6 +189,11 @@ class Separator(Component):
     def unknowns_in_time(self) -> Iterator[Unknown]:
         yield Unknown("water.raised.pressure", "pressure", of="point")
         yield Unknown("water", "flow")
+
+    def fill(self, plant: Plant, state: SeparatorState, masses: Sequence[Masses]) -> Iterator[Kept]:
+        state.tank.amount, state.tank_heat.amount = state.water, state.water * state.liquid_enthalpy
+        yield Kept(state.tank, 3 * plant.inputs.boiler.rated_steam_flow, mass=_TANK_TIME, least=0.0)
+        yield Kept(state.tank_heat, math.inf, energy=_TANK_TIME, least=0.0)
 
     def review(self, name: str, plant: Plant, state: SeparatorState) -> Iterator[Note]:
         if state.recirculated > 0:

@@ -54,6 +54,9 @@ class Dynamics(Table):
     firing_reach: float = assumed(
         PERCENT, "5 %", "100 %", "How far the fuel may stray from what the steam needs", "30 %"
     )
+    firing_time: float = assumed(
+        DURATION, "10 s", "2 h", "The least in which the controller moves the rated fuel", "8 min"
+    )
     least_firing: float = assumed(PERCENT, "0 %", "60 %", "That the controller asks for", "20 %")
     most_firing: float = assumed(
         PERCENT, "50 %", "300 %", "Of the rated heat, with all feeders", "150 %"

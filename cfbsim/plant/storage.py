@@ -133,6 +133,7 @@ class Time:
     heat_per_pressure: float  # J/Pa
     pressure_per_surplus: float
     usual_surplus: Store
+    fuel_command: Store
     eased_pressure: Store  # the set point, in the drum or the separator
     eased_outlet: Store
     fluidized: float  # 1, and down to 0 as the bed slumps

@@ -6,11 +6,10 @@ from cfbsim.components.separator import feed_walls, recirculate, separate
 from cfbsim.plant import paths
 from cfbsim.plant.point import NONE, Fluid
 from cfbsim.plant.state import MOIST_AIR, ComponentState, Plant
-from cfbsim.plant.storage import TRICKLE
 from cfbsim.properties import gas, water
 
 _LEAST_RISE = 100.0  # J/kg; a heat capacity is found over no less
-_MOST_BYPASS = 0.9
+_MOST_BYPASS, _LEAST_FLOW = 0.9, 1e-3
 # Of a path's flow: what its sprays may be, even in a trial step; and what an interlock allows.
 _MOST_SPRAY, _MOST_IN_TIME = 0.98, 0.4
 _SPRAYS_SHUT = 0.02  # the load under which that shuts them
@@ -50,7 +49,9 @@ def _evaporate(component: ComponentState, at: water.Isobar, flow: float) -> None
 def _march_water(plant: Plant, path: int, start: Fluid, end: Fluid) -> None:
     """Each component heats at its inlet pressure, then drops it towards that of `end`."""
     flow, enthalpy = start.flow, start.enthalpy
-    trickle = TRICKLE / 2 * plant.inputs.boiler.rated_steam_flow  # in time a flow can turn round
+    # In time the tubes keep some back, and a flow can turn round. Heat transfer goes by the rest.
+    through = plant.water.delivered + plant.water.vented - plant.water.spray
+    through = through if path == paths.STEAM else flow
     pressure, at = start.pressure, water.isobar(start.pressure)
     temperature = water.temperature(at, enthalpy)
     index = plant.first_on_path[path]
@@ -64,12 +65,12 @@ def _march_water(plant: Plant, path: int, start: Fluid, end: Fluid) -> None:
         if component.is_tapped:
             component.spray_enthalpy = plant.water.heated.enthalpy
         flow += component.injected
-        component.fluid_flow = max(flow, trickle)
+        component.fluid_flow = through = through + component.injected
         if component.body.metal:
             flow = flow_through(plant, component, at, flow)
         else:
             gained = component.injected * (component.spray_enthalpy - enthalpy) + component.duty
-            least = max(component.injected, trickle)
+            least = max(component.injected, _LEAST_FLOW * through)
             component.enthalpy_out = enthalpy + gained * flow / max(flow**2, least**2)
         enthalpy = component.enthalpy_out
         if component.drop_share > 0:

@@ -127,7 +127,9 @@ def _firing_limits(plant: Plant, demand: float) -> tuple[float, float]:
         plant.solving.fuel_scale / time.start_fuel_scale,
     )
     low, high = (1 - dynamics.firing_reach) * demand, (1 + dynamics.firing_reach) * demand
-    return rated * clip(low, least, most), rated * clip(high, least, most)
+    low, high = rated * clip(low, least, most), rated * clip(high, least, most)
+    last, reach = time.fuel_command.stored, 1 / (dynamics.firing_time * plant.solving.per_time_step)
+    return clip(low, last - reach, last + reach), clip(high, last - reach, last + reach)
 
 
 @kernel
@@ -149,6 +151,7 @@ def _fire(plant: Plant) -> float:
     error *= plant.inputs.load / plant.solving.pressure_scale
     limits = _firing_limits(plant, demand * per_heat)
     command = dynamics.feeders * _control(plant, fuel, forward, error, limits)
+    time.fuel_command.amount = fuel.command
     fed = relax(fuel.position, storing, command, dynamics.feeder_lag + plant.bed.drying_time)
     fuel.position.amount = max(fed, _LEAST_FUEL)
     return command * fuel.scale
@@ -188,6 +191,7 @@ def _feed(plant: Plant) -> None:
     feed, dynamics, least = plant.time.feed, plant.inputs.dynamics, 0.0
     if plant.water.is_once_through:
         least = separator.least_flow(plant) * separator.can_hold_water(plant) / feed.scale
+        least *= plant.time.fluidized
         error = -separator.shortfall_in_time(plant) / (feed.scale * _STEAM_HEAT * _KELVINS)
     else:
         drum: DrumState = of_known_kind(plant, plant.water.junction)

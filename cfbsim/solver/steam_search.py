@@ -24,7 +24,7 @@ class Search(NamedTuple):
 
 @kernel
 def first_steam(plant: Plant) -> Search:
-    return Search(plant.inputs.operating.steam_flow, math.nan, math.nan, 0)  # type: ignore[arg-type]
+    return Search(known(plant.inputs.operating.steam_flow), math.nan, math.nan, 0)
 
 
 @kernel

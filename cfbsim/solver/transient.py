@@ -193,6 +193,8 @@ def _start_drives(plant: Plant) -> Iterator[Kept]:
     )
     yield Kept(time.eased_outlet, math.inf)
     yield Kept(time.usual_surplus, math.inf)
+    time.fuel_command.amount = time.fuel.command
+    yield Kept(time.fuel_command, math.inf)
     time.eased_pressure.amount = regulation.wanted_pressure(plant)
     yield Kept(time.eased_pressure, 3 * time.eased_pressure.amount)
     for total in (time.energy_in, time.energy_out, time.mass_in, time.mass_out):

@@ -225,9 +225,6 @@ class Stepper:
         status, culprit = self._run.layout.verdict(self._run.buffer)
         return self._columns.frame(rows, np.where(rows[0] < self.time_s, 0, status), culprit)
 
-    def _ending(self) -> NoSolutionError | None:
-        return self.ending
-
     @property
     def reason(self) -> Note | None:
         """Why the boiler could not go on, if that has happened."""

@@ -27,6 +27,7 @@ from cfbsim.solver.transient import Transient
 
 _HIGH_LOAD, _LOW_LOAD, _NEAR = 1.0, 0.5, 0.1
 _STEP, _TOLERANCE = 0.01, 0.05  # of a handle's range at rating; K
+_NO_TIME = 1e-3
 _SAMPLES = np.linspace(0, 1, 60) ** 1.7  # of a test's length
 _FREQUENCIES = 1j * np.geomspace(0.3, 3e-4, 56)  # rad/s
 _RESET_TIMES = np.geomspace(15, 3000, 14)
@@ -70,13 +71,15 @@ def _loops(case: Case) -> Iterator[tuple[str, _Loop]]:
         yield name.replace(".", "_"), _Loop(lambda plant, n=number: plant.loops[n].drive, 900, 60)  # type: ignore[misc]
     if case.graph.is_once_through:
         yield "feedwater", _Loop(lambda plant: plant.time.feed, 1500, 600, 0.85)
-    yield "pressure", _Loop(lambda plant: plant.time.fuel, 600, 60, 0.75, (0.0, 60.0, 150.0))
+    calmest = 150 if case.graph.is_once_through else 60  # its answer changes as the pressure slides
+    yield "pressure", _Loop(lambda plant: plant.time.fuel, 600, calmest, 0.75, (0.0, 60.0, 150.0))
 
 
 def _respond(start: Transient, loop: _Loop) -> _Response:
     test = start.copy([start.slot_of(loop.drive(start.plant), "error")])
     drive, time = loop.drive(test.plant), test.plant.time
     time.tolerance, time.safety_pressure = _TOLERANCE, math.inf
+    test.plant.inputs.dynamics.firing_time = _NO_TIME  # type: ignore[misc]
     time.steam.order = test.plant.water.delivered
     step = _STEP * time.start_load * (-1 if drive.scale == 1 < 2 * drive.command else 1)
     test.advance(np.array([1.0]), 1.0)  # an error shows only after a step
