@@ -207,7 +207,7 @@ def _error(plant: Plant, loop: Loop) -> float:
     if loop.is_lime:
         measure_emissions(plant)
         return math.log(2 * set_point / (set_point + max(plant.buffer[loop.sensor], 0.0)))
-    return plant.inputs.load * (set_point - plant.buffer[loop.sensor])
+    return plant.inputs.load * (set_point - plant.buffer[loop.sensor])  # type: ignore[no-any-return]
 
 
 @kernel

@@ -72,7 +72,7 @@ def _bend(plant: Plant, kept: Sequence[History], step: float) -> float:
 def _accept(plant: Plant, work: Vector, kept: Sequence[History]) -> None:
     book(plant)
     for store in kept:
-        store.before, store.last = store.last, plant.buffer[store.slot]
+        store.before, store.last = store.last, plant.buffer[store.slot]  # type: ignore[misc]
     for i in range(work.shape[1]):
         work[BEFORE, i], work[LAST, i] = work[LAST, i], work[STATE, i]
 
