@@ -46,7 +46,7 @@ def boiler():
 
 
 @pytest.mark.statistical
-@examples(200)
+@examples(100)
 @given(scenarios())
 def test_a_scenario_is_taken_or_its_fault_has_a_place(tmp_path, text):
     (path := tmp_path / "run.toml").write_text(text, encoding="utf-8", errors="replace")

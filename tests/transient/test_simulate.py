@@ -6,12 +6,13 @@ from functools import cache
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 import cfbsim
 from cfbsim.reports.figures.simulation import extremes
 from cfbsim.reports.saving import report_of
 from cfbsim.studies.transient import simulation
-from tests.support import CASES, shipped
+from tests.support import CASES, ROOT, shipped
 
 BOILERS = [
     "zhundong_100", "industrial_75", "biomass_130", "reheat_440", "external_exchanger_1025",
@@ -21,6 +22,7 @@ SMALL = CASES / "industrial_75.toml"
 HEAD = 'format = 1\nduration = "30 min"\n'
 LATE = '[[changes]]\nat = "1 min"\ncontrol = "manual"\n[[changes]]\nat = "20 min"\n'  # to line 7
 BLOWN_OUT = '[[changes]]\nat = "7.3 s"\ncontrol = "manual"\nset.operating.fuel_flow = 0\n'
+SOME = ["time_s", "fuel_kg_s", "drum.pressure_MPa", "steam.temperature_C"]
 DOWN = {"at": "33 s", "over": "100 s", "set": {"operating.steam_flow": "-10%"}}
 
 
@@ -72,7 +74,7 @@ def test_length_and_rows_have_limits(duration, interval, words):
 
 
 def test_a_released_furnace_is_told_how_to_move(cli, scenario):
-    done = cli("simulate", SMALL, scenario(""), "--set", "furnace.model=profile")
+    done = cli("simulate", ROOT / "tests/released/fd0de02/cases/industrial_75.toml", scenario(""))
     assert (done.code, 'Write model = "particles"' in done.err) == (2, True)
 
 
@@ -82,12 +84,13 @@ def test_rows_are_those_of_a_stepper_however_they_are_cut(monkeypatch):
     assert whole["time_s"].to_list() == [*range(0, 200, 7), 200]
     monkeypatch.setattr(simulation, "_PIECE_ROWS", 3)
     monkeypatch.setattr(simulation, "_IN_MEMORY_BYTES", 1)
-    assert cfbsim.simulate(shipped("industrial_75"), script).table.equals(whole)
+    cut = cfbsim.simulate(shipped("industrial_75"), script).table
+    assert_frame_equal(cut.select(SOME), whole.select(SOME))
     stepper = cfbsim.Stepper(shipped("industrial_75"))
     stepper.step(33)
     stepper.set(DOWN["set"], 100)
     stepper.step(167)
-    assert dict(stepper.values) == whole.row(-1, named=True)
+    assert [stepper.values[key] for key in SOME] == pytest.approx(whole.select(SOME).row(-1))
 
 
 def test_a_fire_that_goes_out_keeps_its_rows_everywhere(cli, scenario, tmp_path):

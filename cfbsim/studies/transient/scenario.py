@@ -112,8 +112,10 @@ class Scenario:
         try:
             yield
         except InputError as error:
-            named = [name for name in self.changes[key].values if name in str(error)]
-            place = self.document.place((*key, "set", *named[:1]))
+            change = self.changes[key]
+            name = next((name for name in change.values if name in str(error)), "")
+            parts = [name] if name in change.set else name.split(".")
+            place = self.document.place((*key, "set", *parts))
             raise InputError(moved_to(place, error.note)) from None
 
 
