@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from cfbsim.case.writing import show
     from cfbsim.reports.saving import save
     from cfbsim.results.result import Result, solve
-    from cfbsim.studies.calibration.calibration import Calibration, calibrate
+    from cfbsim.studies.calibration.calibration import calibrate
+    from cfbsim.studies.calibration.outcome import Calibration
     from cfbsim.studies.comparison.comparison import Comparison, compare
     from cfbsim.studies.design.design import Design, new
     from cfbsim.studies.field_test.evaluation import Evaluation, efficiency
@@ -34,7 +35,8 @@ _HOMES = {
     "case.case": ("Case", "load_case"),
     "studies.field_test.schema": ("FieldTest", "load_test"),
     "studies.field_test.evaluation": ("Evaluation", "efficiency"),
-    "studies.calibration.calibration": ("Calibration", "calibrate"),
+    "studies.calibration.calibration": ("calibrate",),
+    "studies.calibration.outcome": ("Calibration",),
     "studies.sweep.sweep": ("Sweep", "sweep"),
     "case.examples": ("init",),
     "studies.monitoring.monitor": ("Monitoring", "monitor"),

@@ -9,7 +9,7 @@ from cfbsim.base.version import __version__
 from cfbsim.reports.content import Cell, Column, Report, ReportTable, figures_table, sensor_rows
 from cfbsim.reports.figures.calibration import charts
 from cfbsim.reports.provenance import case_inputs
-from cfbsim.studies.calibration.calibration import Calibration
+from cfbsim.studies.calibration.outcome import Calibration
 
 _MOST_POINTS_LISTED = 12
 

@@ -129,6 +129,7 @@ def test_a_long_fault_of_an_input_is_refused(case, replayed, edit, message):
         (f"time,{STEAM}\n0,70\n60,60", {}, "needs time_s"),
         (f"time_s,{STEAM}\n0,70\n60,70\n60,60", {}, "line 4: duplicate"),
         (f"time_s,{STEAM}\n0,70\nsoon,70\n60,60", {}, "line 3: bad time"),
+        (f"time_s,{STEAM}\n0,70\n900,70\n1.200,60", {}, "line 4 has an earlier time"),
         (f"time_s,{STEAM}\n0,0\n60,60", {}, "line 2 is no steady state"),
         (f"time_s,{STEAM}\n0,70\n60,60", {"start": "5 min"}, "line 4: table.start.*0 s to 60 s"),
         ("", {"file": "other.csv"}, "line 3: table.file.*no file"),

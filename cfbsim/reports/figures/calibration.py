@@ -7,7 +7,7 @@ from cfbsim.base.units import TEMPERATURE_DIFFERENCE
 from cfbsim.reports.figures import plot
 from cfbsim.reports.figures.plot import Chart, axis, shown, text
 from cfbsim.reports.style import Style
-from cfbsim.studies.calibration.calibration import Calibration
+from cfbsim.studies.calibration.outcome import Calibration
 
 _STAGES = {
     "before_K": (Note("Before"), plot.GREY, "x-thin-open"),

@@ -21,7 +21,7 @@ from cfbsim.estimation.in_time import Course, TimeProblem
 from cfbsim.estimation.parameters import is_of_time, storage_parameters
 from cfbsim.files.document import Document, FilePath
 from cfbsim.studies.calibration import STORED_HEAT, findings, record
-from cfbsim.studies.calibration.calibration import Calibration
+from cfbsim.studies.calibration.outcome import Calibration
 from cfbsim.studies.transient.replay import Replaying, column_names
 from cfbsim.studies.transient.scenario import Scenario
 from cfbsim.studies.transient.simulation import begin, pieces

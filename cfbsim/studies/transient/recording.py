@@ -136,6 +136,12 @@ class Recording:
                         fault=fault_at(self.place(0), fault),
                     )
                 )
+        self._rows, is_early = rows, rows[LINE].cast(pl.Int64).diff() < 0
+        if not self._source.tags and is_early.any() and not is_early.all():  # 1.200 may be 1200
+            place = self.place(is_early.arg_true()[0] - 1)
+            raise InputError(
+                Note("{place} has an earlier time than a row above it. Correct it.", place=place)
+            )
         if len(rows) < 2:
             raise KeyProblem(
                 ("table", "start" if self._source.start else "end" if self._source.end else "file"),
