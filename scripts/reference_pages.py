@@ -19,7 +19,7 @@ from cfbsim.plant.fans import Fan
 from cfbsim.plant.operating import SlidingPressure
 from cfbsim.studies.field_test import schema as field_test
 from cfbsim.studies.history import tags
-from cfbsim.studies.transient import scenario
+from cfbsim.studies.transient import recording, scenario
 
 DOCS = Path(__file__).parents[1] / "docs" / "reference"
 MARK = "<!-- Below this line, `make docs` writes the page from the schema. -->"
@@ -105,6 +105,7 @@ def scenario_reference() -> Iterator[str]:
     yield "## Keys of a scenario\n"
     yield from _section("At the top", scenario.Settings)
     yield from _section("`[[changes]]`", scenario.Change)
+    yield from _section("`[table]`", recording.Source)
 
 
 PAGES = {

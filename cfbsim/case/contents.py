@@ -27,7 +27,7 @@ from cfbsim.components.furnace.models.choice import WITH_INVENTORY, model_for
 from cfbsim.components.furnace.models.model import FurnaceModel
 from cfbsim.components.furnace.models.particles.model import PARTICLES
 from cfbsim.files.document import Document, Key
-from cfbsim.files.validation import nested_schema
+from cfbsim.files.validation import single_schema
 from cfbsim.plant.dynamics import Dynamics
 from cfbsim.plant.fans import Fans
 from cfbsim.plant.limits import Limits
@@ -173,7 +173,7 @@ class Contents:
         elif tables:
             schema = TABLES.get(tables[0])
             for inner in tables[1:]:
-                schema = schema and nested_schema(schema, inner)
+                schema = schema and single_schema(schema, inner)
         return schema.quantities().get(name) if schema else None
 
     def numeric_keys(self) -> Iterator[str]:
@@ -182,7 +182,7 @@ class Contents:
         def within(prefix: str, schema: type[Table]) -> Iterator[str]:
             yield from (f"{prefix}.{name}" for name in schema.quantities())
             for name in schema.model_fields:
-                if inner := nested_schema(schema, name):
+                if inner := single_schema(schema, name):
                     yield from within(f"{prefix}.{name}", inner)
 
         for key, table in self.tables():

@@ -1,7 +1,7 @@
 """Runs a table through its schema, and says its faults in an engineer's words."""
 
 from collections.abc import Iterable
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
 
@@ -109,6 +109,12 @@ def nested_schema(schema: type[Table], name: str) -> type[Table] | None:
         if isinstance(candidate, type) and issubclass(candidate, Table):
             return candidate
     return None
+
+
+def single_schema(schema: type[Table], name: str) -> type[Table] | None:
+    """As `nested_schema`, but not where the user names several such tables."""
+    inner = nested_schema(schema, name)
+    return inner if inner and get_origin(schema.model_fields[name].annotation) is not dict else None
 
 
 def _owner(schema: type[Table], place: Key) -> type[Table]:
