@@ -118,6 +118,33 @@ def sweeps(tespy: Peer) -> Iterator[Row]:
     yield Row("Its peak memory", f"{memory:.0f} MB", "1000 MB", memory < 1000)
 
 
+def transients(tespy: Peer) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        hour, ten_hours = (_ramps(hours, Path(folder)) for hours in (1, 10))
+        case = cfbsim.load_case(CASE)
+        short, ratio = tespy.beside(lambda: median_seconds(lambda: cfbsim.simulate(case, hour), 9))
+        long = median_seconds(lambda: cfbsim.simulate(case, ten_hours), 5)
+        small, large = (
+            process_cost("-m", "cfbsim", "simulate", CASE, file, "--out", f"{file}.csv").megabytes
+            for file in (hour, ten_hours)
+        )
+    measured = f"{short * 1e3:.0f} ms, {1 / ratio:.2f} TESPy points"
+    yield Row("An hour in time, with a ramp, 5 s rows and the tuning", measured, "2", ratio >= 0.5)
+    measured = f"{long / short:.1f} × the time, {large / small:.2f} × the memory"
+    is_met = long <= 10 * short and large <= 1.5 * small
+    yield Row("Ten hours, with ten ramps", measured, "10 × and 1.5 ×", is_met)
+
+
+def _ramps(hours: int, folder: Path) -> Path:
+    """A scenario with a ramp in each hour, to 75 % and back in turn."""
+    text = f'format = 1\nduration = "{hours} h"\ninterval = "5 s"\n'
+    for hour in range(hours):
+        text += f'[[changes]]\nat = "{60 * hour + 5} min"\nover = "20 min"\n'
+        text += f'set = {{ "operating.steam_flow" = "*{1 if hour % 2 else 0.75}" }}\n'
+    (path := folder / f"{hours}.toml").write_text(text, encoding="utf-8")
+    return path
+
+
 def calibration(tespy: Peer) -> Iterator[Row]:
     cases = [cfbsim.load_case(CASES / f"zhundong_{load}.toml") for load in (100, 50)]
     seconds, ratio = tespy.beside(lambda: median_seconds(lambda: cfbsim.calibrate(cases), 1))
@@ -209,6 +236,7 @@ BENCHMARKS = (
     start_up,
     first_run,
     sweeps,
+    transients,
     calibration,
     monitoring,
     reading,

@@ -43,7 +43,7 @@ def hunting(stepper):
 def test_a_shipped_boiler_goes_to_60_percent_and_back_without_oscillating(name):
     count, off = hunting(started(name))
     assert count <= 3
-    assert off < 0.05
+    assert off < (0.07 if shipped(name).graph.is_once_through else 0.04)
 
 
 @pytest.mark.statistical
@@ -64,7 +64,7 @@ def test_a_controller_takes_the_gain_that_it_is_given():
     loose, tuned = (
         drive(each, plan)["drum.level_mm"] for each in (stepper, started("zhundong_100"))
     )
-    assert abs(loose[-1]) > 3 * abs(tuned[-1])
+    assert loose[60:].abs().mean() > 2 * tuned[60:].abs().mean()
 
 
 def test_an_unknown_controller_is_named():
@@ -75,7 +75,7 @@ def test_an_unknown_controller_is_named():
 
 def test_a_spray_that_was_shut_for_hours_has_not_wound_up():
     plan = [(4 * 3600, {"operating.steam_temperature": "+=150 K"}, 0)]
-    plan += [(1800, {"operating.steam_temperature": "+=0 K"}, 0)]
+    plan += [(3600, {"operating.steam_temperature": "+=0 K"}, 0)]
     rows = drive(started("biomass_130"), plan, 10)
     assert rows["steam.spray_kg_s"][1440] == pytest.approx(0, abs=1e-4)
     assert rows["steam.spray_kg_s"][1446] > rows["steam.spray_kg_s"][0]

@@ -137,11 +137,13 @@ def test_the_linings_layers_are_those_of_a_finely_divided_wall():
 
 @cache
 def astrom_and_bell():
-    """Their volumes and metal, at their steam flow and pressure."""
+    """Their volumes, metal, steam flow and pressure. They have no sprays; the feed is assumed."""
     values = {"operating.steam_flow": "59.5 kg/s", "operating.steam_pressure": "8.05 MPa(a)"}
     values |= {"drum.fluid_volume": "51 m3", "drum.metal_mass": "140 t"}
     values |= {"drum.water_surface": "20 m2", "drum.blowdown": "0 %"}
     values |= {"furnace.fluid_volume": "37 m3", "furnace.metal_mass": "160 t"}
+    values |= {"operating.feedwater_temperature": "230 degC"}
+    values |= {"spray_1.setting": "10 t/h", "spray_2.setting": "5 t/h"}
     for name in ("panels", "evaporator_bank"):
         values |= {f"{name}.fluid_volume": "1 L", f"{name}.metal_mass": "1 kg"}
     return cfbsim.Stepper(shipped("zhundong_100").with_values(values), control="manual")

@@ -33,7 +33,7 @@ _FREQUENCIES = 1j * np.geomspace(0.3, 3e-4, 56)  # rad/s
 _RESET_TIMES = np.geomspace(15, 3000, 14)
 _GAINS = np.geomspace(1.0, 0.01, 22)  # of the most that `calmest` allows
 _MOST_TURN = 1.25 * np.pi  # of the Nyquist curve round −1; two integrators make half a turn
-_FIRE_WEIGHT = 0.2  # of the fire's stored heat, against the drum's
+_FIRE_WEIGHTS = 0.2, 0.4  # of the fire's stored heat: against a drum's, and with no drum
 _CAUTION = 20  # a margin that is 10 % too small must buy a merit of 8 times
 
 
@@ -155,8 +155,9 @@ def _weigh_stores(points: Sequence[Transient], pressure: _Response) -> None:
     rising = pressure.last_slope / pressure.load * plant.solving.pressure_scale
     per_step = plant.time.fuel.scale / plant.time.fuel_per_heat
     heat = per_step / (1 + plant.inputs.dynamics.overfiring) / rising
+    weight = _FIRE_WEIGHTS[plant.water.is_once_through]
     for time in (point.plant.time for point in points):
-        time.heat_per_pressure, time.pressure_per_surplus = heat, _FIRE_WEIGHT / heat
+        time.heat_per_pressure, time.pressure_per_surplus = heat, weight / heat
 
 
 def _move_with_load(plant: Plant, high: Plant, low: Plant) -> None:
