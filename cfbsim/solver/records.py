@@ -13,7 +13,7 @@ from cfbsim.base.compiled import Times
 from cfbsim.base.schema import Table
 from cfbsim.combustion.fuel import Fuel
 from cfbsim.components.registry import KINDS
-from cfbsim.files.validation import nested_schema
+from cfbsim.files.validation import single_schema
 from cfbsim.plant.point import Point
 from cfbsim.plant.state import Loop
 from cfbsim.plant.zone import Zone
@@ -90,9 +90,7 @@ def first_values(state: type) -> Iterator[tuple[tuple[str, ...], float]]:
 @cache
 def nested_tables(schema: type[Table]) -> dict[str, type[Table]]:
     """Those whose keys kernels read. They see a fuel as its `Analysis`."""
-    fields = schema.model_fields
-    single = (name for name in fields if get_origin(fields[name].annotation) is not dict)
-    found = {name: nested_schema(schema, name) for name in single}
+    found = {name: single_schema(schema, name) for name in schema.model_fields}
     return {name: inner for name, inner in found.items() if inner and inner is not Fuel}
 
 

@@ -25,7 +25,7 @@ from cfbsim.files.validation import validate
 
 Control = Literal["automatic", "manual"]
 
-TOLERANCE, TOLERANCES = 0.2, (1e-3, 2.0)  # K
+TOLERANCE, TOLERANCES = 0.1, (1e-3, 2.0)  # K
 LONGEST = 60 * 86400.0  # s
 MOST_ROWS, MOST_CHANGES = 2_000_000, 2000
 _LONGEST = f"{LONGEST / 3600:g} h"
