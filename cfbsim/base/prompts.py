@@ -86,6 +86,9 @@ PROMPTS: dict[str, tuple[Note, str]] = {
     "target": (Note("the temperature that the control holds"), '"steam.temperature"'),
     "control.value": (Note("the set point"), '"480 degC"'),
     "sulfurcontrol.value": (Note("the SO2 to hold"), '"200 mg/Nm3"'),
+    # Scenarios
+    "at": (Note("the time at which the change begins"), '"5 min"'),
+    "duration": (Note("the length of the run"), '"90 min"'),
     "inputs.operating.steam_flow": (
         Note("the column of the main steam flow"),
         '{ column = "Steam flow", unit = "t/h" }',

@@ -9,7 +9,7 @@ PINT_NAMES = {
     "kg/cm2": "kgf/cm^2", "mmH2O": "mm_H2O", "inH2O": "inch_H2O", "%": "percent", "fraction": "dimensionless", "t/d": "t/day",
     "short ton/h": "short_ton/h", "kcal/kg": "kcal_it/kg", "Btu/lb": "Btu_it/lb", "MBtu/hr": "MBtu_it/h",
     "MJ/m3": "MJ/m^3", "kJ/m3": "kJ/m^3", "kcal/m3": "kcal_it/m^3", "Btu/ft3": "Btu_it/ft^3",
-    "m2": "m^2", "ft2": "ft^2", "kg/m3": "kg/m^3", "lb/ft3": "lb/ft^3", "W/(m2 K)": "W/m^2/K",
+    "m3": "m^3", "ft3": "ft^3", "m2": "m^2", "ft2": "ft^2", "kg/m3": "kg/m^3", "lb/ft3": "lb/ft^3", "W/(m2 K)": "W/m^2/K",
     "W/(m K)": "W/m/K", "Btu/(hr ft degF)": "Btu_it/h/ft/degR", "mg/Nm3": "mg/m^3", "g/Nm3": "g/m^3",
     # Dry air weighs 1.2923 kg/m³ at 0 °C and 1 atm.
     "Nm3/h": "normal_air/h", "kNm3/h": "kilonormal_air/h", "Nm3/s": "normal_air/s",

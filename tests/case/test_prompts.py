@@ -18,6 +18,7 @@ from cfbsim.files.validation import nested_schema, validate
 from cfbsim.plant.operating import Curve, LoadCurves
 from cfbsim.studies.field_test import schema as field_test
 from cfbsim.studies.history import tags
+from cfbsim.studies.transient import scenario
 from tests.support import CASES, shipped
 
 PROMPT = re.compile(r"is missing\. Give (?:the|this|a) .+?, such as (.+?)\.(?: [A-Z].*)?$")
@@ -36,7 +37,7 @@ def tables():
     others -= {schema for _, schema in curves}
     others -= {Uncertainty}  # it borrows the names of other keys, and requires none
     others -= {FittedFuel}  # only `calibrate` writes it
-    assert {tags.Tag, field_test.Measurements, Control} <= others
+    assert {tags.Tag, scenario.Change, field_test.Measurements, Control} <= others
     named = [(own.__name__.lower(), own) for own in others if own.__module__.startswith("cfbsim")]
     return [*BY_TYPE.items(), *curves, *sorted(named, key=str)]
 
