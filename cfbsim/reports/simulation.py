@@ -64,7 +64,6 @@ def _severity(excursion: Excursion) -> float:
 
 
 def _headline(run: Simulation) -> Iterator[tuple[Note, Amount]]:
-    yield Note("Limits crossed"), Amount(len(_crossed(run)), NUMBER, 0)
     checked = [each for each in run.watch.excursions if not each.is_unchecked]
     for name, title in (
         ("limits.steam_pressure", Note("Steam pressure, off its set point")),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cfbsim.base.compiled import Vector
+from cfbsim.base.compiled import Indices, Vector
 from cfbsim.base.fields import unit_of
 from cfbsim.base.notes import Note
 from cfbsim.base.units import DURATION, HOURS, PERCENT, Kind
@@ -53,7 +53,7 @@ def _panels(run: Simulation) -> Iterator[_Panel]:
     yield _Panel(Note("The drum's heating rate"), {"drum.heating_K_min": None}, 0.005)
 
 
-def extremes(values: Vector, size: int) -> Vector:
+def extremes(values: Vector, size: int) -> Indices:
     """The places of the lowest and the highest in each `size` values, and of the two ends."""
     padded = np.pad(values, (0, -len(values) % size), "edge").reshape(-1, size)
     ends = [np.where(np.isnan(padded), np.inf, sign * padded).argmin(axis=1) for sign in (1, -1)]
@@ -65,7 +65,8 @@ def _thinned(run: Simulation, columns: list[str]) -> dict[str | Bound, Vector]:
     """Times and values in SI, of these columns and of their limits."""
     bounds = [each.bound for each in run.watch.excursions if each.bound.flag != "safety_valve"]
     size = len(run) // _MOST_BINS + 1
-    found: dict[str | Bound, list[Vector]] = {line: [] for line in (*columns, *bounds)}
+    lines: list[str | Bound] = [*columns, *bounds]
+    found: dict[str | Bound, list[Vector]] = {line: [] for line in lines}
     for piece in run.pieces(*dict.fromkeys([*run.watch.columns, *columns])):
         for line, parts in found.items():
             values = run.watch.line(line, piece) if isinstance(line, Bound) else _si(piece, line)

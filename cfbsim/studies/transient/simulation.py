@@ -89,7 +89,8 @@ class Simulation(Tabulated):
     def new_flags(self) -> Fields:
         """The steady checks that held at the start and failed later: when, and for how long."""
         flags = [flag for flag in STEADY_FLAGS if flag not in FLAGS]
-        found, before, at_start = Fields(), 0.0, {}
+        found, before = Fields(), 0.0
+        at_start: dict[str, Any] = {}
         for piece in self.pieces("time_s", *(f"flag.{flag}" for flag in flags)) if self else ():
             times, at_start = piece["time_s"].to_numpy(), at_start or piece.row(0, named=True)
             spans, before = np.diff(times, prepend=before), times[-1]
