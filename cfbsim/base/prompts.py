@@ -89,6 +89,7 @@ PROMPTS: dict[str, tuple[Note, str]] = {
     # Scenarios
     "at": (Note("the time at which the change begins"), '"5 min"'),
     "duration": (Note("the length of the run"), '"90 min"'),
+    "file": (Note("the table's path"), '"step_test.csv"'),
     "inputs.operating.steam_flow": (
         Note("the column of the main steam flow"),
         '{ column = "Steam flow", unit = "t/h" }',
