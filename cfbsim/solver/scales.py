@@ -17,7 +17,7 @@ SCALES = {
     "fuel": _scaled("fuel_scale", 1.0, *FUEL_RANGE)._replace(held_lean=0.9, held_rich=1.25),
     "temperature": _scaled("temperature_scale", 1.1, _COLDEST, _HOTTEST),
     # Char burns so much faster in a hot bed that a start which cools it can put the fire out.
-    "fire": _scaled("temperature_scale", 1.1, _COLDEST, _HOTTEST)._replace(
+    "fire": _scaled("temperature_scale", 1.16, _COLDEST, _HOTTEST)._replace(
         held_lean=1.15, held_rich=1.2
     ),
     "warming": _scaled("temperature_scale", 0.01, 0.0, 1.5),
