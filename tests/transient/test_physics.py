@@ -221,3 +221,27 @@ def test_a_tripped_boiler_keeps_its_fire_and_its_balances(name):
     assert after["steam.flow_kg_s"] < 1e-4 * before["steam.flow_kg_s"]
     assert after["efficiency.dlt964.gross_pct"] is None
     assert max(stepper.balance.values()) < 1e-6
+
+
+def test_a_change_of_blend_leaves_each_fuel_its_own_char():
+    """As wood takes the lead from anthracite, the anthracite's char must not burn as wood's."""
+    coal, wood = (shipped(name).document.data["fuel"] for name in ("industrial_75", "biomass_130"))
+
+    def blend(share):
+        return {"blend": {"coal": coal | {"share": share}, "wood": wood | {"share": 100 - share}}}
+
+    case = shipped("industrial_75").with_values({"fuel": blend(40)})
+    for fuel in (blend(8), wood):
+        rows = drive(cfbsim.Stepper(case, control="manual"), [(30, {"fuel": fuel}, 0)], 1)
+        assert rows["heat_release_kW"].max() < 1.1 * rows["heat_release_kW"][0]
+        assert rows["solids.char_t"][-1] > 0.8 * rows["solids.char_t"][0]
+
+
+def test_a_fuel_that_is_replaced_ends_at_its_own_steady_state():
+    fuel = shipped("reheat_440").document.data["fuel"]
+    stepper = started("external_exchanger_1025")
+    stepper.set({"fuel": fuel}, over=3600)
+    stepper.step(4 * 86400)
+    steady = cfbsim.solve(shipped("external_exchanger_1025").with_values({"fuel": fuel}))
+    assert stepper.values["solids.char_t"] == pytest.approx(steady.solids.char_t, rel=0.01)
+    assert max(stepper.balance.values()) < 1e-6

@@ -16,7 +16,6 @@ from cfbsim.base.notes import Note
 from cfbsim.base.units import DURATION, MASS_FLOW, Amount
 from cfbsim.case.case import Case, as_case
 from cfbsim.case.relative import absolute_value
-from cfbsim.combustion.char import MOST_PARTS
 from cfbsim.components.masses import Masses
 from cfbsim.files.document import FilePath, Key
 from cfbsim.plant import statuses
@@ -28,6 +27,7 @@ from cfbsim.solver.packing import pack
 from cfbsim.solver.preparation import USUAL_SUPERHEATER_DROP
 from cfbsim.solver.transient import Transient
 from cfbsim.studies.history.tags import AIR_KEYS
+from cfbsim.studies.transient.blends import part_moves
 from cfbsim.studies.transient.columns import RUNNING, TimeColumns
 from cfbsim.studies.transient.scenario import LONGEST, TOLERANCE, TOLERANCES, Control
 from cfbsim.studies.transient.tuning import tune
@@ -51,7 +51,7 @@ class _Moves(NamedTuple):
     case: Case  # after them
     targets: dict[int, float]  # by slot
     origins: dict[int, float]  # of the inputs that a load curve gave so far
-    sudden: list[int]  # the slots that never ramp
+    restarts: dict[int, float]  # of the ramps that do not start where their slots are
 
 
 class Stepper:
@@ -191,7 +191,7 @@ class Stepper:
                         key=key,
                     )
                 )
-        self._present, targets, origins, sudden = moves
+        self._present, targets, origins, restarts = moves
         self._last_air_order = orders.get(AIR_FLOW, self._last_air_order)
         for key, flow in orders.items():
             drive = self._drive(key)
@@ -199,7 +199,8 @@ class Stepper:
             targets[slot], origins[slot] = flow, _flow(drive)
         for slot, target in targets.items():
             origin = given_or(self._run.buffer[slot], origins.get(slot, math.nan))
-            if over and slot not in sudden and math.isfinite(origin + target):
+            origin = restarts.get(slot, origin)
+            if over and math.isfinite(origin + target):
                 times = self.time_s + np.array([0.0, over])
                 self._run.follow(slot, times, np.array([origin, target]))
             else:
@@ -259,7 +260,7 @@ class Stepper:
     def _moves(self, values: Mapping[str, object]) -> _Moves:
         start, before, layout = self._start, self._present, self._run.layout
         if not values:
-            return _Moves(before, {}, {}, [])
+            return _Moves(before, {}, {}, {})
         after = before.with_values(
             {key: start.written(key, value) for key, value in values.items()}
         )
@@ -273,17 +274,6 @@ class Stepper:
                     Note("{key} cannot change during a run. Set it in the case.", key=key)
                 )
         old, new = pack(before), pack(after)
-        sudden = []
-        # A fuel that joins or leaves a blend has its own properties from the first kg to the last.
-        for part in range(MOST_PARTS):
-            share, *traits = (
-                layout.slot(None, f"inputs.fuel_parts.{part}.{name}")
-                for name in ("char_share", "volatiles", "size_ratio", "reactivity_ratio")
-            )
-            if not new[share]:
-                new[traits] = old[traits]
-            elif not self._run.buffer[share]:
-                sudden += traits
         changed = np.flatnonzero(old.view(np.int64) != new.view(np.int64)).tolist()
         targets = {slot: new.item(slot) for slot in changed}
         lift, slot = self._safety_pressure(after), layout.slot(None, "time.safety_pressure")
@@ -295,7 +285,9 @@ class Stepper:
             for key in values
             if key.startswith("operating.") and (value := before.operating_value(key[10:], load))
         }
-        return _Moves(after, targets, origins, sudden)
+        parts = part_moves(layout, self._run.buffer, new) if after.fuel is not before.fuel else {}
+        targets |= {slot: ends[1] for slot, ends in parts.items()}
+        return _Moves(after, targets, origins, {slot: ends[0] for slot, ends in parts.items()})
 
     @staticmethod
     def _safety_pressure(case: Case) -> float:
