@@ -35,9 +35,10 @@ def jobs():
     found = {}
     for case in sorted(CASES.glob("*.toml")):
         data = tomllib.loads(case.read_text(encoding="utf-8"))
-        if "name" in data and "duration" not in data:  # not a tag file, a part or a scenario
+        if "name" in data and not case.name.startswith("scenario_"):  # nor a tag file or a part
             found[f"{case.stem}.json"] = ["efficiency" if "test" in data else "run", case.name]
     found["sweep.csv"] = ["sweep", "reheat_440.toml", "--load=50:100:10", "--fuels=fuels.csv"]
+    found["simulate.csv"] = ["simulate", "biomass_130.toml", "scenario_ramp.toml"]
     history = ["zhundong_history_synthetic.csv", "--tags=zhundong_tags.toml"]
     found["monitor.csv"] = ["monitor", "zhundong_100.toml", *history]
     return found
