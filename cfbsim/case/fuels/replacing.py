@@ -1,6 +1,7 @@
 """What a listed fuel takes over from the case's own fuel, when it is burnt in its place."""
 
 from collections.abc import Collection
+from math import isclose
 
 from cfbsim.base.notes import Note
 from cfbsim.case.contents import Contents
@@ -26,6 +27,10 @@ def read_fuels_for(
             crushed = {name: None for name in blank if _is_woody(table.fuels[name]) == is_woody}
             blank = [name for name in blank if name not in crushed]
             _crush(table, list(crushed), stated)
+        own = getattr(case.fuel.as_received, key)
+        blank = [
+            name for name in blank if not isclose(getattr(table.fuels[name].as_received, key), own)
+        ]
         if blank:
             note = Note(
                 "{count} {count:fuel|fuels}, such as {name}, {count:gives|give} no {key}, so "
