@@ -31,14 +31,14 @@ print(clipped(7.0))
 TABLES = """
 import sys, types
 from cfbsim.base.cache import version
-table = lambda: [float(version(library).split(".")[0]) for library in ("CoolProp", "scipy")]
+table = lambda: [[float(version(library).split(".")[0])] for library in ("CoolProp", "scipy")]
 sys.modules["cfbsim.properties.building"] = types.SimpleNamespace(water_table=table, species_table=list)
 from cfbsim.properties.tables import WATER
 assert "CoolProp" not in sys.modules
 """
 FROM_TABLE = SCRIPT.replace("value, 0.0", "value, least()").replace(
     "@entry()",
-    "from cfbsim.base.compiled import kernel\nleast = kernel(lambda: 0 * WATER[0])\n@entry()",
+    "from cfbsim.base.compiled import kernel\nleast = kernel(lambda: 0 * WATER[0][0])\n@entry()",
 )
 
 
