@@ -100,6 +100,11 @@ class Drive:
     per_load: float  # the slope of its feed-forward, between two steady states
 
 
+@kernel
+def flow_of(drive: Drive) -> float:
+    return drive.scale * drive.position.amount
+
+
 class Time:
     is_on: int
     now: float

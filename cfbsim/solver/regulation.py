@@ -12,7 +12,7 @@ from cfbsim.components.furnace.state import FurnaceState
 from cfbsim.plant.paths import AIR, STEAM
 from cfbsim.plant.point import NONE
 from cfbsim.plant.state import Loop, Plant, of_known_kind
-from cfbsim.plant.storage import TRICKLE, Drive, relax
+from cfbsim.plant.storage import TRICKLE, Drive, flow_of, relax
 from cfbsim.solver.emissions import measure_emissions
 from cfbsim.solver.preparation import follow_steam
 
@@ -28,11 +28,6 @@ _KELVINS, _STEAM_HEAT = 100.0, 3000.0  # to an error of 1; J/(kg K)
 
 
 @kernel
-def _flow(drive: Drive) -> float:
-    return drive.scale * drive.position.amount
-
-
-@kernel
 def _ahead(plant: Plant, drive: Drive) -> float:
     return drive.per_load * (plant.inputs.load - plant.time.start_load)
 
@@ -41,9 +36,9 @@ def _ahead(plant: Plant, drive: Drive) -> float:
 def act(plant: Plant) -> None:
     """Start a pass from the drives' trial positions."""
     time, ends = plant.time, plant.water
-    ends.vented, ends.pumped, ends.yielding = _flow(time.vent), _flow(time.feed), 0.0
-    follow_steam(plant, _flow(time.steam))
-    plant.firing.fuel_flow, plant.air.given_flow = _flow(time.fuel), _flow(time.air)
+    ends.vented, ends.pumped, ends.yielding = flow_of(time.vent), flow_of(time.feed), 0.0
+    follow_steam(plant, flow_of(time.steam))
+    plant.firing.fuel_flow, plant.air.given_flow = flow_of(time.fuel), flow_of(time.air)
     for loop in plant.loops:
         loop.demand = loop.drive.position.amount
 

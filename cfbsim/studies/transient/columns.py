@@ -53,10 +53,6 @@ class TimeColumns:
             self._results.output_slots,
         )
 
-    def read(self, rows: Vector, slot: int) -> Vector:
-        """In SI, from the rows of a `Transient`."""
-        return np.asarray(rows[1 + self.output_slots.index(slot)])
-
     def frame(self, rows: Vector, status: Any = 0, culprit: int = 0) -> pl.DataFrame:
         """The row at which a run ended has a `status`, and all its numbers too."""
         fine = np.zeros(rows.shape[1], np.int64)

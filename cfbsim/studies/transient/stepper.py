@@ -20,7 +20,7 @@ from cfbsim.components.masses import Masses
 from cfbsim.files.document import FilePath, Key
 from cfbsim.plant import statuses
 from cfbsim.plant.operating import LOAD_RANGE, Operating
-from cfbsim.plant.storage import Drive
+from cfbsim.plant.storage import Drive, flow_of
 from cfbsim.results.result import solve
 from cfbsim.solver.layout import layout_of
 from cfbsim.solver.packing import pack
@@ -77,7 +77,7 @@ class Stepper:
             self._start, self.steady.solution.buffer, self._columns.output_slots, tolerance, safety
         )
         self._tune()
-        self._first_flows = {key: _flow(self._drive(key)) for key in ORDERS}
+        self._first_flows = {key: flow_of(self._drive(key)) for key in ORDERS}
         self.switch(control)
 
     def _tune(self) -> None:
@@ -167,7 +167,7 @@ class Stepper:
             drive = self._drive(key)
             is_held = (control == "automatic") == (key == STEAM_FLOW)
             if not is_held or math.isnan(drive.order):
-                run.put(run.slot_of(drive, "order"), _flow(drive) if is_held else math.nan)
+                run.put(run.slot_of(drive, "order"), flow_of(drive) if is_held else math.nan)
         opening = ends.delivered * math.sqrt(ends.steam.temperature) / ends.steam.pressure
         run.plant.time.opening, self._last_air_order = opening, run.plant.time.air.order
 
@@ -196,7 +196,7 @@ class Stepper:
         for key, flow in orders.items():
             drive = self._drive(key)
             slot = self._run.slot_of(drive, "order")
-            targets[slot], origins[slot] = flow, _flow(drive)
+            targets[slot], origins[slot] = flow, flow_of(drive)
         for slot, target in targets.items():
             origin = given_or(self._run.buffer[slot], origins.get(slot, math.nan))
             origin = restarts.get(slot, origin)
@@ -301,10 +301,6 @@ class Stepper:
 
 def can_change(key: Key) -> bool:
     return key[0] in _CHANGING_TABLES or key[-1] in _CHANGING_KEYS.get(key[0], ())
-
-
-def _flow(drive: Drive) -> float:
-    return drive.scale * drive.position.amount
 
 
 def _has_same_controls(one: Case, other: Case) -> bool:
